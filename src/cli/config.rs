@@ -1,0 +1,11 @@
+//! `config`.
+
+use serde_json::json;
+
+use super::{Common, Outcome};
+use crate::error::Result;
+
+pub fn run(common: &Common) -> Result<Outcome> {
+    let settings = common.settings()?;
+    Ok(Outcome { text: settings.to_commented_toml(), json: json!({ "settings": settings }) })
+}

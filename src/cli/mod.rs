@@ -1,0 +1,73 @@
+//! The command line. Results go to standard output; progress and warnings to standard error.
+
+mod common;
+mod config;
+mod dataset;
+mod devices;
+mod foam_input;
+mod progress;
+mod train;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::error::{Error, Result};
+use common::{Common, Outcome};
+use progress::note;
+
+/// Designs disordered foams to order: a diffusion prior steered by differentiable physics.
+#[derive(Parser)]
+#[command(name = "foam-wgpu", version)]
+#[command(
+    after_help = "Example:\n  foam-wgpu sample --objective thermal --target 30 --count 4 --out designs/"
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    common: Common,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Train(train::Arguments),
+    Dataset(dataset::Arguments),
+    /// List the adapters, best first
+    #[command(after_help = "Example:\n  foam-wgpu devices --json")]
+    Devices,
+    /// Print the resolved settings, with a comment on each
+    #[command(after_help = "Example:\n  foam-wgpu config --set thermal.k_solid=237 > aluminium.toml")]
+    Config,
+}
+
+/// Runs `foam-wgpu` on the process's arguments. Bad usage or input gives 2, and a failed run 1.
+pub fn run_command_line() -> ExitCode {
+    let Cli { command, common } = Cli::parse();
+    let outcome = match command {
+        Command::Train(arguments) => train::run(&arguments, &common),
+        Command::Dataset(arguments) => dataset::run(&arguments, &common),
+        Command::Devices => devices::run(),
+        Command::Config => config::run(&common),
+    };
+    common.print_profile();
+    match outcome.and_then(|outcome| print(&outcome, common.json)) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            // A file's name may hold a line break.
+            note(format_args!("error: {}", error.to_string().replace('\n', "\\n")));
+            ExitCode::from(if matches!(error, Error::Input(_)) { 2 } else { 1 })
+        }
+    }
+}
+
+fn print(outcome: &Outcome, as_json: bool) -> Result<()> {
+    let text = if as_json { outcome.json_text() } else { format!("{}\n", outcome.text.trim_end()) };
+    match std::io::stdout().write_all(text.as_bytes()) {
+        Err(cause) if cause.kind() != std::io::ErrorKind::BrokenPipe => {
+            Err(Error::writing("standard output".as_ref(), cause))
+        }
+        _ => Ok(()),
+    }
+}

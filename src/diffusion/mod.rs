@@ -1,0 +1,15 @@
+//! The variance-preserving SDE: training a prior, and sampling from it under guidance.
+
+mod checkpoint;
+mod model;
+mod sampler;
+mod sde;
+mod trainer;
+mod training_set;
+
+pub use checkpoint::{Checkpoint, RunRecord};
+pub use model::{Model, ModelFile};
+pub use sampler::{Guidance, Jacobian, Sampler, SamplingSettings, Trajectory};
+pub use sde::{NoiseLevel, Prediction};
+pub use trainer::{Decay, StepReport, TimeDistribution, Trainer, TrainingSettings};
+pub use training_set::TrainingSet;

@@ -1,0 +1,100 @@
+//! A trained prior, on the device and in its file.
+
+use std::borrow::Cow;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use serde_json::json;
+
+use super::sde::{NoiseLevel, Prediction, per_image};
+use crate::digest::sha256;
+use crate::error::{Error, Result, require};
+use crate::foam::Size;
+use crate::gpu::{Gpu, MAX_BUFFER_FLOATS};
+use crate::nn::{Architecture, FileKind, Precision, UNet, WeightFile};
+use crate::tensor::Tensor;
+
+static SHIPPED_PRIOR: &[u8] = include_bytes!("../../data/prior.safetensors");
+
+pub struct Model {
+    pub network: Rc<UNet>,
+    pub weights: Vec<Tensor>,
+    pub prediction: Prediction,
+    /// The size of the foams that it was trained on.
+    pub size: Size,
+}
+
+impl Model {
+    pub fn gpu(&self) -> &Gpu {
+        self.weights[0].gpu()
+    }
+
+    /// The estimate of the clean images behind noisy ones.
+    pub fn denoise(&self, noisy: &Tensor, level: NoiseLevel) -> Tensor {
+        let levels = vec![level; noisy.shape()[0]];
+        let output = self.network.forward(&self.weights, noisy, &per_image(self.gpu(), &levels, |l| l.time));
+        self.prediction.denoise(&output, noisy, &levels)
+    }
+
+    /// The bytes of a model file.
+    pub fn encode(&self) -> Result<Vec<u8>> {
+        let architecture = self.network.architecture();
+        let metadata =
+            json!({ "architecture": architecture, "prediction": self.prediction, "size": self.size });
+        WeightFile::encode(
+            FileKind::Model,
+            &metadata,
+            Precision::Half,
+            self.network.parameters(),
+            &[("", &self.weights)],
+        )
+    }
+}
+
+/// The most images of this size that the network can take at once.
+pub(super) fn largest_batch(network: &UNet, size: Size) -> Result<usize> {
+    let multiple = network.architecture().side_multiple();
+    let is_side = |side: usize| (multiple..=2048).contains(&side) && side.is_multiple_of(multiple);
+    require!(
+        is_side(size.rows) && is_side(size.columns),
+        "this network needs sides that are multiples of {multiple} pixels, up to 2048, not {size}"
+    );
+    let batch = MAX_BUFFER_FLOATS / network.footprint(size.pixels()).largest_tensor_floats;
+    require!(batch > 0, "{size} is too large for this network: one image exceeds the 128 MiB binding limit");
+    Ok(batch)
+}
+
+/// The bytes of a model file, and where they came from.
+pub struct ModelFile {
+    bytes: Cow<'static, [u8]>,
+    path: PathBuf,
+}
+
+impl ModelFile {
+    /// Reads a file, or takes the prior that is built in.
+    pub fn read(path: Option<&Path>) -> Result<Self> {
+        let Some(path) = path else {
+            return Ok(Self { bytes: SHIPPED_PRIOR.into(), path: "the built-in prior".into() });
+        };
+        let bytes = std::fs::read(path).map_err(|cause| Error::reading(path, cause))?;
+        Ok(Self { bytes: bytes.into(), path: path.into() })
+    }
+
+    pub fn sha256(&self) -> String {
+        sha256(&self.bytes)
+    }
+
+    pub fn load(&self, gpu: &Gpu) -> Result<Model> {
+        let decode = || {
+            let file = WeightFile::open(&self.bytes, FileKind::Model)?;
+            let architecture: Architecture = file.value("architecture")?;
+            architecture.validate()?;
+            let network = Rc::new(UNet::new(&architecture));
+            let size = file.value("size")?;
+            largest_batch(&network, size)?;
+            let weights = file.tensors(gpu, "", network.parameters())?;
+            Ok(Model { network, weights, prediction: file.value("prediction")?, size })
+        };
+        decode().map_err(|cause: Error| Error::reading(&self.path, cause))
+    }
+}

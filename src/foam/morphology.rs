@@ -1,0 +1,75 @@
+//! Connected regions, and the statistics that tell a foam from blobs or speckle.
+
+use serde::Serialize;
+
+use super::{Foam, Size};
+
+/// A region of at most this many pixels is a speck.
+pub(crate) const SPECK_PIXELS: usize = 2;
+
+/// Statistics of a thresholded foam. Regions are joined by edges, not corners.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Morphology {
+    /// Solid-void edges per pixel.
+    pub interface: f64,
+    /// Void regions larger than a speck.
+    pub pores: usize,
+    /// Solid or void regions of one or two pixels.
+    pub specks: usize,
+    /// The share of the solid that is in its largest piece.
+    pub connected: f64,
+}
+
+impl Size {
+    /// The pixels that share an edge with this one.
+    pub(crate) fn neighbours(self, pixel: usize) -> impl Iterator<Item = usize> {
+        let (row, column) = (pixel / self.columns, pixel % self.columns);
+        [
+            (row > 0).then(|| pixel - self.columns),
+            (column > 0).then(|| pixel - 1),
+            (column + 1 < self.columns).then_some(pixel + 1),
+            (row + 1 < self.rows).then_some(pixel + self.columns),
+        ]
+        .into_iter()
+        .flatten()
+    }
+}
+
+/// The pixels of each connected region where the mask equals `phase`.
+pub(crate) fn regions(size: Size, mask: &[bool], phase: bool) -> Vec<Vec<usize>> {
+    let mut is_open: Vec<bool> = mask.iter().map(|&value| value == phase).collect();
+    let mut regions = Vec::new();
+    for start in 0..mask.len() {
+        if !std::mem::take(&mut is_open[start]) {
+            continue;
+        }
+        let (mut region, mut visited) = (vec![start], 0);
+        while let Some(&pixel) = region.get(visited) {
+            region.extend(size.neighbours(pixel).filter(|&next| std::mem::take(&mut is_open[next])));
+            visited += 1;
+        }
+        regions.push(region);
+    }
+    regions
+}
+
+impl Foam {
+    /// The statistics of this foam, thresholded at one half.
+    pub fn morphology(&self) -> Morphology {
+        let mask = self.mask();
+        let areas = |phase| regions(self.size, &mask, phase).iter().map(Vec::len).collect::<Vec<_>>();
+        let (walls, pores) = (areas(true), areas(false));
+        let exposed =
+            |pixel: usize| self.size.neighbours(pixel).filter(|&next| mask[pixel] && !mask[next]).count();
+        Morphology {
+            interface: (0..mask.len()).map(exposed).sum::<usize>() as f64 / mask.len() as f64,
+            pores: pores.iter().filter(|&&area| area > SPECK_PIXELS).count(),
+            specks: pores.iter().chain(&walls).filter(|&&area| area <= SPECK_PIXELS).count(),
+            connected: walls
+                .iter()
+                .max()
+                .map_or(0.0, |&largest| largest as f64 / walls.iter().sum::<usize>() as f64),
+        }
+    }
+}

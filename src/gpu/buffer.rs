@@ -1,0 +1,130 @@
+//! Pooled device buffers, and the texture mirrors through which a software adapter reads them.
+
+use std::cell::{Cell, OnceCell};
+use std::collections::{BTreeMap, HashMap};
+use std::rc::Rc;
+
+use super::Gpu;
+use super::shader::{Element, MIRROR_WIDTH};
+
+/// Buffers are whole pages: one page is the largest uniform binding and a full row of a mirror.
+pub(super) const PAGE_BYTES: u64 = 65_536;
+
+/// The default WebGPU limit on a storage binding, 128 MiB.
+pub const MAX_BUFFER_FLOATS: usize = 1 << 25;
+
+/// Floats on the device. Clones share them; the last one returns the memory to the pool.
+#[derive(Clone)]
+pub struct Buffer(Rc<Lease>);
+
+struct Lease {
+    gpu: Gpu,
+    slot: Rc<Slot>,
+    len: usize,
+}
+
+pub(super) struct Slot {
+    pub id: usize,
+    pub raw: wgpu::Buffer,
+    /// The last batch that used this buffer.
+    pub batch: Cell<u64>,
+    mirrors: [OnceCell<Mirror>; 3],
+}
+
+pub(super) struct Mirror {
+    pub texture: wgpu::Texture,
+    pub view: wgpu::TextureView,
+    pub is_current: Cell<bool>,
+}
+
+#[derive(Default)]
+pub(super) struct Pool {
+    /// By size in bytes, then by id: taking the lowest id makes loops reuse their bind groups.
+    free: HashMap<u64, BTreeMap<usize, Rc<Slot>>>,
+    pub created: usize,
+}
+
+impl Gpu {
+    /// A buffer with arbitrary contents.
+    pub fn allocate(&self, len: usize) -> Buffer {
+        if len > MAX_BUFFER_FLOATS {
+            self.fail(format!(
+                "a tensor of {} MiB exceeds the 128 MiB binding limit; use a smaller batch or image",
+                len >> 18
+            ));
+        }
+        let size = (4 * len.clamp(1, MAX_BUFFER_FLOATS) as u64).next_multiple_of(PAGE_BYTES);
+        let mut pool = self.0.pool.borrow_mut();
+        let reused = pool.free.get_mut(&size).and_then(BTreeMap::pop_first);
+        let slot = reused.map(|(_, slot)| slot).unwrap_or_else(|| {
+            use wgpu::BufferUsages as Usage;
+            pool.created += 1;
+            let raw = self.0.device.create_buffer(&wgpu::BufferDescriptor {
+                label: None,
+                size,
+                usage: Usage::STORAGE | Usage::UNIFORM | Usage::COPY_SRC | Usage::COPY_DST,
+                mapped_at_creation: false,
+            });
+            Rc::new(Slot { id: pool.created, raw, batch: Cell::new(0), mirrors: Default::default() })
+        });
+        slot.invalidate_mirrors();
+        Buffer(Rc::new(Lease { gpu: self.clone(), slot, len }))
+    }
+}
+
+impl Buffer {
+    pub fn gpu(&self) -> &Gpu {
+        &self.0.gpu
+    }
+
+    /// The number of floats.
+    pub fn size(&self) -> usize {
+        self.0.len
+    }
+
+    pub(super) fn slot(&self) -> &Slot {
+        &self.0.slot
+    }
+
+    /// The bytes in use, as whole `vec4f`s.
+    pub(super) fn bytes(&self) -> u64 {
+        (4 * self.0.len.max(1).next_multiple_of(4) as u64).min(self.slot().raw.size())
+    }
+}
+
+impl Drop for Lease {
+    fn drop(&mut self) {
+        let mut pool = self.gpu.0.pool.borrow_mut();
+        let same_size = pool.free.entry(self.slot.raw.size()).or_default();
+        same_size.insert(self.slot.id, Rc::clone(&self.slot));
+    }
+}
+
+impl Slot {
+    pub fn invalidate_mirrors(&self) {
+        for mirror in self.mirrors.iter().filter_map(OnceCell::get) {
+            mirror.is_current.set(false);
+        }
+    }
+
+    pub fn mirror(&self, device: &wgpu::Device, element: Element) -> &Mirror {
+        self.mirrors[element as usize].get_or_init(|| {
+            let height = self.raw.size() as u32 / (MIRROR_WIDTH * element.bytes());
+            let texture = device.create_texture(&wgpu::TextureDescriptor {
+                label: None,
+                size: wgpu::Extent3d { width: MIRROR_WIDTH, height, depth_or_array_layers: 1 },
+                mip_level_count: 1,
+                sample_count: 1,
+                dimension: wgpu::TextureDimension::D2,
+                format: element.format(),
+                usage: wgpu::TextureUsages::STORAGE_BINDING
+                    | wgpu::TextureUsages::TEXTURE_BINDING
+                    | wgpu::TextureUsages::COPY_DST,
+                view_formats: &[],
+                texture_binding_view_dimension: None,
+            });
+            let view = texture.create_view(&Default::default());
+            Mirror { texture, view, is_current: Cell::new(false) }
+        })
+    }
+}

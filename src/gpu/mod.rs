@@ -1,0 +1,106 @@
+//! The device: adapters, pooled buffers, shaders and batched dispatch. Only this module names wgpu.
+//!
+//! Recording work cannot fail. The first device error is kept, later work is dropped, and the
+//! error comes back from the next [`Gpu::read`] or [`Gpu::finish`].
+
+mod adapter;
+mod buffer;
+mod kernel;
+mod pipeline;
+mod queue;
+mod shader;
+
+use std::cell::RefCell;
+use std::rc::Rc;
+use std::sync::{Arc, OnceLock};
+
+pub use adapter::{AdapterInfo, AdapterKind, list_adapters};
+pub use buffer::{Buffer, MAX_BUFFER_FLOATS};
+pub use kernel::Kernel;
+pub use queue::{Counters, KernelTime};
+pub use shader::{ReadPath, Shader, Variant};
+
+use crate::error::{Error, Result, one_line};
+
+/// Which family of kernels and memory paths to use.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Schedule {
+    /// By adapter type.
+    Auto,
+    /// Reads through uniform and texture bindings, and large register tiles.
+    Software,
+    /// Reads straight from storage buffers, and many small invocations.
+    Hardware,
+}
+
+/// An open device. Clones share it.
+#[derive(Clone)]
+pub struct Gpu(Rc<Shared>);
+
+struct Shared {
+    device: wgpu::Device,
+    info: AdapterInfo,
+    software_schedule: bool,
+    failure: Arc<OnceLock<String>>,
+    pool: RefCell<buffer::Pool>,
+    pipelines: RefCell<pipeline::Cache>,
+    queue: RefCell<queue::Queue>,
+}
+
+impl Gpu {
+    /// Opens the adapter with this index or name, or the best one, at default WebGPU limits.
+    pub fn open(choice: Option<&str>, schedule: Schedule) -> Result<Self> {
+        let (adapter, info) = adapter::choose(choice)?;
+        let descriptor =
+            wgpu::DeviceDescriptor { memory_hints: wgpu::MemoryHints::MemoryUsage, ..Default::default() };
+        let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))
+            .map_err(|e| Error::Device(format!("cannot open {}: {}", info.name, one_line(e))))?;
+
+        let failure = Arc::new(OnceLock::new());
+        let (on_error, on_loss) = (Arc::clone(&failure), Arc::clone(&failure));
+        device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| {
+            on_error.get_or_init(|| format!("the device failed: {}", one_line(error)));
+        }));
+        device.set_device_lost_callback(move |reason, detail| {
+            on_loss.get_or_init(|| one_line(format!("the device was lost ({reason:?}) {detail}")));
+        });
+
+        let software_schedule = match schedule {
+            Schedule::Auto => info.kind == AdapterKind::Software,
+            forced => forced == Schedule::Software,
+        };
+        Ok(Self(Rc::new(Shared {
+            queue: RefCell::new(queue::Queue::new(&device, queue)),
+            device,
+            info,
+            software_schedule,
+            failure,
+            pool: RefCell::default(),
+            pipelines: RefCell::default(),
+        })))
+    }
+
+    pub fn info(&self) -> &AdapterInfo {
+        &self.0.info
+    }
+
+    /// The value that suits this device's schedule.
+    pub fn by_schedule<T>(&self, software: T, hardware: T) -> T {
+        if self.0.software_schedule { software } else { hardware }
+    }
+
+    /// Destroys the device, as a driver reset would.
+    #[cfg(feature = "internals")]
+    pub fn lose_device(&self) {
+        self.0.device.destroy();
+    }
+
+    fn fail(&self, message: String) {
+        self.0.failure.get_or_init(|| message);
+    }
+
+    fn check(&self) -> Result<()> {
+        self.0.failure.get().map_or(Ok(()), |message| Err(Error::Device(message.clone())))
+    }
+}

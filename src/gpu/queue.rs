@@ -1,0 +1,259 @@
+//! Batches dispatches and copies into submissions, and moves data to and from the device.
+
+use std::collections::{BTreeMap, VecDeque};
+use std::time::Instant;
+
+use super::Gpu;
+use super::buffer::Buffer;
+use super::pipeline::Pipeline;
+use super::shader::{Access, Element, MIRROR_WIDTH, ReadPath};
+use crate::error::{Result, one_line};
+
+/// The room for one dispatch's parameters: the default alignment of a dynamic offset.
+pub(super) const PARAMS_BYTES: u64 = 256;
+/// Workgroups in a row of a dispatch; `entry.wgsl` unfolds by the same number.
+const GROUPS_PER_ROW: u32 = 32_768;
+/// A batch is submitted at either bound, which keeps it far from a two-second GPU watchdog.
+const MAX_BATCH_DISPATCHES: usize = 128;
+const MAX_BATCH_FLOPS: usize = 4_000_000_000;
+/// The host waits rather than queue more than this, which bounds the driver's memory.
+const MAX_BATCHES_IN_FLIGHT: usize = 4;
+
+/// Running totals since the device was opened.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Counters {
+    pub dispatches: usize,
+    pub submissions: usize,
+    pub readbacks: usize,
+    pub buffers: usize,
+    pub pipelines: usize,
+}
+
+/// One row of a profile.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct KernelTime {
+    pub dispatches: usize,
+    pub seconds: f64,
+}
+
+pub(super) struct Queue {
+    raw: wgpu::Queue,
+    // Declared before its encoder, so that it is dropped first.
+    pass: Option<wgpu::ComputePass<'static>>,
+    encoder: Option<wgpu::CommandEncoder>,
+    params: wgpu::Buffer,
+    param_words: Vec<u32>,
+    staging: Option<wgpu::Buffer>,
+    batch: u64,
+    batch_flops: usize,
+    in_flight: VecDeque<wgpu::SubmissionIndex>,
+    counters: Counters,
+    profile: Option<BTreeMap<&'static str, KernelTime>>,
+}
+
+fn create_buffer(device: &wgpu::Device, size: u64, usage: wgpu::BufferUsages) -> wgpu::Buffer {
+    let usage = usage | wgpu::BufferUsages::COPY_DST;
+    device.create_buffer(&wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false })
+}
+
+impl Queue {
+    pub fn new(device: &wgpu::Device, raw: wgpu::Queue) -> Self {
+        Self {
+            raw,
+            pass: None,
+            encoder: None,
+            params: create_buffer(
+                device,
+                MAX_BATCH_DISPATCHES as u64 * PARAMS_BYTES,
+                wgpu::BufferUsages::UNIFORM | wgpu::BufferUsages::STORAGE,
+            ),
+            param_words: Vec::new(),
+            staging: None,
+            batch: 1,
+            batch_flops: 0,
+            in_flight: VecDeque::new(),
+            counters: Counters::default(),
+            profile: None,
+        }
+    }
+
+    /// The encoder, outside any pass.
+    fn encoder(&mut self, device: &wgpu::Device) -> &mut wgpu::CommandEncoder {
+        self.pass = None;
+        self.encoder.get_or_insert_with(|| device.create_command_encoder(&Default::default()))
+    }
+
+    fn refresh_mirror(&mut self, device: &wgpu::Device, buffer: &Buffer, element: Element) {
+        let mirror = buffer.slot().mirror(device, element);
+        if mirror.is_current.replace(true) {
+            return;
+        }
+        let row_bytes = MIRROR_WIDTH * element.bytes();
+        let layout =
+            wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row: Some(row_bytes), rows_per_image: None };
+        let height = (buffer.bytes() as u32).div_ceil(row_bytes);
+        self.encoder(device).copy_buffer_to_texture(
+            wgpu::TexelCopyBufferInfo { buffer: &buffer.slot().raw, layout },
+            mirror.texture.as_image_copy(),
+            wgpu::Extent3d { width: MIRROR_WIDTH, height, depth_or_array_layers: 1 },
+        );
+    }
+}
+
+impl Gpu {
+    /// `words` starts with the number of invocations.
+    pub(super) fn dispatch(&self, pipeline: &Pipeline, words: &[u32], buffers: &[&Buffer], flops: usize) {
+        let started = Instant::now();
+        let device = &self.0.device;
+        let mut guard = self.0.queue.borrow_mut();
+        let queue = &mut *guard;
+        for (index, buffer) in buffers.iter().enumerate() {
+            buffer.slot().batch.set(queue.batch);
+            match (pipeline.shader.bindings[index].1, pipeline.variant.paths[index]) {
+                (Access::Write, _) => buffer.slot().invalidate_mirrors(),
+                (Access::Read(element) | Access::Sample(element), ReadPath::Image | ReadPath::Texture) => {
+                    queue.refresh_mirror(device, buffer, element);
+                }
+                _ => {}
+            }
+        }
+
+        let offset = queue.param_words.len();
+        queue.param_words.extend(words);
+        queue.param_words.resize(offset + PARAMS_BYTES as usize / 4, 0);
+        let mut pass = match queue.pass.take() {
+            Some(pass) => pass,
+            None => queue.encoder(device).begin_compute_pass(&Default::default()).forget_lifetime(),
+        };
+        let groups = words[0].div_ceil(pipeline.variant.workgroup);
+        let mut cache = self.0.pipelines.borrow_mut();
+        pass.set_pipeline(&pipeline.raw);
+        pass.set_bind_group(
+            0,
+            cache.bind_group(device, pipeline, &queue.params, buffers),
+            &[4 * offset as u32],
+        );
+        pass.dispatch_workgroups(groups.min(GROUPS_PER_ROW), groups.div_ceil(GROUPS_PER_ROW), 1);
+        queue.pass = Some(pass);
+        queue.counters.dispatches += 1;
+        queue.batch_flops += flops;
+
+        let is_full =
+            4 * queue.param_words.len() as u64 == queue.params.size() || queue.batch_flops >= MAX_BATCH_FLOPS;
+        let is_profiling = queue.profile.is_some();
+        drop(guard);
+        if is_profiling {
+            self.submit(0);
+            let mut queue = self.0.queue.borrow_mut();
+            let time = queue.profile.get_or_insert_default().entry(pipeline.shader.name).or_default();
+            time.dispatches += 1;
+            time.seconds += started.elapsed().as_secs_f64();
+        } else if is_full {
+            self.submit(MAX_BATCHES_IN_FLIGHT);
+        }
+    }
+
+    /// Submits the open batch, then waits until at most `in_flight` are unfinished.
+    fn submit(&self, in_flight: usize) {
+        let mut guard = self.0.queue.borrow_mut();
+        let queue = &mut *guard;
+        queue.pass = None;
+        if let Some(encoder) = queue.encoder.take() {
+            if !queue.param_words.is_empty() {
+                queue.raw.write_buffer(&queue.params, 0, bytemuck::cast_slice(&queue.param_words));
+            }
+            queue.in_flight.extend(queue.raw.submit([encoder.finish()]));
+            queue.param_words.clear();
+            queue.batch += 1;
+            queue.batch_flops = 0;
+            queue.counters.submissions += 1;
+        }
+        let excess = queue.in_flight.len().saturating_sub(in_flight);
+        let newest = queue.in_flight.drain(..excess).next_back();
+        if newest.is_some() && self.check().is_ok() {
+            self.wait(newest);
+        }
+    }
+
+    fn wait(&self, submission_index: Option<wgpu::SubmissionIndex>) {
+        if let Err(error) = self.0.device.poll(wgpu::PollType::Wait { submission_index, timeout: None }) {
+            self.fail(format!("the device was lost: {}", one_line(error)));
+        }
+    }
+
+    /// Waits for all recorded work.
+    pub fn finish(&self) -> Result<()> {
+        self.submit(0);
+        self.check()
+    }
+
+    pub fn upload(&self, values: &[f32]) -> Buffer {
+        let buffer = self.allocate(values.len());
+        // A queue write runs before the open batch, which may still use this memory's old contents.
+        if buffer.slot().batch.get() == self.0.queue.borrow().batch {
+            self.submit(MAX_BATCHES_IN_FLIGHT);
+        }
+        if self.check().is_ok() {
+            let mut padded = values.to_vec();
+            padded.resize(buffer.bytes() as usize / 4, 0.0);
+            self.0.queue.borrow().raw.write_buffer(&buffer.slot().raw, 0, bytemuck::cast_slice(&padded));
+        }
+        buffer
+    }
+
+    pub fn zeros(&self, len: usize) -> Buffer {
+        let buffer = self.allocate(len);
+        let mut queue = self.0.queue.borrow_mut();
+        buffer.slot().batch.set(queue.batch);
+        queue.encoder(&self.0.device).clear_buffer(&buffer.slot().raw, 0, Some(buffer.bytes()));
+        drop(queue);
+        buffer
+    }
+
+    /// Waits for all recorded work and copies a buffer to the host.
+    pub fn read(&self, buffer: &Buffer) -> Result<Vec<f32>> {
+        self.check()?;
+        let (device, bytes) = (&self.0.device, buffer.bytes());
+        let staging = {
+            let mut queue = self.0.queue.borrow_mut();
+            let staging = queue.staging.take().filter(|staging| staging.size() >= bytes);
+            let staging =
+                staging.unwrap_or_else(|| create_buffer(device, bytes, wgpu::BufferUsages::MAP_READ));
+            queue.encoder(device).copy_buffer_to_buffer(&buffer.slot().raw, 0, &staging, 0, bytes);
+            queue.counters.readbacks += 1;
+            staging
+        };
+        self.submit(MAX_BATCHES_IN_FLIGHT);
+        // A failure to map shows below, when the range is asked for.
+        staging.map_async(wgpu::MapMode::Read, ..bytes, |_| {});
+        self.wait(None);
+        self.0.queue.borrow_mut().in_flight.clear();
+        let mut values = Vec::new();
+        match staging.get_mapped_range(..bytes) {
+            Ok(view) => values = bytemuck::cast_slice(&view)[..buffer.size()].to_vec(),
+            Err(error) => self.fail(format!("the device was lost: {}", one_line(error))),
+        }
+        self.check()?;
+        staging.unmap();
+        self.0.queue.borrow_mut().staging = Some(staging);
+        Ok(values)
+    }
+
+    pub fn counters(&self) -> Counters {
+        Counters {
+            buffers: self.0.pool.borrow().created,
+            pipelines: self.0.pipelines.borrow().pipelines.len(),
+            ..self.0.queue.borrow().counters
+        }
+    }
+
+    /// Times every later dispatch by waiting for it, which slows the run.
+    pub fn start_profile(&self) {
+        self.0.queue.borrow_mut().profile = Some(BTreeMap::new());
+    }
+
+    /// Ends the profile, and returns its times by kernel.
+    pub fn take_profile(&self) -> BTreeMap<&'static str, KernelTime> {
+        self.0.queue.borrow_mut().profile.take().unwrap_or_default()
+    }
+}

@@ -1,0 +1,239 @@
+//! Turns a file of `shaders/` into complete WGSL by expanding its directives.
+//!
+//! | Directive | Gives the shader |
+//! | --- | --- |
+//! | `#include path.wgsl` | That file, once. |
+//! | `#const NAME: type = default` | A constant; each value makes its own pipeline. |
+//! | `#param name: type` | A `u32`, `i32` or `f32` that is set per dispatch. |
+//! | `#read name: type` | `name(i)`, loading an `f32`, `vec2f` or `vec4f` by the fastest path. |
+//! | `#sample name: type` | The same, with one path for all sizes, for kernels that are slow to compile. |
+//! | `#write name: type` | A read-write storage array. |
+//!
+//! A kernel defines `fn run(index: u32)`, which is called once per invocation. One whose
+//! invocations cooperate defines its own `@compute fn main` and calls `load_params()` first.
+
+use std::fmt::Write;
+
+use include_dir::{Dir, include_dir};
+
+static SHADERS: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/shaders");
+
+/// Texels in a row of a mirror texture.
+pub(super) const MIRROR_WIDTH: u32 = 4096;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Element {
+    Scalar,
+    Pair,
+    Quad,
+}
+
+impl Element {
+    pub fn format(self) -> wgpu::TextureFormat {
+        match self {
+            Self::Scalar => wgpu::TextureFormat::R32Float,
+            Self::Pair => wgpu::TextureFormat::Rg32Float,
+            Self::Quad => wgpu::TextureFormat::Rgba32Float,
+        }
+    }
+
+    pub fn bytes(self) -> u32 {
+        match self {
+            Self::Scalar => 4,
+            Self::Pair => 8,
+            Self::Quad => 16,
+        }
+    }
+}
+
+/// How a kernel reaches a buffer. On lavapipe a storage load costs seven times the other two.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum ReadPath {
+    Storage,
+    Uniform,
+    /// A mirror, bound as a read-only storage texture: no mip arithmetic, but four at most.
+    Image,
+    /// A mirror, bound as a sampled texture.
+    Texture,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Access {
+    Read(Element),
+    Sample(Element),
+    Write,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Declaration {
+    pub name: &'static str,
+    pub wgsl_type: &'static str,
+}
+
+/// A parsed kernel.
+#[derive(Default)]
+pub struct Shader {
+    pub(super) name: &'static str,
+    /// With their default values.
+    pub(super) constants: Vec<(Declaration, u32)>,
+    pub(super) params: Vec<Declaration>,
+    pub(super) bindings: Vec<(Declaration, Access)>,
+    included: Vec<String>,
+    body: String,
+}
+
+/// The choices that make one pipeline out of a shader.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct Variant {
+    pub(super) constants: Vec<u32>,
+    pub(super) paths: Vec<ReadPath>,
+    pub(super) workgroup: u32,
+    /// Lavapipe recompiles a shader whenever a uniform at a fixed offset changes a branch. So it
+    /// gets its parameters from storage, and uniform offsets that it cannot prove fixed.
+    pub(super) params_in_storage: bool,
+}
+
+impl Shader {
+    /// Parses `shaders/NAME.wgsl`. The files are built in, so a malformed one is a bug.
+    pub fn load(name: &'static str) -> Self {
+        let mut shader = Self { name, ..Self::default() };
+        shader.include(&format!("{name}.wgsl"));
+        shader
+    }
+
+    /// The name of every kernel, leaving out the files that are only included.
+    #[cfg(feature = "internals")]
+    pub fn names() -> Vec<&'static str> {
+        let (mut names, mut folders) = (Vec::new(), vec![&SHADERS]);
+        while let Some(folder) = folders.pop() {
+            folders.extend(folder.dirs());
+            let is_kernel = |text: &str| text.contains("fn run(") || text.contains("@compute");
+            let kernels = folder.files().filter(|file| file.contents_utf8().is_some_and(is_kernel));
+            names.extend(kernels.filter_map(|file| file.path().to_str()?.strip_suffix(".wgsl")));
+        }
+        names
+    }
+
+    /// The variant with default constants that reads every input by one path.
+    pub fn variant(&self, path: ReadPath) -> Variant {
+        let path_of = |access| if access == Access::Write { ReadPath::Storage } else { path };
+        Variant {
+            constants: self.constants.iter().map(|&(_, default)| default).collect(),
+            paths: self.bindings.iter().map(|&(_, access)| path_of(access)).collect(),
+            workgroup: 64,
+            params_in_storage: path != ReadPath::Storage,
+        }
+    }
+
+    fn include(&mut self, path: &str) {
+        if self.included.iter().any(|seen| seen == path) {
+            return;
+        }
+        self.included.push(path.to_owned());
+        let text = SHADERS.get_file(path).and_then(|file| file.contents_utf8());
+        for line in text.unwrap_or_else(|| panic!("no shader {path}")).lines() {
+            match line.strip_prefix('#') {
+                Some(directive) => self.declare(directive).unwrap_or_else(|| panic!("{path}: {line}")),
+                None => self.body.extend([line, "\n"]),
+            }
+        }
+    }
+
+    fn declare(&mut self, directive: &'static str) -> Option<()> {
+        let (keyword, rest) = directive.split("//").next()?.trim().split_once(' ')?;
+        if keyword == "include" {
+            self.include(rest);
+            return Some(());
+        }
+        let (name, rest) = rest.split_once(": ")?;
+        let (wgsl_type, default) = rest.split_once(" = ").unwrap_or((rest, ""));
+        let declaration = Declaration { name, wgsl_type };
+        let element = match wgsl_type {
+            "f32" => Some(Element::Scalar),
+            "vec2f" => Some(Element::Pair),
+            "vec4f" => Some(Element::Quad),
+            _ => None,
+        };
+        match keyword {
+            "const" => {
+                let value = default.parse().or(default.parse::<bool>().map(u32::from)).ok()?;
+                self.constants.push((declaration, value));
+            }
+            "param" => self.params.push(declaration),
+            "read" => self.bindings.push((declaration, Access::Read(element?))),
+            "sample" => self.bindings.push((declaration, Access::Sample(element?))),
+            "write" => self.bindings.push((declaration, Access::Write)),
+            _ => return None,
+        }
+        Some(())
+    }
+
+    /// The complete WGSL of a variant.
+    pub fn source(&self, variant: &Variant) -> String {
+        let mut text = format!("const WORKGROUP = {}u;\n", variant.workgroup);
+        self.write_declarations(&mut text, variant).expect("writing to a String cannot fail");
+        text.push_str(&self.body);
+        if !self.body.contains("@compute") {
+            text.push_str(include_str!("entry.wgsl"));
+        }
+        text
+    }
+
+    fn write_declarations(&self, out: &mut String, variant: &Variant) -> std::fmt::Result {
+        for ((Declaration { name, wgsl_type }, _), value) in self.constants.iter().zip(&variant.constants) {
+            writeln!(out, "const {name} = {wgsl_type}({value});")?;
+        }
+
+        // Parameters are copied before any branch, where lavapipe loads them as scalars.
+        let (mut fields, mut copies) = (String::new(), String::new());
+        for Declaration { name, wgsl_type } in &self.params {
+            writeln!(out, "var<private> {name}: {wgsl_type};")?;
+            write!(fields, " {name}: {wgsl_type},")?;
+            write!(copies, " {name} = params.{name};")?;
+        }
+        writeln!(out, "struct Params {{ invocations: u32,{fields} padding: u32 }}")?;
+        let space = if variant.params_in_storage { "storage, read" } else { "uniform" };
+        writeln!(out, "@group(0) @binding(0) var<{space}> params: Params;")?;
+        writeln!(out, "var<private> hidden_zero: u32;")?;
+        writeln!(out, "fn load_params() {{{copies} hidden_zero = params.padding; }}")?;
+
+        for (index, (&(declaration, access), path)) in self.bindings.iter().zip(&variant.paths).enumerate() {
+            let Declaration { name, wgsl_type } = declaration;
+            write!(out, "@group(0) @binding({}) ", index + 1)?;
+            let (Access::Read(element) | Access::Sample(element)) = access else {
+                writeln!(out, "var<storage, read_write> {name}: array<{wgsl_type}>;")?;
+                continue;
+            };
+            let data = format!("{name}_data");
+            let channels = &"rgba"[..element.bytes() as usize / 4];
+            let texel = format!("vec2u(i % {MIRROR_WIDTH}, i / {MIRROR_WIDTH})");
+            let load = match path {
+                ReadPath::Storage => {
+                    writeln!(out, "var<storage, read> {data}: array<{wgsl_type}>;")?;
+                    format!("{data}[i]")
+                }
+                ReadPath::Uniform => {
+                    writeln!(out, "var<uniform> {data}: array<vec4f, 4096>;")?;
+                    match element {
+                        Element::Scalar => format!("{data}[i / 4 + hidden_zero][i % 4]"),
+                        Element::Pair => {
+                            let first = format!("{data}[i / 2 + hidden_zero][i % 2 * 2");
+                            format!("vec2f({first}], {first} + 1])")
+                        }
+                        Element::Quad => format!("{data}[i + hidden_zero]"),
+                    }
+                }
+                ReadPath::Image => {
+                    writeln!(out, "var {data}: texture_storage_2d<{}32float, read>;", channels)?;
+                    format!("textureLoad({data}, {texel}).{channels}")
+                }
+                ReadPath::Texture => {
+                    writeln!(out, "var {data}: texture_2d<f32>;")?;
+                    format!("textureLoad({data}, {texel}, 0).{channels}")
+                }
+            };
+            writeln!(out, "fn {name}(i: u32) -> {wgsl_type} {{ return {load}; }}")?;
+        }
+        Ok(())
+    }
+}

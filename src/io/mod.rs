@@ -1,0 +1,17 @@
+//! Reading users' files, and writing results.
+
+mod foam_reader;
+mod levels;
+pub mod npy;
+mod output;
+pub mod picture;
+mod picture_reader;
+mod plot;
+mod table;
+mod text;
+
+pub use foam_reader::{ReadOptions, read_foam, read_foams};
+pub use output::{OutputDir, check_output_file, write_atomically};
+pub use plot::{Panel, Series, Stroke, plot};
+pub use table::Table;
+pub use text::read_text;

@@ -1,0 +1,87 @@
+//! Pictures of foams and of fields over them. Dark is solid.
+
+use std::io::Cursor;
+
+use image::{DynamicImage, GrayImage, ImageFormat, Luma, Rgb, RgbImage};
+
+use crate::foam::{Foam, Size};
+
+/// Field pictures are enlarged by a whole factor up to about this side.
+const FIELD_SIDE: usize = 512;
+
+fn png(picture: impl Into<DynamicImage>) -> Vec<u8> {
+    let mut bytes = Cursor::new(Vec::new());
+    picture.into().write_to(&mut bytes, ImageFormat::Png).expect("encoding to memory cannot fail");
+    bytes.into_inner()
+}
+
+fn grey(density: f32) -> Luma<u8> {
+    Luma([(255.0 * (1.0 - density)).round() as u8])
+}
+
+/// One picture pixel per foam pixel, so that it reads back as the same foam.
+pub fn foam_png(foam: &Foam) -> Vec<u8> {
+    let Size { rows, columns } = foam.size();
+    png(GrayImage::from_fn(columns as u32, rows as u32, |x, y| {
+        grey(foam.density()[y as usize * columns + x as usize])
+    }))
+}
+
+/// Foams of one size side by side, at twice their size.
+pub fn sheet_png(foams: &[Foam]) -> Vec<u8> {
+    const GAP: usize = 8;
+    let size = foams[0].size();
+    let across = if foams.len() <= 4 { foams.len() } else { (foams.len() as f64).sqrt().ceil() as usize };
+    let (width, height) = (2 * size.columns + GAP, 2 * size.rows + GAP);
+    let (sheet_width, sheet_height) = (across * width + GAP, foams.len().div_ceil(across) * height + GAP);
+    png(GrayImage::from_fn(sheet_width as u32, sheet_height as u32, |x, y| {
+        let (x, y) = (x as usize, y as usize);
+        match (
+            foams.get(y / height * across + x / width),
+            (y % height).checked_sub(GAP),
+            (x % width).checked_sub(GAP),
+        ) {
+            (Some(foam), Some(row), Some(column)) => {
+                grey(foam.density()[row / 2 * size.columns + column / 2])
+            }
+            _ => Luma([190]),
+        }
+    }))
+}
+
+/// Draws a field given at the pixels' corners; `paint` colours a density and a value.
+fn field_png(foam: &Foam, nodal: &[f32], paint: impl Fn(f32, f32) -> [f32; 3]) -> Vec<u8> {
+    let Size { rows, columns } = foam.size();
+    let zoom = (FIELD_SIDE / rows.max(columns)).max(1);
+    png(RgbImage::from_fn((zoom * columns) as u32, (zoom * rows) as u32, |x, y| {
+        let [(row, down), (column, along)] =
+            [y, x].map(|at| (at as usize / zoom, ((at as usize % zoom) as f32 + 0.5) / zoom as f32));
+        let edge = |node: usize| nodal[node] * (1.0 - along) + nodal[node + 1] * along;
+        let node = row * (columns + 1) + column;
+        let value = edge(node) * (1.0 - down) + edge(node + columns + 1) * down;
+        Rgb(paint(foam.density()[row * columns + column], value.clamp(0.0, 1.0)).map(|channel| channel as u8))
+    }))
+}
+
+fn blend(from: [f32; 3], to: [f32; 3], share: f32) -> [f32; 3] {
+    [0, 1, 2].map(|channel| from[channel] + share * (to[channel] - from[channel]))
+}
+
+/// Temperatures from 0 (blue) to 1 (red), with the voids paler.
+pub fn temperature_png(foam: &Foam, temperature: &[f32]) -> Vec<u8> {
+    field_png(foam, temperature, |density, value| {
+        let colour = colorous::TURBO.eval_continuous(0.05 + 0.9 * f64::from(value)).as_array().map(f32::from);
+        blend(blend(colour, [255.0; 3], 0.65), blend(colour, [0.0; 3], 0.15), density)
+    })
+}
+
+/// The phase field in red over the foam. Squaring it tells the crack from diffuse damage.
+pub fn crack_png(foam: &Foam, damage: &[f32]) -> Vec<u8> {
+    field_png(foam, damage, |density, value| {
+        blend(
+            blend([255.0; 3], [60.0; 3], density),
+            blend([255.0, 130.0, 110.0], [220.0, 0.0, 0.0], density),
+            value * value,
+        )
+    })
+}

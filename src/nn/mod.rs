@@ -1,0 +1,13 @@
+//! The U-Net, its optimiser and its weights on disk.
+
+mod architecture;
+mod layers;
+mod optimiser;
+mod unet;
+mod weight_file;
+
+pub use architecture::{Architecture, Skips};
+pub use layers::{Parameter, time_embedding};
+pub use optimiser::{AdamW, UpdateRule};
+pub use unet::{Footprint, UNet};
+pub use weight_file::{FileKind, Precision, WeightFile};

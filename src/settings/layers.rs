@@ -1,0 +1,124 @@
+//! Lays configs and `KEY=VALUE` overrides over the defaults, checking each key as it comes.
+
+use std::path::Path;
+
+use toml::{Table, Value};
+
+use super::Settings;
+use crate::error::{Error, Result, one_line, require};
+use crate::io::read_text;
+
+pub(super) const SMALL: &str = include_str!("../../configs/small.toml");
+const PAPER: &str = include_str!("../../configs/paper.toml");
+const FORMAT_VERSION: i64 = 1;
+
+/// Settings being put together.
+#[derive(Debug, Clone)]
+pub struct Layers(Table);
+
+impl Default for Layers {
+    fn default() -> Self {
+        Self(SMALL.parse().expect("the defaults are TOML"))
+    }
+}
+
+impl Layers {
+    /// Applies the preset of this name, or else the file at this path.
+    pub fn config(&mut self, name: &Path) -> Result<()> {
+        let text = match name.to_str() {
+            Some("small") => SMALL.to_owned(),
+            Some("paper") => PAPER.to_owned(),
+            _ => read_text(name)?.text,
+        };
+        self.toml(&text).map_err(|cause| Error::reading(name, cause))
+    }
+
+    pub fn toml(&mut self, text: &str) -> Result<()> {
+        let text = text.replace("\r\n", "\n").replace('\r', "\n");
+        let table = text.parse().map_err(|cause: toml::de::Error| {
+            let before = text.bytes().take(cause.span().map_or(0, |span| span.start));
+            let line = 1 + before.filter(|&byte| byte == b'\n').count();
+            Error::Input(format!("line {line} is not TOML: {}", one_line(cause.message())))
+        })?;
+        self.table(table)
+    }
+
+    pub fn table(&mut self, table: Table) -> Result<()> {
+        // The version goes first: a newer file's unknown keys are not the cause.
+        if let Some(version) = table.get("format_version") {
+            self.put("format_version", version.clone())?;
+        }
+        for (name, entry) in table {
+            match entry {
+                Value::Table(section) => section
+                    .into_iter()
+                    .try_for_each(|(key, value)| self.put(&format!("{name}.{key}"), value))?,
+                value => self.put(&name, value)?,
+            }
+        }
+        Ok(())
+    }
+
+    /// Applies `KEY=VALUE`. Words need no quotes.
+    pub fn assign(&mut self, assignment: &str) -> Result<()> {
+        let Some((key, text)) = assignment.split_once('=') else {
+            return Err(Error::Input(format!("a setting is written KEY=VALUE, not {assignment:?}")));
+        };
+        let text = text.trim();
+        let value = text.parse().or_else(|_| text.parse().map(Value::Float));
+        self.put(key.trim(), value.unwrap_or_else(|_| Value::String(text.to_owned())))
+    }
+
+    fn put(&mut self, key: &str, value: Value) -> Result<()> {
+        if key == "format_version" {
+            require!(
+                value.as_integer() == Some(FORMAT_VERSION),
+                "format_version is {}, and this release reads {FORMAT_VERSION}",
+                one_line(value)
+            );
+            return Ok(());
+        }
+        let found = key.split_once('.').and_then(|(section, name)| self.0.get_mut(section)?.get_mut(name));
+        let Some(slot) = found else {
+            return Err(Error::Input(format!(
+                "unknown setting {key:?}; the nearest is {}",
+                self.nearest_key(key)
+            )));
+        };
+        let value = match (&*slot, value) {
+            (Value::Float(_), Value::Integer(whole)) => Value::Float(whole as f64),
+            (Value::Integer(_), Value::Float(real)) if real.fract() == 0.0 => Value::Integer(real as i64),
+            (_, value) => value,
+        };
+        require!(
+            value.same_type(slot),
+            "{key} takes a value like {slot} ({}), not {}",
+            slot.type_str(),
+            one_line(value)
+        );
+        *slot = value;
+        self.parse().map(drop).map_err(|cause| Error::Input(format!("{key}: {}", one_line(cause.message()))))
+    }
+
+    fn nearest_key(&self, key: &str) -> String {
+        let sections = self.0.iter().filter_map(|(section, keys)| Some((section, keys.as_table()?)));
+        let keys =
+            sections.flat_map(|(section, keys)| keys.keys().map(move |name| format!("{section}.{name}")));
+        let likeness = |known: &String| {
+            let name = known.split_once('.').map_or("", |(_, name)| name);
+            strsim::normalized_damerau_levenshtein(key, known)
+                .max(strsim::normalized_damerau_levenshtein(key, name))
+        };
+        keys.max_by(|a, b| likeness(a).total_cmp(&likeness(b))).unwrap_or_default()
+    }
+
+    fn parse(&self) -> std::result::Result<Settings, toml::de::Error> {
+        self.0.clone().try_into()
+    }
+
+    pub fn resolve(&self) -> Result<Settings> {
+        let settings = self.parse().map_err(|cause| Error::Input(one_line(cause)))?;
+        settings.validate()?;
+        Ok(settings)
+    }
+}
