@@ -1,1 +1,13 @@
+//! Plain f64 twins of the kernels, in modules that mirror `shaders/`, and the means to compare.
+//! A twin states the mathematics in the simplest way, and shares no code with the product.
 
+// Twins follow the index notation of their equations.
+#![allow(clippy::needless_range_loop)]
+
+pub mod check;
+pub mod nn;
+pub mod tensor;
+
+mod array;
+
+pub use array::Array;

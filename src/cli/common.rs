@@ -3,20 +3,17 @@
 use std::cell::OnceCell;
 use std::path::PathBuf;
 
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use super::progress::note;
 use crate::error::Result;
 use crate::gpu::Gpu;
-use crate::settings::{Layers, Settings};
-
-/// Of the JSON that commands print and store.
-const RESULT_FORMAT_VERSION: u32 = 1;
+use crate::settings::{Config, Settings};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Options of every command")]
 pub struct Common {
-    /// Settings to start from: small, paper or a TOML file
+    /// Settings to start from: small, paper, insulating-absorber, anisotropic-conductor or a TOML file
     #[arg(long, global = true, value_name = "NAME|FILE")]
     config: Option<PathBuf>,
     /// Change one setting; `foam-wgpu config` lists them
@@ -40,16 +37,20 @@ pub struct Common {
 
 impl Common {
     /// Applies `--config`, then each `--set`.
-    pub fn apply(&self, mut layers: Layers) -> Result<Layers> {
-        if let Some(config) = &self.config {
-            layers.config(config)?;
+    pub fn apply(&self, mut config: Config) -> Result<Config> {
+        if let Some(name) = &self.config {
+            config.load(name)?;
         }
-        self.set.iter().try_for_each(|assignment| layers.assign(assignment))?;
-        Ok(layers)
+        self.set.iter().try_for_each(|assignment| config.set(assignment))?;
+        Ok(config)
+    }
+
+    pub fn changes_settings(&self) -> bool {
+        self.config.is_some() || !self.set.is_empty()
     }
 
     pub fn settings(&self) -> Result<Settings> {
-        self.apply(Layers::default())?.resolve()
+        self.apply(Config::default())?.resolve()
     }
 
     pub fn open_gpu(&self, settings: &Settings) -> Result<&Gpu> {
@@ -77,12 +78,8 @@ pub struct Outcome {
 }
 
 impl Outcome {
-    /// The JSON object, headed by the versions.
     pub fn json_text(&self) -> String {
-        let mut object =
-            json!({ "format_version": RESULT_FORMAT_VERSION, "version": env!("CARGO_PKG_VERSION") });
-        extend(&mut object, &self.json);
-        format!("{object:#}\n")
+        format!("{:#}\n", super::stored::versioned(&self.json))
     }
 }
 

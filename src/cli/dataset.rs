@@ -8,7 +8,7 @@ use super::progress::Progress;
 use super::{Common, Outcome};
 use crate::error::{Result, require};
 use crate::io::{check_output_file, npy, write_atomically};
-use crate::settings::Layers;
+use crate::settings::Config;
 
 /// Generate random Voronoi foams, as one .npy stack
 #[derive(clap::Args)]
@@ -30,11 +30,11 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
     let Arguments { seed, ref out, .. } = *arguments;
-    let mut layers = common.apply(Layers::default())?;
+    let mut config = common.apply(Config::default())?;
     for (key, value) in [("dataset.count", arguments.count), ("dataset.size_pixels", arguments.size)] {
-        value.map_or(Ok(()), |value| layers.assign(&format!("{key}={value}")))?;
+        value.map_or(Ok(()), |value| config.set(&format!("{key}={value}")))?;
     }
-    let dataset = layers.resolve()?.dataset;
+    let dataset = config.resolve()?.dataset;
     require!(
         out.extension().is_some_and(|found| found.eq_ignore_ascii_case("npy")),
         "--out must end in .npy, not {}",

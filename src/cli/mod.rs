@@ -1,17 +1,25 @@
 //! The command line. Results go to standard output; progress and warnings to standard error.
 
+mod artifacts;
+mod campaign;
 mod common;
 mod config;
+mod curve_input;
 mod dataset;
 mod devices;
+mod export;
 mod foam_input;
 mod progress;
+mod report;
+mod sample;
+mod simulate;
+mod stored;
 mod train;
 
 use std::io::Write;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::error::{Error, Result};
 use common::{Common, Outcome};
@@ -32,6 +40,10 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Sample(Box<sample::Arguments>),
+    Simulate(simulate::Arguments),
+    Export(export::Arguments),
+    Report(report::Arguments),
     Train(train::Arguments),
     Dataset(dataset::Arguments),
     /// List the adapters, best first
@@ -40,12 +52,22 @@ enum Command {
     /// Print the resolved settings, with a comment on each
     #[command(after_help = "Example:\n  foam-wgpu config --set thermal.k_solid=237 > aluminium.toml")]
     Config,
+    /// Print a shell's completion script
+    #[command(after_help = "Example:\n  source <(foam-wgpu completions bash)")]
+    Completions {
+        shell: clap_complete::Shell,
+    },
 }
 
 /// Runs `foam-wgpu` on the process's arguments. Bad usage or input gives 2, and a failed run 1.
 pub fn run_command_line() -> ExitCode {
     let Cli { command, common } = Cli::parse();
     let outcome = match command {
+        Command::Simulate(arguments) => simulate::run(&arguments, &common),
+        Command::Sample(arguments) => sample::run(&arguments, &common),
+        Command::Export(arguments) => export::run(&arguments, &common),
+        Command::Report(arguments) => report::run(&arguments, &common),
+        Command::Completions { shell } => Ok(completions(shell)),
         Command::Train(arguments) => train::run(&arguments, &common),
         Command::Dataset(arguments) => dataset::run(&arguments, &common),
         Command::Devices => devices::run(),
@@ -60,6 +82,13 @@ pub fn run_command_line() -> ExitCode {
             ExitCode::from(if matches!(error, Error::Input(_)) { 2 } else { 1 })
         }
     }
+}
+
+fn completions(shell: clap_complete::Shell) -> Outcome {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "foam-wgpu", &mut script);
+    let text = String::from_utf8_lossy(&script).into_owned();
+    Outcome { json: serde_json::json!({ "script": text }), text }
 }
 
 fn print(outcome: &Outcome, as_json: bool) -> Result<()> {

@@ -9,7 +9,7 @@ mod training_set;
 
 pub use checkpoint::{Checkpoint, RunRecord};
 pub use model::{Model, ModelFile};
-pub use sampler::{Guidance, Jacobian, Sampler, SamplingSettings, Trajectory};
+pub use sampler::{Guidance, GuidedStep, Latent, Sampler, SamplingSettings};
 pub use sde::{NoiseLevel, Prediction};
 pub use trainer::{Decay, StepReport, TimeDistribution, Trainer, TrainingSettings};
 pub use training_set::TrainingSet;

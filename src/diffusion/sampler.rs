@@ -1,15 +1,12 @@
 //! The reverse SDE by Euler-Maruyama steps, with an optional pull from a [`Guidance`].
 
-use std::ops::Range;
-
-use rand_chacha::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
 
 use super::Model;
 use super::model::largest_batch;
 use super::sde::{MIN_TIME, NoiseLevel};
 use crate::error::{Error, Result};
-use crate::foam::Size;
+use crate::foam::{Foam, Size};
 use crate::random::{Purpose, normal_noise, stream};
 use crate::range::within;
 use crate::tensor::{Function, Tape, Tensor};
@@ -54,76 +51,167 @@ impl SamplingSettings {
     }
 }
 
+/// Past this a batch only costs memory.
+const MAX_BATCH_PIXELS: usize = 1 << 18;
+/// The image area at which `strength` is the length of a step. Other sizes move each pixel as far.
+const REFERENCE_PIXELS: f64 = 4096.0;
+
+/// Where the sampler is when it asks for guidance.
+#[derive(Debug, Clone, Copy)]
+pub struct GuidedStep {
+    pub index: usize,
+    pub time: f64,
+    /// The L2 length of the move that the guidance will cause.
+    pub length: f64,
+    sharpness: f64,
+}
+
+impl GuidedStep {
+    /// The slope of the projection where it gives this density.
+    pub fn projection_slope(self, density: f64) -> f64 {
+        let edge = (self.sharpness / 2.0).tanh();
+        self.sharpness * (1.0 - ((2.0 * density - 1.0) * edge).powi(2)) / (4.0 * edge)
+    }
+
+    pub fn blown_up() -> Error {
+        Error::Numerical(
+            "sampling gave non-finite values; the model is badly trained, or sampling.strength is too high"
+                .into(),
+        )
+    }
+}
+
 /// All that the sampler knows of the physics.
 pub trait Guidance {
     /// Given the projected estimates of a batch, the gradient by them of what should fall. Each
     /// image's gradient is scaled afterwards, and one of zeros leaves its image unguided.
-    fn gradient(&mut self, densities: &Tensor, step: usize, time: f64) -> Result<Tensor>;
+    fn gradient(&mut self, densities: &Tensor, step: GuidedStep) -> Result<Tensor>;
 }
 
-/// A batch of designs on their way from noise.
-pub struct Trajectory {
-    noisy: Tensor,
-    streams: Vec<ChaCha8Rng>,
-    steps_done: usize,
+/// One design's noisy image. Its future depends on nothing else, so it can be saved and batched freely.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Latent {
+    pub design: usize,
+    pub steps_done: usize,
+    pub image: Vec<f32>,
 }
 
 pub struct Sampler<'a> {
     model: &'a Model,
     settings: &'a SamplingSettings,
     size: Size,
+    seed: u64,
     batch: usize,
+    /// -1 or 1 where the clean image is known, and 0 elsewhere; none if it is known nowhere.
+    known: Option<Vec<f32>>,
 }
 
 impl<'a> Sampler<'a> {
-    pub fn new(model: &'a Model, settings: &'a SamplingSettings, size: Size) -> Result<Self> {
-        let batch = settings.batch.min(largest_batch(&model.network, size)?);
-        Ok(Self { model, settings, size, batch })
+    pub fn new(model: &'a Model, settings: &'a SamplingSettings, size: Size, seed: u64) -> Result<Self> {
+        let batch = settings
+            .batch
+            .min(largest_batch(&model.network, size)?)
+            .min(MAX_BATCH_PIXELS.div_ceil(size.pixels()));
+        Ok(Self { model, settings, size, seed, batch, known: None })
     }
 
-    /// Cuts designs into the batches that are sampled together.
-    pub fn batches(&self, designs: Range<usize>) -> impl Iterator<Item = Range<usize>> + use<> {
-        let batch = self.batch;
-        designs.clone().step_by(batch).map(move |first| first..designs.end.min(first + batch))
+    /// Pins the clean estimate of some pixels to solid or void, so that the rest grows around them.
+    pub fn holding(self, held: &[Option<bool>]) -> Self {
+        let known = held.iter().map(|held| held.map_or(0.0, |solid| if solid { 1.0 } else { -1.0 }));
+        Self { known: held.iter().any(Option::is_some).then(|| known.collect()), ..self }
     }
 
-    /// Pure noise. Each design has its own stream, so it does not depend on the others.
-    pub fn start(&self, seed: u64, designs: Range<usize>) -> Trajectory {
-        let mut streams: Vec<_> = designs.map(|design| stream(seed, Purpose::Design, design)).collect();
-        Trajectory { noisy: self.noise(&mut streams), streams, steps_done: 0 }
+    /// The most designs to step together.
+    pub fn batch(&self) -> usize {
+        self.batch
     }
 
-    fn noise(&self, streams: &mut [ChaCha8Rng]) -> Tensor {
-        let values: Vec<f32> =
-            streams.iter_mut().flat_map(|rng| normal_noise(rng, self.size.pixels())).collect();
-        Tensor::upload(self.model.gpu(), &values, &[streams.len(), self.size.rows, self.size.columns, 1])
+    /// Pure noise.
+    pub fn start(&self, design: usize) -> Latent {
+        Latent { design, steps_done: 0, image: self.noise(design, 0) }
     }
 
-    /// x += beta dt (x / 2 + score - strength gradient) + sqrt(beta dt) noise.
-    pub fn step(&self, trajectory: &mut Trajectory, guidance: Option<&mut dyn Guidance>) -> Result<()> {
-        let index = trajectory.steps_done;
-        let level = self.settings.level(index);
-        let noisy = &trajectory.noisy;
-        let (clean, direction) = match guidance.filter(|_| level.time >= self.settings.guidance_end_time) {
-            Some(guidance) => {
-                self.guided_estimate(noisy, index, guidance).map(|(clean, unit)| (clean, Some(unit)))?
-            }
-            None => (self.model.denoise(noisy, level), None),
+    /// A foam, noised to the step nearest a time.
+    pub fn start_from(&self, design: usize, foam: &Foam, time: f64) -> Latent {
+        let steps_done =
+            (((1.0 - time) / self.settings.time_step()).round() as usize).min(self.settings.steps);
+        let level = self.settings.level(steps_done);
+        let noised = |(density, noise): (&f32, f32)| {
+            level.signal as f32 * (2.0 * density - 1.0) + level.sigma as f32 * noise
         };
+        Latent {
+            design,
+            steps_done,
+            image: foam.density().iter().zip(self.noise(design, 0)).map(noised).collect(),
+        }
+    }
+
+    fn noise(&self, design: usize, draw: usize) -> Vec<f32> {
+        let mut rng = stream(self.seed, Purpose::Design, design);
+        rng.set_stream(draw as u64);
+        normal_noise(&mut rng, self.size.pixels())
+    }
+
+    fn upload(&self, images: impl Iterator<Item = Vec<f32>>) -> Tensor {
+        let values: Vec<f32> = images.flatten().collect();
+        Tensor::upload(
+            self.model.gpu(),
+            &values,
+            &[values.len() / self.size.pixels(), self.size.rows, self.size.columns, 1],
+        )
+    }
+
+    fn denoise(&self, noisy: &Tensor, level: NoiseLevel) -> Tensor {
+        let clean = self.model.denoise(noisy, level);
+        let Some(known) = &self.known else { return clean };
+        let free = known.iter().map(|value| 1.0 - value.abs()).collect();
+        let [free, known] =
+            [free, known.clone()].map(|image| self.upload(std::iter::repeat_n(image, noisy.shape()[0])));
+        clean.multiply(&free).plus(&known)
+    }
+
+    /// x += beta dt (x / 2 + score - strength gradient) + sqrt(beta dt) noise, for latents that
+    /// are all at the same step.
+    pub fn step(&self, latents: &mut [&mut Latent], guidance: Option<&mut dyn Guidance>) -> Result<()> {
+        let index = latents[0].steps_done;
+        let level = self.settings.level(index);
+        let rate = level.beta * self.settings.time_step();
+        let step = GuidedStep {
+            index,
+            time: level.time,
+            length: rate
+                * self.settings.strength
+                * (1.0 - level.time)
+                * (self.size.pixels() as f64 / REFERENCE_PIXELS).sqrt(),
+            sharpness: self.settings.sharpness * (1.0 - level.time).exp2(),
+        };
+        let noisy = self.upload(latents.iter().map(|latent| latent.image.clone()));
+        let (clean, direction) =
+            match guidance.filter(|_| level.time >= self.settings.guidance_end_time && step.length > 0.0) {
+                Some(guidance) => {
+                    self.guided_estimate(&noisy, step, guidance).map(|(clean, unit)| (clean, Some(unit)))?
+                }
+                None => (self.denoise(&noisy, level), None),
+            };
 
         // Tweedie: score = (signal clean - x) / sigma^2.
-        let rate = level.beta * self.settings.time_step();
         let pull = rate / (level.sigma * level.sigma);
         let mut next = noisy.combine(1.0 + rate / 2.0 - pull, &clean, pull * level.signal);
         if let Some(direction) = direction {
-            next = next.combine(1.0, &direction, -rate * self.settings.strength * (1.0 - level.time));
+            next = next.combine(1.0, &direction, -step.length);
         }
         // The last step lands on its mean, since nothing would be left to remove fresh noise.
         if index + 1 < self.settings.steps {
-            next = next.combine(1.0, &self.noise(&mut trajectory.streams), rate.sqrt());
+            next = next.combine(
+                1.0,
+                &self.upload(latents.iter().map(|latent| self.noise(latent.design, index + 1))),
+                rate.sqrt(),
+            );
         }
-        trajectory.noisy = next;
-        trajectory.steps_done += 1;
+        for (latent, image) in latents.iter_mut().zip(finite(next.read()?)?.chunks(self.size.pixels())) {
+            latent.image.copy_from_slice(image);
+            latent.steps_done += 1;
+        }
         Ok(())
     }
 
@@ -131,24 +219,23 @@ impl<'a> Sampler<'a> {
     fn guided_estimate(
         &self,
         noisy: &Tensor,
-        index: usize,
+        step: GuidedStep,
         guidance: &mut dyn Guidance,
     ) -> Result<(Tensor, Tensor)> {
-        let level = self.settings.level(index);
+        let level = NoiseLevel::at(step.time);
         let tape = Tape::default();
         let (variable, clean) = match self.settings.jacobian {
             Jacobian::Identity => {
-                let clean = tape.watch(&self.model.denoise(noisy, level));
+                let clean = tape.watch(&self.denoise(noisy, level));
                 (clean.clone(), clean)
             }
             Jacobian::Network => {
                 let noisy = tape.watch(noisy);
-                (noisy.clone(), self.model.denoise(&noisy, level))
+                (noisy.clone(), self.denoise(&noisy, level))
             }
         };
-        let sharpness = self.settings.sharpness * (1.0 - level.time).exp2();
-        let densities = clean.map(Function::Projection { sharpness });
-        let cotangent = guidance.gradient(&densities.detach(), index, level.time)?;
+        let densities = clean.map(Function::Projection { sharpness: step.sharpness });
+        let cotangent = guidance.gradient(&densities.detach(), step)?;
         let gradient = tape.backward(&densities, &cotangent, &[variable])?.remove(0);
 
         let squares = gradient.map(Function::Square).read_image_sums()?;
@@ -157,13 +244,15 @@ impl<'a> Sampler<'a> {
         Ok((clean.detach(), gradient.scale_images(&Tensor::upload(noisy.gpu(), &factors, &[factors.len()]))))
     }
 
-    /// Each design's image after the last step: positive where solid, and the further from zero
-    /// the surer.
-    pub fn finish(&self, trajectory: &Trajectory) -> Result<Vec<Vec<f32>>> {
-        let values = self.model.denoise(&trajectory.noisy, NoiseLevel::at(MIN_TIME)).read()?;
-        if !values.iter().all(|value| value.is_finite()) {
-            return Err(Error::Numerical("sampling gave non-finite values; the model is badly trained, or sampling.strength is too high".into()));
-        }
-        Ok(values.chunks(self.size.pixels()).map(<[f32]>::to_vec).collect())
+    /// The clean estimate after the last step: positive where solid.
+    pub fn finish(&self, latent: &Latent) -> Result<Vec<f32>> {
+        finite(
+            self.denoise(&self.upload([latent.image.clone()].into_iter()), NoiseLevel::at(MIN_TIME))
+                .read()?,
+        )
     }
+}
+
+fn finite(values: Vec<f32>) -> Result<Vec<f32>> {
+    if values.iter().all(|value| value.is_finite()) { Ok(values) } else { Err(GuidedStep::blown_up()) }
 }

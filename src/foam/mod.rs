@@ -8,6 +8,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 pub use morphology::Morphology;
+pub(crate) use morphology::{SPECK_PIXELS, regions};
 pub use voronoi::DatasetSettings;
 
 use crate::error::{Result, require};
@@ -30,6 +31,11 @@ impl Size {
     /// The number of pixels.
     pub const fn pixels(self) -> usize {
         self.rows * self.columns
+    }
+
+    /// Swaps the axes of an image of this size.
+    pub(crate) fn transpose<T: Copy>(self, image: &[T]) -> Vec<T> {
+        (0..self.pixels()).map(|at| image[at % self.rows * self.columns + at / self.rows]).collect()
     }
 }
 
@@ -75,6 +81,11 @@ impl Foam {
     /// The mean density.
     pub fn volume_fraction(&self) -> f64 {
         self.density.iter().copied().map(f64::from).sum::<f64>() / self.density.len() as f64
+    }
+
+    pub(crate) fn transposed(&self) -> Self {
+        let size = Size { rows: self.size.columns, columns: self.size.rows };
+        Self { size, density: self.size.transpose(&self.density) }
     }
 
     /// Which pixels are more solid than void.

@@ -1,6 +1,6 @@
 //! Connected regions, and the statistics that tell a foam from blobs or speckle.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::{Foam, Size};
 
@@ -8,7 +8,7 @@ use super::{Foam, Size};
 pub(crate) const SPECK_PIXELS: usize = 2;
 
 /// Statistics of a thresholded foam. Regions are joined by edges, not corners.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Morphology {
     /// Solid-void edges per pixel.
@@ -22,6 +22,11 @@ pub struct Morphology {
 }
 
 impl Size {
+    /// Whether these pixels reach both the top and the bottom row.
+    pub(crate) fn spans(self, pixels: &[usize]) -> bool {
+        [0, self.rows - 1].iter().all(|&row| pixels.iter().any(|pixel| pixel / self.columns == row))
+    }
+
     /// The pixels that share an edge with this one.
     pub(crate) fn neighbours(self, pixel: usize) -> impl Iterator<Item = usize> {
         let (row, column) = (pixel / self.columns, pixel % self.columns);

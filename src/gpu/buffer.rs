@@ -28,7 +28,7 @@ pub(super) struct Slot {
     pub raw: wgpu::Buffer,
     /// The last batch that used this buffer.
     pub batch: Cell<u64>,
-    mirrors: [OnceCell<Mirror>; 3],
+    mirrors: [OnceCell<Mirror>; 5],
 }
 
 pub(super) struct Mirror {

@@ -4,10 +4,11 @@ use std::rc::Rc;
 
 use super::Gpu;
 use super::buffer::{Buffer, PAGE_BYTES};
-use super::shader::{Access, ReadPath, Shader, Variant};
+use super::shader::{Access, Declaration, ReadPath, Shader, Variant};
 
-/// The default limit on storage textures. A shader declares its hottest inputs first to get them.
+/// The default limits on storage textures and storage buffers.
 const MAX_IMAGES: usize = 4;
+const MAX_STORAGE_BUFFERS: usize = 8;
 
 /// A dispatch being set up. A misspelt or missing name is a bug, and panics.
 #[must_use]
@@ -62,6 +63,10 @@ impl Gpu {
 }
 
 impl<'a> Kernel<'a> {
+    pub fn gpu(&self) -> &'a Gpu {
+        self.gpu
+    }
+
     /// Sets a `#param` or a `#const`.
     pub fn set<W: Word>(mut self, name: &str, value: W) -> Self {
         let shader = &self.shader;
@@ -86,13 +91,6 @@ impl<'a> Kernel<'a> {
         let buffer = buffer.as_ref();
         let index = self.shader.bindings.iter().position(|(binding, _)| binding.name == name);
         let index = index.unwrap_or_else(|| panic!("{} has no {name}", self.shader.name));
-        let software_path = match self.shader.bindings[index].1 {
-            Access::Write => ReadPath::Storage,
-            Access::Read(_) if buffer.bytes() <= PAGE_BYTES => ReadPath::Uniform,
-            _ if index < MAX_IMAGES => ReadPath::Image,
-            _ => ReadPath::Texture,
-        };
-        self.variant.paths[index] = self.gpu.by_schedule(software_path, ReadPath::Storage);
         self.buffers[index] = Some(buffer);
         self
     }
@@ -107,10 +105,10 @@ impl<'a> Kernel<'a> {
 
     /// Records the dispatch.
     pub fn run(self, invocations: usize) {
-        if invocations == 0 || self.gpu.check().is_err() {
+        if invocations == 0 || self.gpu.has_failed() {
             return;
         }
-        let Self { gpu, shader, variant, .. } = self;
+        let Self { gpu, shader, mut variant, .. } = self;
         let missing = |name: &str| -> ! { panic!("{}: {name} is not set", shader.name) };
         let params = self
             .params
@@ -121,9 +119,28 @@ impl<'a> Kernel<'a> {
         let bound = self.buffers.iter().zip(&shader.bindings);
         let buffers: Vec<_> =
             bound.map(|(buffer, (binding, _))| buffer.unwrap_or_else(|| missing(binding.name))).collect();
+        variant.paths = choose_paths(gpu, &shader, &buffers);
         let pipeline = gpu.0.pipelines.borrow_mut().pipeline(&gpu.0.device, shader, variant);
         gpu.dispatch(&pipeline, &words, &buffers, invocations * self.flops_each);
     }
+}
+
+/// Inputs get the fastest path that default limits still allow, in the order of their declaration.
+fn choose_paths(gpu: &Gpu, shader: &Shader, buffers: &[&Buffer]) -> Vec<ReadPath> {
+    let outputs = shader.bindings.iter().filter(|(_, access)| *access == Access::Write).count();
+    let (mut storage_left, mut images_left) =
+        gpu.by_schedule((0, MAX_IMAGES), (MAX_STORAGE_BUFFERS - outputs, 0));
+    // A GPU serialises uniform loads from different addresses, so only scalars go that way there.
+    let uniform_bytes = gpu.by_schedule(PAGE_BYTES, 16);
+    let take = |left: &mut usize| left.checked_sub(1).map(|rest| *left = rest).is_some();
+    let path = |(&(_, access), buffer): (&(Declaration, Access), &&Buffer)| match access {
+        Access::Write => ReadPath::Storage,
+        _ if take(&mut storage_left) => ReadPath::Storage,
+        Access::Read(_) if buffer.bytes() <= uniform_bytes => ReadPath::Uniform,
+        _ if take(&mut images_left) => ReadPath::Image,
+        _ => ReadPath::Texture,
+    };
+    shader.bindings.iter().zip(buffers).map(path).collect()
 }
 
 impl AsRef<Buffer> for Buffer {

@@ -42,10 +42,16 @@ struct Shared {
     device: wgpu::Device,
     info: AdapterInfo,
     software_schedule: bool,
-    failure: Arc<OnceLock<String>>,
+    failure: Arc<Failure>,
     pool: RefCell<buffer::Pool>,
     pipelines: RefCell<pipeline::Cache>,
     queue: RefCell<queue::Queue>,
+}
+
+#[derive(Default)]
+struct Failure {
+    first: OnceLock<String>,
+    loss: OnceLock<String>,
 }
 
 impl Gpu {
@@ -57,13 +63,13 @@ impl Gpu {
         let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))
             .map_err(|e| Error::Device(format!("cannot open {}: {}", info.name, one_line(e))))?;
 
-        let failure = Arc::new(OnceLock::new());
+        let failure = Arc::new(Failure::default());
         let (on_error, on_loss) = (Arc::clone(&failure), Arc::clone(&failure));
         device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| {
-            on_error.get_or_init(|| format!("the device failed: {}", one_line(error)));
+            on_error.first.get_or_init(|| format!("the device failed: {}", one_line(error)));
         }));
         device.set_device_lost_callback(move |reason, detail| {
-            on_loss.get_or_init(|| one_line(format!("the device was lost ({reason:?}) {detail}")));
+            on_loss.loss.get_or_init(|| one_line(format!("the device was lost ({reason:?}) {detail}")));
         });
 
         let software_schedule = match schedule {
@@ -97,10 +103,20 @@ impl Gpu {
     }
 
     fn fail(&self, message: String) {
-        self.0.failure.get_or_init(|| message);
+        self.0.failure.first.get_or_init(|| message);
+    }
+
+    fn has_failed(&self) -> bool {
+        self.0.failure.first.get().or(self.0.failure.loss.get()).is_some()
     }
 
     fn check(&self) -> Result<()> {
-        self.0.failure.get().map_or(Ok(()), |message| Err(Error::Device(message.clone())))
+        if !self.has_failed() {
+            return Ok(());
+        }
+        // A loss first shows as invalid resources; its own notice comes with the next poll.
+        let _ = self.0.device.poll(wgpu::PollType::wait_indefinitely());
+        let Failure { first, loss } = &*self.0.failure;
+        Err(Error::Device(loss.get().or(first.get()).cloned().unwrap_or_default()))
     }
 }

@@ -109,11 +109,17 @@ fn compile(device: &wgpu::Device, id: usize, shader: Rc<Shader>, variant: &Varia
                     view_dimension: wgpu::TextureViewDimension::D2,
                 }
             }
-            (ReadPath::Texture, _) => wgpu::BindingType::Texture {
-                sample_type: wgpu::TextureSampleType::Float { filterable: false },
-                view_dimension: wgpu::TextureViewDimension::D2,
-                multisampled: false,
-            },
+            (ReadPath::Texture, Access::Read(element) | Access::Sample(element)) => {
+                wgpu::BindingType::Texture {
+                    sample_type: if element.is_integer() {
+                        wgpu::TextureSampleType::Sint
+                    } else {
+                        wgpu::TextureSampleType::Float { filterable: false }
+                    },
+                    view_dimension: wgpu::TextureViewDimension::D2,
+                    multisampled: false,
+                }
+            }
         });
     let params_type = match variant.params_in_storage {
         true => wgpu::BufferBindingType::Storage { read_only: true },

@@ -170,7 +170,7 @@ impl Gpu {
         }
         let excess = queue.in_flight.len().saturating_sub(in_flight);
         let newest = queue.in_flight.drain(..excess).next_back();
-        if newest.is_some() && self.check().is_ok() {
+        if newest.is_some() && !self.has_failed() {
             self.wait(newest);
         }
     }
@@ -193,7 +193,7 @@ impl Gpu {
         if buffer.slot().batch.get() == self.0.queue.borrow().batch {
             self.submit(MAX_BATCHES_IN_FLIGHT);
         }
-        if self.check().is_ok() {
+        if !self.has_failed() {
             let mut padded = values.to_vec();
             padded.resize(buffer.bytes() as usize / 4, 0.0);
             self.0.queue.borrow().raw.write_buffer(&buffer.slot().raw, 0, bytemuck::cast_slice(&padded));

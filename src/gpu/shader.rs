@@ -5,7 +5,7 @@
 //! | `#include path.wgsl` | That file, once. |
 //! | `#const NAME: type = default` | A constant; each value makes its own pipeline. |
 //! | `#param name: type` | A `u32`, `i32` or `f32` that is set per dispatch. |
-//! | `#read name: type` | `name(i)`, loading an `f32`, `vec2f` or `vec4f` by the fastest path. |
+//! | `#read name: type` | `name(i)`, loading an `f32`, `vec2f`, `vec4f`, `i32` or `vec4i` by the fastest path. |
 //! | `#sample name: type` | The same, with one path for all sizes, for kernels that are slow to compile. |
 //! | `#write name: type` | A read-write storage array. |
 //!
@@ -26,6 +26,8 @@ pub(super) enum Element {
     Scalar,
     Pair,
     Quad,
+    Integer,
+    IntegerQuad,
 }
 
 impl Element {
@@ -34,14 +36,20 @@ impl Element {
             Self::Scalar => wgpu::TextureFormat::R32Float,
             Self::Pair => wgpu::TextureFormat::Rg32Float,
             Self::Quad => wgpu::TextureFormat::Rgba32Float,
+            Self::Integer => wgpu::TextureFormat::R32Sint,
+            Self::IntegerQuad => wgpu::TextureFormat::Rgba32Sint,
         }
+    }
+
+    pub fn is_integer(self) -> bool {
+        matches!(self, Self::Integer | Self::IntegerQuad)
     }
 
     pub fn bytes(self) -> u32 {
         match self {
-            Self::Scalar => 4,
+            Self::Scalar | Self::Integer => 4,
             Self::Pair => 8,
-            Self::Quad => 16,
+            Self::Quad | Self::IntegerQuad => 16,
         }
     }
 }
@@ -152,6 +160,8 @@ impl Shader {
             "f32" => Some(Element::Scalar),
             "vec2f" => Some(Element::Pair),
             "vec4f" => Some(Element::Quad),
+            "i32" => Some(Element::Integer),
+            "vec4i" => Some(Element::IntegerQuad),
             _ => None,
         };
         match keyword {
@@ -207,28 +217,29 @@ impl Shader {
             let data = format!("{name}_data");
             let channels = &"rgba"[..element.bytes() as usize / 4];
             let texel = format!("vec2u(i % {MIRROR_WIDTH}, i / {MIRROR_WIDTH})");
+            let (scalar, format) = if element.is_integer() { ("i32", "sint") } else { ("f32", "float") };
             let load = match path {
                 ReadPath::Storage => {
                     writeln!(out, "var<storage, read> {data}: array<{wgsl_type}>;")?;
                     format!("{data}[i]")
                 }
                 ReadPath::Uniform => {
-                    writeln!(out, "var<uniform> {data}: array<vec4f, 4096>;")?;
+                    writeln!(out, "var<uniform> {data}: array<vec4<{scalar}>, 4096>;")?;
                     match element {
-                        Element::Scalar => format!("{data}[i / 4 + hidden_zero][i % 4]"),
+                        Element::Scalar | Element::Integer => format!("{data}[i / 4 + hidden_zero][i % 4]"),
                         Element::Pair => {
                             let first = format!("{data}[i / 2 + hidden_zero][i % 2 * 2");
                             format!("vec2f({first}], {first} + 1])")
                         }
-                        Element::Quad => format!("{data}[i + hidden_zero]"),
+                        Element::Quad | Element::IntegerQuad => format!("{data}[i + hidden_zero]"),
                     }
                 }
                 ReadPath::Image => {
-                    writeln!(out, "var {data}: texture_storage_2d<{}32float, read>;", channels)?;
+                    writeln!(out, "var {data}: texture_storage_2d<{channels}32{format}, read>;")?;
                     format!("textureLoad({data}, {texel}).{channels}")
                 }
                 ReadPath::Texture => {
-                    writeln!(out, "var {data}: texture_2d<f32>;")?;
+                    writeln!(out, "var {data}: texture_2d<{scalar}>;")?;
                     format!("textureLoad({data}, {texel}, 0).{channels}")
                 }
             };

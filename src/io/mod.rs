@@ -1,5 +1,8 @@
 //! Reading users' files, and writing results.
 
+pub mod crush;
+pub mod curve;
+pub mod export;
 mod foam_reader;
 mod levels;
 pub mod npy;

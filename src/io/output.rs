@@ -73,6 +73,15 @@ impl OutputDir {
         &self.0
     }
 
+    /// A file that is not there is no error.
+    pub fn remove(&self, name: &str) -> Result<()> {
+        let path = self.0.join(name);
+        match std::fs::remove_file(&path) {
+            Err(cause) if cause.kind() != std::io::ErrorKind::NotFound => Err(Error::writing(&path, cause)),
+            _ => Ok(()),
+        }
+    }
+
     pub fn write(&self, name: &str, bytes: impl AsRef<[u8]>) -> Result<()> {
         write_atomically(&self.0.join(name), bytes.as_ref())
     }

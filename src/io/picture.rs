@@ -9,7 +9,7 @@ use crate::foam::{Foam, Size};
 /// Field pictures are enlarged by a whole factor up to about this side.
 const FIELD_SIDE: usize = 512;
 
-fn png(picture: impl Into<DynamicImage>) -> Vec<u8> {
+pub(super) fn png(picture: impl Into<DynamicImage>) -> Vec<u8> {
     let mut bytes = Cursor::new(Vec::new());
     picture.into().write_to(&mut bytes, ImageFormat::Png).expect("encoding to memory cannot fail");
     bytes.into_inner()
@@ -31,7 +31,7 @@ pub fn foam_png(foam: &Foam) -> Vec<u8> {
 pub fn sheet_png(foams: &[Foam]) -> Vec<u8> {
     const GAP: usize = 8;
     let size = foams[0].size();
-    let across = if foams.len() <= 4 { foams.len() } else { (foams.len() as f64).sqrt().ceil() as usize };
+    let across = if foams.len() <= 8 { foams.len() } else { (foams.len() as f64).sqrt().ceil() as usize };
     let (width, height) = (2 * size.columns + GAP, 2 * size.rows + GAP);
     let (sheet_width, sheet_height) = (across * width + GAP, foams.len().div_ceil(across) * height + GAP);
     png(GrayImage::from_fn(sheet_width as u32, sheet_height as u32, |x, y| {

@@ -1,4 +1,4 @@
-//! Layers. They hold positions in a flat list of weights, so that one network serves the trained
+//! Config. They hold positions in a flat list of weights, so that one network serves the trained
 //! weights, their average and their watched copies alike.
 
 use rand::{Rng, RngExt};

@@ -52,7 +52,10 @@ impl<'a> WeightFile<'a> {
             Some(tag) if tag == kind.tag() => {}
             Some(tag) => return Err(Error::Input(format!("its format is {tag:?}, not {:?}", kind.tag()))),
             None => {
-                return Err(Error::Input(format!("it is not a {}: its metadata names no format", kind.tag())));
+                return Err(Error::Input(format!(
+                    "it is not a {}: its metadata names no format",
+                    kind.tag()
+                )));
             }
         }
         let file = Self { tensors: SafeTensors::deserialize(bytes).map_err(damaged)?, metadata };

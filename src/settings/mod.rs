@@ -1,16 +1,20 @@
 //! Every setting, resolved from the defaults, a config and single overrides, and range-checked.
 
-mod layers;
+mod config;
 
 use serde::{Deserialize, Serialize};
 
-pub use layers::Layers;
+pub use config::Config;
 
+use crate::design::{FinishingSettings, GoalSettings};
 use crate::diffusion::{SamplingSettings, TrainingSettings};
 use crate::error::Result;
 use crate::foam::DatasetSettings;
 use crate::gpu::Schedule;
 use crate::nn::Architecture;
+use crate::physics::compression::CompressionSettings;
+use crate::physics::fracture::FractureSettings;
+use crate::physics::thermal::ThermalSettings;
 
 /// The keys of `configs/small.toml`, which also says what each means.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -21,6 +25,11 @@ pub struct Settings {
     pub network: Architecture,
     pub training: TrainingSettings,
     pub sampling: SamplingSettings,
+    pub thermal: ThermalSettings,
+    pub fracture: FractureSettings,
+    pub compression: CompressionSettings,
+    pub goals: GoalSettings,
+    pub finishing: FinishingSettings,
     pub device: DeviceSettings,
 }
 
@@ -35,7 +44,21 @@ impl Settings {
         self.dataset.validate()?;
         self.network.validate()?;
         self.training.validate()?;
-        self.sampling.validate()
+        self.sampling.validate()?;
+        self.thermal.validate()?;
+        self.fracture.validate()?;
+        self.compression.validate()?;
+        self.goals.validate()?;
+        self.finishing.validate()
+    }
+
+    /// The defaults with `KEY=VALUE` changes.
+    #[cfg(feature = "internals")]
+    pub fn changed(preset: &str, changes: &[&str]) -> Result<Self> {
+        let mut config = Config::default();
+        config.load(preset)?;
+        changes.iter().try_for_each(|change| config.set(change))?;
+        config.resolve()
     }
 
     pub fn to_table(&self) -> toml::Table {
@@ -46,7 +69,7 @@ impl Settings {
     pub fn to_commented_toml(&self) -> String {
         let table = self.to_table();
         let (mut section, mut text) = (&table, String::new());
-        for line in layers::SMALL.lines().skip(1) {
+        for line in config::SMALL.lines().skip(1) {
             if let Some(name) = line.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')) {
                 section = table[name].as_table().expect("a heading names a section");
             }

@@ -161,15 +161,14 @@ fn write_sheet(
 }
 
 fn sample(model: &Model, settings: &SamplingSettings) -> Result<Vec<Foam>> {
-    let sampler = Sampler::new(model, settings, model.size)?;
-    let mut foams = Vec::new();
-    for batch in sampler.batches(0..SHEET_FOAMS) {
-        let mut trajectory = sampler.start(0, batch);
-        (0..settings.steps).try_for_each(|_| sampler.step(&mut trajectory, None))?;
-        let images = sampler.finish(&trajectory)?;
-        foams.extend(
-            images.iter().map(|image| Foam::from_mask(model.size, image.iter().map(|&value| value > 0.0))),
-        );
+    let sampler = Sampler::new(model, settings, model.size, 0)?;
+    let mut latents: Vec<_> = (0..SHEET_FOAMS).map(|design| sampler.start(design)).collect();
+    for batch in latents.chunks_mut(sampler.batch()) {
+        let mut batch: Vec<_> = batch.iter_mut().collect();
+        (0..settings.steps).try_for_each(|_| sampler.step(&mut batch, None))?;
     }
-    Ok(foams)
+    let foam = |latent| {
+        Ok(Foam::from_mask(model.size, sampler.finish(latent)?.into_iter().map(|value| value > 0.0)))
+    };
+    latents.iter().map(foam).collect()
 }

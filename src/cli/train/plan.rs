@@ -9,7 +9,7 @@ use crate::diffusion::{RunRecord, TrainingSet};
 use crate::error::{Error, Result, require};
 use crate::foam::Foam;
 use crate::io::{ReadOptions, read_foams};
-use crate::settings::{Layers, Settings};
+use crate::settings::{Config, Settings};
 
 const STORED_SECTIONS: [&str; 3] = ["dataset", "network", "training"];
 /// The training settings that a resumed run may change.
@@ -29,11 +29,11 @@ pub struct Plan {
 
 impl Plan {
     pub fn new(arguments: &Arguments, common: &Common, resumed: Option<&RunRecord>) -> Result<Self> {
-        let mut layers = Layers::default();
-        resumed.map_or(Ok(()), |record| layers.table(record.settings.clone()))?;
-        let mut layers = common.apply(layers)?;
-        arguments.steps.map_or(Ok(()), |steps| layers.assign(&format!("training.steps={steps}")))?;
-        let settings = layers.resolve()?;
+        let mut config = Config::default();
+        resumed.map_or(Ok(()), |record| config.table(record.settings.clone()))?;
+        let mut config = common.apply(config)?;
+        arguments.steps.map_or(Ok(()), |steps| config.set(&format!("training.steps={steps}")))?;
+        let settings = config.resolve()?;
         let mut stored = settings.to_table();
         stored.retain(|section, _| STORED_SECTIONS.contains(&section));
         let seed = arguments.seed.or(resumed.map(|record| record.seed)).unwrap_or(0);

@@ -12,28 +12,34 @@ pub(super) const SMALL: &str = include_str!("../../configs/small.toml");
 const PAPER: &str = include_str!("../../configs/paper.toml");
 const FORMAT_VERSION: i64 = 1;
 
-/// Settings being put together.
+/// Settings: the defaults, with any changes. `foam-wgpu config` lists the keys. Values are
+/// range-checked together, when they are put to use.
 #[derive(Debug, Clone)]
-pub struct Layers(Table);
+pub struct Config(Table);
 
-impl Default for Layers {
+impl Default for Config {
     fn default() -> Self {
         Self(SMALL.parse().expect("the defaults are TOML"))
     }
 }
 
-impl Layers {
+impl Config {
     /// Applies the preset of this name, or else the file at this path.
-    pub fn config(&mut self, name: &Path) -> Result<()> {
+    pub fn load(&mut self, name: impl AsRef<Path>) -> Result<()> {
+        let name = name.as_ref();
         let text = match name.to_str() {
             Some("small") => SMALL.to_owned(),
             Some("paper") => PAPER.to_owned(),
+            Some("insulating-absorber") => include_str!("../../configs/insulating-absorber.toml").to_owned(),
+            Some("anisotropic-conductor") => {
+                include_str!("../../configs/anisotropic-conductor.toml").to_owned()
+            }
             _ => read_text(name)?.text,
         };
         self.toml(&text).map_err(|cause| Error::reading(name, cause))
     }
 
-    pub fn toml(&mut self, text: &str) -> Result<()> {
+    pub(crate) fn toml(&mut self, text: &str) -> Result<()> {
         let text = text.replace("\r\n", "\n").replace('\r', "\n");
         let table = text.parse().map_err(|cause: toml::de::Error| {
             let before = text.bytes().take(cause.span().map_or(0, |span| span.start));
@@ -43,7 +49,7 @@ impl Layers {
         self.table(table)
     }
 
-    pub fn table(&mut self, table: Table) -> Result<()> {
+    pub(crate) fn table(&mut self, table: Table) -> Result<()> {
         // The version goes first: a newer file's unknown keys are not the cause.
         if let Some(version) = table.get("format_version") {
             self.put("format_version", version.clone())?;
@@ -60,7 +66,7 @@ impl Layers {
     }
 
     /// Applies `KEY=VALUE`. Words need no quotes.
-    pub fn assign(&mut self, assignment: &str) -> Result<()> {
+    pub fn set(&mut self, assignment: &str) -> Result<()> {
         let Some((key, text)) = assignment.split_once('=') else {
             return Err(Error::Input(format!("a setting is written KEY=VALUE, not {assignment:?}")));
         };
@@ -69,7 +75,12 @@ impl Layers {
         self.put(key.trim(), value.unwrap_or_else(|_| Value::String(text.to_owned())))
     }
 
-    fn put(&mut self, key: &str, value: Value) -> Result<()> {
+    /// The value of a setting that is text.
+    pub(crate) fn text(&self, section: &str, name: &str) -> &str {
+        self.0[section][name].as_str().unwrap_or_default()
+    }
+
+    pub(crate) fn put(&mut self, key: &str, value: Value) -> Result<()> {
         if key == "format_version" {
             require!(
                 value.as_integer() == Some(FORMAT_VERSION),
@@ -88,6 +99,10 @@ impl Layers {
         let value = match (&*slot, value) {
             (Value::Float(_), Value::Integer(whole)) => Value::Float(whole as f64),
             (Value::Integer(_), Value::Float(real)) if real.fract() == 0.0 => Value::Integer(real as i64),
+            // A goal is text, but a plain target reads best as a number.
+            (Value::String(_), number @ (Value::Integer(_) | Value::Float(_))) => {
+                Value::String(number.to_string())
+            }
             (_, value) => value,
         };
         require!(
@@ -116,7 +131,7 @@ impl Layers {
         self.0.clone().try_into()
     }
 
-    pub fn resolve(&self) -> Result<Settings> {
+    pub(crate) fn resolve(&self) -> Result<Settings> {
         let settings = self.parse().map_err(|cause| Error::Input(one_line(cause)))?;
         settings.validate()?;
         Ok(settings)

@@ -1,0 +1,74 @@
+//! The twins' array type.
+
+use foam_wgpu::internals::gpu::Gpu;
+use foam_wgpu::internals::random::{Purpose, stream};
+use foam_wgpu::internals::tensor::Tensor;
+use rand::RngExt;
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Array {
+    pub shape: Vec<usize>,
+    pub values: Vec<f64>,
+}
+
+impl Array {
+    pub fn new(shape: &[usize], values: impl IntoIterator<Item = f64>) -> Self {
+        let values: Vec<f64> = values.into_iter().collect();
+        assert_eq!(values.len(), shape.iter().product::<usize>());
+        Self { shape: shape.to_vec(), values }
+    }
+
+    pub fn from_fn<const RANK: usize>(shape: [usize; RANK], value: impl Fn([usize; RANK]) -> f64) -> Self {
+        let position = |mut index: usize| {
+            let mut position = [0; RANK];
+            for axis in (0..RANK).rev() {
+                position[axis] = index % shape[axis];
+                index /= shape[axis];
+            }
+            position
+        };
+        Self::new(&shape, (0..shape.iter().product()).map(|index| value(position(index))))
+    }
+
+    /// Uniform in (-1, 1), and exact in single precision.
+    pub fn random(shape: &[usize], seed: u64) -> Self {
+        let mut rng = stream(seed, Purpose::Foam, 0);
+        Self::new(
+            shape,
+            (0..shape.iter().product()).map(|_: usize| f64::from(rng.random_range(-1.0_f32..1.0))),
+        )
+    }
+
+    pub fn dims<const RANK: usize>(&self) -> [usize; RANK] {
+        self.shape[..].try_into().unwrap()
+    }
+
+    pub fn at<const RANK: usize>(&self, position: [usize; RANK]) -> f64 {
+        self.values[position.iter().zip(&self.shape).fold(0, |index, (at, side)| index * side + at)]
+    }
+
+    pub fn map(&self, function: impl Fn(f64) -> f64) -> Self {
+        Self::new(&self.shape, self.values.iter().copied().map(function))
+    }
+
+    pub fn zip(&self, other: &Self, function: impl Fn(f64, f64) -> f64) -> Self {
+        assert_eq!(self.values.len(), other.values.len());
+        Self::new(&self.shape, self.values.iter().zip(&other.values).map(|(&a, &b)| function(a, b)))
+    }
+
+    pub fn dot(&self, other: &Self) -> f64 {
+        self.zip(other, |a, b| a * b).values.iter().sum()
+    }
+
+    pub fn singles(&self) -> Vec<f32> {
+        self.values.iter().map(|&value| value as f32).collect()
+    }
+
+    pub fn upload(&self, gpu: &Gpu) -> Tensor {
+        Tensor::upload(gpu, &self.singles(), &self.shape)
+    }
+
+    pub fn read(tensor: &Tensor) -> Self {
+        Self::new(tensor.shape(), tensor.read().unwrap().into_iter().map(f64::from))
+    }
+}

@@ -1,0 +1,18 @@
+//! Every kernel against its twin, in one binary so that wgpu is linked once.
+
+mod nn;
+mod runtime;
+mod shaders;
+mod tensor;
+
+/// The same cases on every run.
+fn seeded(cases: u32) -> proptest::test_runner::Config {
+    let rng_seed = proptest::test_runner::RngSeed::Fixed(1);
+    proptest::test_runner::Config {
+        cases,
+        rng_seed,
+        failure_persistence: None,
+        max_shrink_iters: 16,
+        ..Default::default()
+    }
+}

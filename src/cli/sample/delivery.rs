@@ -1,0 +1,129 @@
+//! Writes a finished design's files.
+
+use crate::cli::artifacts::{self, Artifact};
+use crate::cli::campaign::{DesignRecord, Figure};
+use crate::cli::stored::write_stored;
+use crate::design::{Design, Goal, Simulation};
+use crate::error::{Error, Result};
+use crate::foam::Foam;
+use crate::io::{OutputDir, Panel, Series, Stroke, Table, npy, picture, plot};
+
+/// The record goes last: a design that has one is whole.
+pub fn deliver(
+    out: &OutputDir,
+    index: usize,
+    design: &Design,
+    curve_tolerance_percent: f64,
+) -> Result<DesignRecord> {
+    let (file, picture) = (DesignRecord::name(index, ".npy"), DesignRecord::name(index, ".png"));
+    out.write(&file, npy::encode_foam(&design.foam))?;
+    out.write(&picture, picture::foam_png(&design.foam))?;
+
+    let mut files = Vec::new();
+    for simulation in &design.simulations {
+        files.extend(artifacts::figures(simulation, &design.foam)?);
+    }
+    if !design.history.steps.is_empty() {
+        files.extend(history_files(design)?);
+    }
+    let mut figures = Vec::new();
+    for Artifact { name, bytes, caption } in files {
+        let file = DesignRecord::name(index, &format!("-{name}"));
+        out.write(&file, bytes)?;
+        figures.push(Figure { file, caption });
+    }
+
+    let mut goals = design.verdicts.clone();
+    for verdict in
+        goals.iter_mut().filter(|verdict| verdict.name == "rmse_percent" && verdict.goal == Goal::Minimise)
+    {
+        verdict.met = verdict.value <= curve_tolerance_percent;
+    }
+    let mut values =
+        serde_json::Map::from_iter([("volume_fraction".to_owned(), design.foam.volume_fraction().into())]);
+    values.extend(goals.iter().map(|verdict| (verdict.name.clone(), verdict.value.into())));
+    for simulation in &design.simulations {
+        if let Simulation::Compression { run, .. } = simulation {
+            values.insert("kinetic_share".into(), run.kinetic_share().into());
+        }
+    }
+    let record = DesignRecord {
+        index,
+        file,
+        picture,
+        values,
+        met: goals.iter().all(|verdict| verdict.met),
+        goals,
+        flaws: design.flaws.clone(),
+        failed_steps: design.history.failed_steps(),
+        flipped_pixels: design.flipped_pixels,
+        morphology: design.foam.morphology(),
+        files: figures,
+    };
+    write_stored(out, &DesignRecord::name(index, ".json"), &record)?;
+    Ok(record)
+}
+
+fn history_files(design: &Design) -> Result<Vec<Artifact>> {
+    let steps = &design.history.steps;
+    let mut table = Table::new(
+        ["step", "t"].into_iter().chain(design.verdicts.iter().map(|verdict| verdict.name.as_str())),
+    );
+    for step in steps {
+        table.row([Some(step.step as f64), Some(step.time)].into_iter().chain(step.values.iter().copied()));
+    }
+
+    let (first, end) = (steps[0].step as f64, steps[steps.len() - 1].step as f64 + 2.0);
+    let panels = design.verdicts.iter().enumerate().map(|(column, verdict)| {
+        let estimates =
+            steps.iter().filter_map(|step| Some([step.step as f64, step.values[column]?])).collect();
+        let goal = verdict.goal.number().map(|number| Series {
+            label: "goal".into(),
+            stroke: Stroke::Target,
+            points: vec![[first, number], [end, number]],
+        });
+        let series = [
+            Series { label: "estimate".into(), stroke: Stroke::Result, points: estimates },
+            Series {
+                label: "delivered foam".into(),
+                stroke: Stroke::Marker,
+                points: vec![[end, verdict.value]],
+            },
+        ];
+        Panel {
+            x_label: "sampling step".into(),
+            y_label: verdict.name.clone(),
+            series: series.into_iter().chain(goal).collect(),
+        }
+    });
+
+    let snapshots = &design.history.snapshots;
+    let estimates = snapshots.iter().map(|shot| {
+        Foam::new(design.foam.size(), shot.density.iter().map(|&level| f32::from(level) / 255.0).collect())
+    });
+    let strip: Vec<Foam> = estimates.chain([Ok(design.foam.clone())]).collect::<Result<_>>()?;
+    let captions: String = snapshots.iter().map(|shot| format!("step {}, ", shot.step)).collect();
+    Ok(vec![
+        Artifact { name: "history.csv", bytes: table.into_bytes(), caption: None },
+        Artifact::figure("history.svg", plot(&panels.collect::<Vec<_>>()), "The goals while sampling"),
+        Artifact::figure(
+            "snapshots.png",
+            picture::sheet_png(&strip),
+            format!("Estimates at {captions}then the delivered foam"),
+        ),
+    ])
+}
+
+/// Removes an overwritten run's designs, so that none is taken for the new run's.
+pub fn clear(out: &OutputDir, drafts_file: &str) -> Result<()> {
+    let entries = std::fs::read_dir(out.path()).map_err(|cause| Error::writing(out.path(), cause))?;
+    let names: Vec<String> = entries.filter_map(|entry| entry.ok()?.file_name().into_string().ok()).collect();
+    for name in names.iter().filter(|name| name.starts_with("foam-") && name.ends_with(".json")) {
+        // Only what a record lists is ours to remove.
+        if let Ok(record) = crate::cli::stored::read_stored::<DesignRecord>(&out.path().join(name)) {
+            out.remove(name)?;
+            record.file_names()?.into_iter().try_for_each(|file| out.remove(file))?;
+        }
+    }
+    out.remove(drafts_file)
+}

@@ -1,0 +1,173 @@
+//! Carries a brief through sampling, finishing and the final check.
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::brief::Canvas;
+use super::finish::{self, Finished};
+use super::guidance::{Guide, History, StepRecord};
+use super::objective::Use;
+use super::{Brief, Goal, Objective, Request, Simulation};
+use crate::diffusion::{Guidance, Latent, Model, ModelFile, Sampler};
+use crate::error::Result;
+use crate::foam::{Foam, Size};
+use crate::gpu::Gpu;
+use crate::settings::{Config, Settings};
+
+/// An open device with a prior on it.
+pub struct Designer {
+    settings: Settings,
+    model: Model,
+}
+
+/// A finished design. Its numbers are those of `foam`, simulated at full fidelity.
+#[non_exhaustive]
+pub struct Design {
+    /// Every density is 0 or 1.
+    pub foam: Foam,
+    /// One per goal of the brief, in its order.
+    pub verdicts: Vec<Verdict>,
+    /// What would keep it from printing as one part; empty if nothing does.
+    pub flaws: Vec<String>,
+    pub(crate) history: History,
+    pub(crate) simulations: Vec<Simulation>,
+    pub(crate) flipped_pixels: usize,
+}
+
+/// How a design did on one goal.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Verdict {
+    /// The objective's name.
+    pub name: String,
+    /// What was asked.
+    pub goal: Goal,
+    /// What was delivered.
+    pub value: f64,
+    /// Always true of a quantity to maximise or minimise.
+    pub met: bool,
+}
+
+/// A design on its way: all that an interrupted run must save.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Draft {
+    pub latent: Latent,
+    pub history: History,
+}
+
+impl Designer {
+    /// The built-in prior on the best adapter.
+    pub fn new(config: &Config) -> Result<Self> {
+        Self::open(config, None, None)
+    }
+
+    /// A model file of `foam-wgpu train`, and an adapter by name or index, in place of the defaults.
+    pub fn open(config: &Config, model: Option<&Path>, adapter: Option<&str>) -> Result<Self> {
+        let (settings, model) = (config.resolve()?, ModelFile::read(model)?);
+        Self::on(&Gpu::open(adapter, settings.device.schedule)?, settings, &model)
+    }
+
+    pub(crate) fn on(gpu: &Gpu, settings: Settings, model: &ModelFile) -> Result<Self> {
+        Ok(Self { settings, model: model.load(gpu)? })
+    }
+
+    /// Makes design `index` of a seed. On one adapter, the same arguments give the same foam.
+    pub fn design(&self, brief: &Brief, seed: u64, index: usize) -> Result<Design> {
+        let job = self.job(brief, seed)?;
+        let mut drafts = [job.start(index)];
+        while job.steps_left(&drafts[0]) > 0 {
+            job.step(&mut drafts)?;
+        }
+        job.finish(&drafts[0])
+    }
+
+    /// An objective's value for any foam, at full fidelity.
+    pub fn measure(&self, objective: &dyn Objective, foam: &Foam) -> Result<f64> {
+        let request = self.request();
+        Ok(objective.evaluate(foam, &request)?.checked(objective.name(), foam.size(), &request)?.value)
+    }
+
+    /// The size of the foams that the prior was trained on.
+    pub fn size(&self) -> Size {
+        self.model.size
+    }
+
+    pub(crate) fn request(&self) -> Request<'_> {
+        Request { gpu: self.model.gpu(), settings: &self.settings, purpose: Use::Check, last_check: None }
+    }
+
+    pub(crate) fn job<'a>(&'a self, brief: &'a Brief, seed: u64) -> Result<Job<'a>> {
+        let canvas = brief.canvas(self.model.size)?;
+        for requirement in &brief.requirements {
+            requirement.objective.check_goal(requirement.goal, canvas.size, &self.request())?;
+        }
+        let sampler =
+            Sampler::new(&self.model, &self.settings.sampling, canvas.size, seed)?.holding(&canvas.held);
+        Ok(Job { brief, canvas, sampler, request: self.request() })
+    }
+}
+
+/// A checked brief with its seed, for callers that batch designs or save them between steps.
+pub struct Job<'a> {
+    brief: &'a Brief,
+    canvas: Canvas,
+    sampler: Sampler<'a>,
+    request: Request<'a>,
+}
+
+impl Job<'_> {
+    /// Whether a stored draft has the shape of this job's.
+    pub fn accepts(&self, draft: &Draft) -> bool {
+        let has_goals = |step: &StepRecord| step.values.len() == self.brief.requirements.len();
+        draft.latent.image.len() == self.canvas.size.pixels() && draft.history.steps.iter().all(has_goals)
+    }
+
+    /// How many designs to step together. Beside a costly solver, batching the network gains
+    /// nothing and delays the first result.
+    pub fn batch(&self) -> usize {
+        let is_costly = self.brief.requirements.iter().any(|requirement| requirement.objective.is_costly());
+        if is_costly { 1 } else { self.sampler.batch() }
+    }
+
+    pub fn start(&self, index: usize) -> Draft {
+        let latent = match &self.brief.start {
+            Some(start) => self.sampler.start_from(index, &start.foam, start.strength),
+            None => self.sampler.start(index),
+        };
+        Draft { latent, history: History::default() }
+    }
+
+    pub fn steps_left(&self, draft: &Draft) -> usize {
+        self.request.settings.sampling.steps.saturating_sub(draft.latent.steps_done)
+    }
+
+    /// Advances drafts that are all at the same step.
+    pub fn step(&self, drafts: &mut [Draft]) -> Result<()> {
+        let (mut latents, histories): (Vec<_>, _) =
+            drafts.iter_mut().map(|draft| (&mut draft.latent, &mut draft.history)).unzip();
+        let requirements = &self.brief.requirements;
+        let mut guide = Guide { requirements, canvas: &self.canvas, request: self.request, histories };
+        self.sampler.step(&mut latents, (!requirements.is_empty()).then_some(&mut guide as &mut dyn Guidance))
+    }
+
+    pub fn finish(&self, draft: &Draft) -> Result<Design> {
+        let (image, requirements) = (self.sampler.finish(&draft.latent)?, &self.brief.requirements);
+        let Finished { foam, evaluations, flipped_pixels } =
+            finish::finish(&image, &self.canvas, requirements, self.request)?;
+        let verdicts = requirements.iter().zip(&evaluations).map(|(requirement, evaluation)| Verdict {
+            name: requirement.objective.name().to_owned(),
+            goal: requirement.goal,
+            value: evaluation.value,
+            met: requirement.goal.is_met(evaluation.value, requirement.tolerance()),
+        });
+        Ok(Design {
+            verdicts: verdicts.collect(),
+            flaws: finish::flaws(&foam, &self.canvas, &self.request.settings.finishing),
+            history: draft.history.clone(),
+            simulations: evaluations.into_iter().filter_map(|evaluation| evaluation.simulation).collect(),
+            foam,
+            flipped_pixels,
+        })
+    }
+}

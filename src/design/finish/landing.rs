@@ -1,0 +1,280 @@
+//! Gradient-ranked flips. Gradients only propose a round of them; the solvers' values on the
+//! binary foam decide whether it stays.
+
+use super::Shape;
+use super::flips::Flip;
+use crate::design::brief::Requirement;
+use crate::design::objective::Use;
+use crate::design::{Evaluation, Request};
+use crate::error::{Error, Result};
+use crate::foam::Foam;
+
+/// Landing stops when the goals are this near, in units of their tolerances.
+const NEAR_ENOUGH: f64 = 0.003;
+/// A bound is aimed at from this far inside, likewise.
+const BOUND_MARGIN: f64 = 0.1;
+/// Polishing may not leave a goal further off than this, likewise.
+const POLISH_SLACK: f64 = 0.3;
+/// A round flips at most one pixel in this many.
+const PIXELS_PER_FLIP: usize = 48;
+const FRUITLESS_ROUNDS: usize = 10;
+
+pub struct Finished {
+    pub foam: Foam,
+    /// One per goal, of this foam at full fidelity.
+    pub evaluations: Vec<Evaluation>,
+    /// How many pixels differ from the foam before landing.
+    pub flipped_pixels: usize,
+}
+
+struct Lander<'a> {
+    requirements: &'a [Requirement],
+    request: Request<'a>,
+    /// Each goal's latest gradient; empty until it is needed.
+    gradients: Vec<Vec<f32>>,
+}
+
+pub fn land(start: Shape<'_>, requirements: &[Requirement], request: Request<'_>) -> Result<Finished> {
+    let mut lander = Lander { requirements, request, gradients: vec![Vec::new(); requirements.len()] };
+    let mut shape = lander.meet_cheap_goals(start.clone())?;
+    let mut evaluations = lander.check(&shape)?;
+
+    // Goals without a number, and costly ones, get a few rounds that each cost a full check.
+    let mut budget = shape.solid.len() / PIXELS_PER_FLIP;
+    let mut is_stale = true;
+    for _ in 0..request.settings.finishing.polish_rounds {
+        let polished = match lander.polish(&shape, &evaluations, budget, is_stale) {
+            Ok(None) => break,
+            Ok(Some(trial)) => lander.check(&trial).map(|checked| (trial, checked)),
+            Err(error) => Err(error),
+        };
+        is_stale = false;
+        match polished {
+            Ok((trial, checked)) if lander.is_better(&checked, &evaluations) => {
+                (shape, evaluations, is_stale) = (trial, checked, true)
+            }
+            Ok(_) | Err(Error::Numerical(_)) => budget /= 2,
+            Err(other) => return Err(other),
+        }
+    }
+    let flipped_pixels = shape.solid.iter().zip(&start.solid).filter(|(now, before)| now != before).count();
+    Ok(Finished { foam: shape.foam(), evaluations, flipped_pixels })
+}
+
+/// A flip is a whole change of phase, which the slope at a sharp wall misjudges many times over.
+/// The slope at a slightly blurred wall is within about a factor of two.
+fn softened(shape: &Shape<'_>) -> Result<Foam> {
+    let density = |pixel: usize| {
+        let unlike =
+            shape.size().neighbours(pixel).filter(|&next| shape.solid[next] != shape.solid[pixel]).count()
+                as f32
+                / 8.0;
+        if shape.solid[pixel] { 1.0 - unlike } else { unlike }
+    };
+    Foam::new(shape.size(), (0..shape.solid.len()).map(density).collect())
+}
+
+impl Requirement {
+    fn is_cheap_constraint(&self) -> bool {
+        self.goal.number().is_some() && !self.objective.is_costly()
+    }
+
+    /// The shortfall in tolerances.
+    fn miss(&self, value: f64) -> f64 {
+        self.goal.shortfall(value, BOUND_MARGIN * self.tolerance()) / self.tolerance()
+    }
+}
+
+impl Lander<'_> {
+    fn check(&self, shape: &Shape<'_>) -> Result<Vec<Evaluation>> {
+        let foam = shape.foam();
+        self.requirements
+            .iter()
+            .map(|requirement| requirement.evaluate(&foam, self.request, Use::Check))
+            .collect()
+    }
+
+    /// The values of the cheap constraints, with zeros for the other goals.
+    fn cheap_values(&self, shape: &Shape<'_>) -> Result<Vec<f64>> {
+        let foam = shape.foam();
+        let value = |requirement: &Requirement| match requirement.is_cheap_constraint() {
+            true => Ok(requirement.evaluate(&foam, self.request, Use::Check)?.value),
+            false => Ok(0.0),
+        };
+        self.requirements.iter().map(value).collect()
+    }
+
+    fn cheap_error(&self, value: impl Fn(usize) -> f64) -> f64 {
+        let cheap =
+            self.requirements.iter().enumerate().filter(|(_, requirement)| requirement.is_cheap_constraint());
+        cheap.map(|(goal, requirement)| requirement.miss(value(goal)).powi(2)).sum::<f64>().sqrt()
+    }
+
+    /// A solve that fails leaves a gradient of zeros, which proposes nothing.
+    fn refresh_gradients(
+        &mut self,
+        shape: &Shape<'_>,
+        checks: &[Evaluation],
+        is_wanted: impl Fn(&Requirement, &[f32]) -> bool,
+    ) -> Result<()> {
+        let foam = softened(shape)?;
+        for (goal, (requirement, gradient)) in self.requirements.iter().zip(&mut self.gradients).enumerate() {
+            if is_wanted(requirement, gradient) {
+                let last_check = checks.get(goal).and_then(|check| check.simulation.as_ref());
+                *gradient =
+                    match requirement.evaluate(&foam, Request { last_check, ..self.request }, Use::Steer) {
+                        Err(Error::Numerical(_)) => vec![0.0; shape.solid.len()],
+                        other => other?.gradient,
+                    };
+            }
+        }
+        Ok(())
+    }
+
+    /// The change that a flip is expected to make to a goal's value.
+    fn effect(&self, goal: usize, flip: &Flip) -> f64 {
+        let sum: f32 = flip.pixels.iter().filter_map(|&pixel| self.gradients[goal].get(pixel)).sum();
+        f64::from(if flip.to_solid { sum } else { -sum })
+    }
+
+    /// How welcome each flip is to the goals with these signs, each scaled to an RMS of one.
+    fn benefits(&self, flips: &[Flip], signs: &[f64]) -> Vec<f64> {
+        let mut benefits = vec![0.0; flips.len()];
+        for (goal, sign) in signs.iter().enumerate() {
+            let effects: Vec<f64> = flips.iter().map(|flip| self.effect(goal, flip)).collect();
+            let rms = (effects.iter().map(|effect| effect * effect).sum::<f64>() / flips.len() as f64).sqrt();
+            benefits
+                .iter_mut()
+                .zip(effects)
+                .for_each(|(benefit, effect)| *benefit += sign * effect / rms.max(f64::MIN_POSITIVE));
+        }
+        benefits
+    }
+
+    fn meet_cheap_goals<'s>(&mut self, mut shape: Shape<'s>) -> Result<Shape<'s>> {
+        let mut values = self.cheap_values(&shape)?;
+        let most = (shape.solid.len() / PIXELS_PER_FLIP).max(1);
+        let (mut budget, mut failures) = (most, 0);
+        let mut is_barred = vec![false; shape.solid.len()];
+        for _ in 0..self.request.settings.finishing.landing_rounds {
+            let error = self.cheap_error(|goal| values[goal]);
+            if error <= NEAR_ENOUGH || failures == FRUITLESS_ROUNDS {
+                break;
+            }
+            if failures == 0 {
+                self.refresh_gradients(&shape, &[], |requirement, known| {
+                    known.is_empty() || requirement.is_cheap_constraint()
+                })?;
+            }
+            let mut trial = shape.clone();
+            let made = self.propose(&mut trial, values.clone(), budget, &is_barred);
+            if made.is_empty() {
+                break;
+            }
+            let trial_values = self.cheap_values(&trial)?;
+            if self.cheap_error(|goal| trial_values[goal]) < error {
+                (shape, values, failures, budget) = (trial, trial_values, 0, most.min(2 * budget));
+            } else {
+                is_barred[made[0]] = true;
+                (failures, budget) = (failures + 1, made.len().div_ceil(2));
+            }
+        }
+        Ok(shape)
+    }
+
+    /// Makes flips while one is expected to bring the cheap constraints nearer, and returns their
+    /// first pixels. Among the helpful ones it favours smooth walls and the other goals.
+    fn propose(
+        &self,
+        shape: &mut Shape<'_>,
+        mut values: Vec<f64>,
+        budget: usize,
+        is_barred: &[bool],
+    ) -> Vec<usize> {
+        let flips = shape.flips();
+        let signs: Vec<f64> =
+            self.requirements.iter().map(|requirement| requirement.goal.direction().unwrap_or(0.0)).collect();
+        let appeal = |(flip, benefit): (&Flip, f64)| {
+            flip.smoothness.powi(2) * (1.5 + benefit / (1.0 + benefit.abs())).powi(3)
+        };
+        let appeals: Vec<f64> = flips.iter().zip(self.benefits(&flips, &signs)).map(appeal).collect();
+        let effects: Vec<Vec<f64>> = flips
+            .iter()
+            .map(|flip| (0..values.len()).map(|goal| self.effect(goal, flip)).collect())
+            .collect();
+        let mut open: Vec<usize> =
+            (0..flips.len()).filter(|&flip| !is_barred[flips[flip].pixels[0]]).collect();
+        let mut made = Vec::new();
+        while made.len() < budget {
+            let error = self.cheap_error(|goal| values[goal]);
+            let score = |flip: usize| {
+                appeals[flip] * (error - self.cheap_error(|goal| values[goal] + effects[flip][goal]))
+            };
+            let best =
+                open.iter().map(|&flip| score(flip)).enumerate().max_by(|(_, a), (_, b)| a.total_cmp(b));
+            let Some((position, _)) = best.filter(|&(_, score)| score > 0.0 && error > NEAR_ENOUGH / 4.0)
+            else {
+                break;
+            };
+            let flip = open.swap_remove(position);
+            if shape.apply(&flips[flip]) {
+                values.iter_mut().zip(&effects[flip]).for_each(|(value, effect)| *value += effect);
+                made.push(flips[flip].pixels[0]);
+            }
+        }
+        made
+    }
+
+    /// The shape after the flips that most help the remaining goals, with the cheap constraints
+    /// met again; none if there is nothing to gain.
+    fn polish<'s>(
+        &mut self,
+        shape: &Shape<'s>,
+        now: &[Evaluation],
+        budget: usize,
+        is_stale: bool,
+    ) -> Result<Option<Shape<'s>>> {
+        let sign = |(requirement, evaluation): (&Requirement, &Evaluation)| {
+            let miss = requirement.miss(evaluation.value);
+            let is_wanting = requirement.objective.is_costly()
+                && !requirement.goal.is_met(evaluation.value, POLISH_SLACK * requirement.tolerance());
+            requirement.goal.direction().unwrap_or(if is_wanting { miss.signum() } else { 0.0 })
+        };
+        let signs: Vec<f64> = self.requirements.iter().zip(now).map(sign).collect();
+        if budget == 0 || signs.iter().all(|&sign| sign == 0.0) {
+            return Ok(None);
+        }
+        self.refresh_gradients(shape, now, |requirement, _| is_stale && !requirement.is_cheap_constraint())?;
+        let mut trial = shape.clone();
+        let flips = trial.flips();
+        let scores = self
+            .benefits(&flips, &signs)
+            .into_iter()
+            .zip(&flips)
+            .map(|(benefit, flip)| (benefit * flip.smoothness, flip));
+        let mut ranked: Vec<_> = scores.filter(|&(score, _)| score > 0.0).collect();
+        ranked.sort_by(|(a, _), (b, _)| b.total_cmp(a));
+        if ranked.into_iter().filter(|(_, flip)| trial.apply(flip)).take(budget).count() == 0 {
+            return Ok(None);
+        }
+        self.meet_cheap_goals(trial).map(Some)
+    }
+
+    /// Constraints first; once they hold, the relative gains of the other goals.
+    fn is_better(&self, trial: &[Evaluation], now: &[Evaluation]) -> bool {
+        let error = |evaluations: &[Evaluation]| {
+            let miss = |(requirement, evaluation): (&Requirement, &Evaluation)| {
+                let is_met =
+                    requirement.goal.is_met(evaluation.value, POLISH_SLACK * requirement.tolerance());
+                if is_met { 0.0 } else { requirement.miss(evaluation.value).powi(2) }
+            };
+            self.requirements.iter().zip(evaluations).map(miss).sum::<f64>()
+        };
+        let gain = |goal: usize| {
+            let change = (trial[goal].value - now[goal].value) / now[goal].value.abs().max(f64::MIN_POSITIVE);
+            self.requirements[goal].goal.direction().map_or(0.0, |sign| sign * change)
+        };
+        error(trial) < error(now)
+            || (error(trial) == error(now) && (0..now.len()).map(gain).sum::<f64>() > 0.0)
+    }
+}

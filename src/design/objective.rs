@@ -1,0 +1,98 @@
+//! What a design is judged by.
+
+use crate::error::{Error, Result, require};
+use crate::foam::{Foam, Size};
+use crate::gpu::Gpu;
+use crate::settings::Settings;
+
+use super::{Goal, Simulation};
+
+/// A number that depends on a foam's densities, with its gradient. Implement it to steer the
+/// prior by physics of your own.
+pub trait Objective {
+    /// The key of this value in results, such as `k_eff`.
+    fn name(&self) -> &str;
+
+    /// The value for a foam. While sampling, densities are grey; the final check is binary.
+    ///
+    /// An [`Error::Numerical`] while sampling leaves that step unguided. Any other error, and
+    /// any error in the final check, ends the run.
+    fn evaluate(&self, foam: &Foam, request: &Request<'_>) -> Result<Evaluation>;
+
+    /// How far from a target the value may be and still meet it. The default is 1%.
+    fn tolerance(&self, target: f64) -> f64 {
+        0.01 * target.abs()
+    }
+
+    /// Refuses, before any sampling, a goal that no foam of this size could meet.
+    fn check_goal(&self, _goal: Goal, _size: Size, _request: &Request<'_>) -> Result<()> {
+        Ok(())
+    }
+
+    /// The diffusion time, from 1 down to 0, below which estimates are worth evaluating.
+    fn start_time(&self, _request: &Request<'_>) -> f64 {
+        1.0
+    }
+
+    /// Whether an evaluation takes seconds. Finishing then makes few, and designs are made one
+    /// at a time.
+    fn is_costly(&self) -> bool {
+        false
+    }
+}
+
+/// What an evaluation is for.
+#[derive(Clone, Copy)]
+pub struct Request<'a> {
+    pub(crate) gpu: &'a Gpu,
+    pub(crate) settings: &'a Settings,
+    pub(crate) purpose: Use,
+    /// The same foam at full fidelity, where that is known.
+    pub(crate) last_check: Option<&'a Simulation>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Use {
+    /// Value and gradient, cheaply.
+    Steer,
+    /// The value alone, at full fidelity.
+    Check,
+}
+
+impl Request<'_> {
+    /// If so, the evaluation steers the design: it needs a gradient, and may be approximate. If
+    /// not, its value may be reported, and should be exact.
+    pub fn wants_gradient(&self) -> bool {
+        self.purpose == Use::Steer
+    }
+}
+
+/// An objective's answer.
+#[non_exhaustive]
+pub struct Evaluation {
+    /// In the objective's own unit.
+    pub value: f64,
+    /// The derivative by each pixel's density. It may be empty where none was wanted.
+    pub gradient: Vec<f32>,
+    pub(crate) simulation: Option<Simulation>,
+}
+
+impl Evaluation {
+    /// A value with its gradient.
+    pub fn new(value: f64, gradient: Vec<f32>) -> Self {
+        Self { value, gradient, simulation: None }
+    }
+
+    /// Rejects what an objective should not have returned.
+    pub(super) fn checked(self, name: &str, size: Size, request: &Request<'_>) -> Result<Self> {
+        let entries = self.gradient.len();
+        require!(
+            !request.wants_gradient() || entries == size.pixels(),
+            "the gradient of {name} has {entries} entries for {size}"
+        );
+        if !(self.value.is_finite() && self.gradient.iter().all(|slope| slope.is_finite())) {
+            return Err(Error::Numerical(format!("{name} or its gradient is not finite")));
+        }
+        Ok(self)
+    }
+}

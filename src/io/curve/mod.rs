@@ -1,0 +1,85 @@
+//! Load-displacement curves, as spreadsheets and testing machines save them.
+
+mod columns;
+mod numbers;
+mod sheet;
+mod tidy;
+mod units;
+
+use std::path::Path;
+
+pub use columns::ColumnChoice;
+pub use numbers::DecimalMark;
+pub use units::Units;
+
+use super::npy;
+use super::text::{decode as decode_text, read_bytes};
+use crate::error::{Error, Result, require};
+use crate::physics::Curve;
+use columns::Axis;
+use sheet::Sheet;
+
+const MAX_FILE_BYTES: u64 = 64 << 20;
+const MAX_ROWS: usize = 1_000_000;
+
+/// What the user says of a file, and the specimen that turns strain and stress into mm and N.
+#[derive(Debug, Clone)]
+pub struct CurveOptions {
+    pub columns: Option<ColumnChoice>,
+    pub units: Option<Units>,
+    pub decimal: Option<DecimalMark>,
+    pub height_mm: f64,
+    pub area_mm2: f64,
+}
+
+pub struct CurveFile {
+    /// Displacements rise from zero or above.
+    pub curve: Curve,
+    /// How the file was understood, for the user to check.
+    pub reading: Vec<String>,
+}
+
+pub fn read_curve(path: &Path, options: &CurveOptions) -> Result<CurveFile> {
+    decode(&read_bytes(path, MAX_FILE_BYTES)?, options).map_err(|cause| Error::reading(path, cause))
+}
+
+pub fn decode(bytes: &[u8], options: &CurveOptions) -> Result<CurveFile> {
+    require!(
+        !bytes.starts_with(b"PK\x03\x04") && !bytes.starts_with(b"\xD0\xCF\x11\xE0"),
+        "it is a workbook or an archive; save it as CSV"
+    );
+    let mut reading = Vec::new();
+    let sheet = if bytes.starts_with(npy::MAGIC) {
+        reading.push("a .npy array".to_owned());
+        Sheet::from_array(&npy::decode(bytes)?)?
+    } else {
+        let text = decode_text(bytes);
+        reading.push(text.encoding.to_owned());
+        Sheet::from_text(&text.text, &mut reading)?
+    };
+
+    let chosen = columns::choose(&sheet, options.columns.as_ref())?;
+    let cells = sheet.cells(chosen, &mut reading)?;
+    let mut values = numbers::parse_columns(&cells, options.decimal, &mut reading)?;
+    let is_named = [Axis::Displacement, Axis::Force]
+        .iter()
+        .zip(chosen)
+        .any(|(axis, column)| axis.fit(&sheet.heading(column)) > 0);
+    if options.columns.is_none() && !is_named {
+        columns::check_order(&values)?;
+    }
+    for (index, axis) in [Axis::Displacement, Axis::Force].into_iter().enumerate() {
+        let unit = match &options.units {
+            Some(units) => units.of(axis),
+            None => units::from_heading(axis, &sheet.heading(chosen[index]), &values[index])?,
+        };
+        let factor = unit.factor(options);
+        values[index].iter_mut().for_each(|value| *value *= factor);
+        reading.push(format!("{axis} from column {} in {}", chosen[index] + 1, unit.describe(options)));
+    }
+    let curve = tidy::loading_branch(values, &mut reading)?;
+    Ok(CurveFile { curve, reading })
+}
+
+#[cfg(test)]
+mod tests;

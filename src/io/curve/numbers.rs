@@ -1,0 +1,65 @@
+//! Numbers with either decimal mark, and with or without grouped thousands.
+
+use super::sheet::Cell;
+use crate::error::{Error, Result};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub enum DecimalMark {
+    Point,
+    Comma,
+}
+
+impl DecimalMark {
+    fn parse(self, cell: &str) -> Option<f64> {
+        let (decimal, grouping) = if self == Self::Point { ('.', ',') } else { (',', '.') };
+        let text = cell.replace('\u{2212}', "-");
+        let (whole, fraction) =
+            text.split_once(decimal).map_or((&*text, None), |(whole, fraction)| (whole, Some(fraction)));
+        let groups: Vec<&str> =
+            whole.split([grouping, ' ', '\u{a0}', '\u{202f}', '\'', '\u{2019}']).collect();
+        let leading = groups[0].trim_start_matches(['+', '-']);
+        let is_thousands = |group: &&str| group.len() == 3 && group.bytes().all(|byte| byte.is_ascii_digit());
+        let is_grouped = (1..=3).contains(&leading.len())
+            && !leading.starts_with('0')
+            && groups[1..].iter().all(is_thousands);
+        if (groups.len() > 1 && !is_grouped) || fraction == Some("") && decimal == ',' {
+            return None;
+        }
+        let plain = groups.concat() + &fraction.map(|fraction| format!(".{fraction}")).unwrap_or_default();
+        plain.parse().ok().filter(|value: &f64| value.is_finite())
+    }
+}
+
+pub fn is_number(cell: &str) -> bool {
+    DecimalMark::Point.parse(cell).or_else(|| DecimalMark::Comma.parse(cell)).is_some()
+}
+
+/// Both columns, under the one mark that all their cells allow.
+pub fn parse_columns(
+    rows: &[[Cell<'_>; 2]],
+    mark: Option<DecimalMark>,
+    reading: &mut Vec<String>,
+) -> Result<[Vec<f64>; 2]> {
+    let cells = || rows.iter().flatten();
+    let misfit = |mark: DecimalMark| cells().find(|cell| mark.parse(cell.text).is_none());
+    let mark = match (mark, misfit(DecimalMark::Point), misfit(DecimalMark::Comma)) {
+        (Some(mark), ..) => mark,
+        (None, Some(_), None) => DecimalMark::Comma,
+        (None, None, None) if cells().any(|cell| cell.text.contains(',')) => {
+            let Cell { line, text } = cells().find(|cell| cell.text.contains(',')).expect("one has a comma");
+            return Err(Error::Input(format!(
+                "the comma of {text:?} on line {line} could mark decimals or thousands; pass --decimal comma or --decimal point"
+            )));
+        }
+        _ => DecimalMark::Point,
+    };
+    if let Some(Cell { line, text }) = misfit(mark) {
+        return Err(Error::Input(format!(
+            "{text:?} on line {line} does not use the same decimal mark as the rest; see --decimal"
+        )));
+    }
+    if mark == DecimalMark::Comma {
+        reading.push("decimal commas".into());
+    }
+    Ok([0, 1].map(|column| rows.iter().filter_map(|row| mark.parse(row[column].text)).collect()))
+}

@@ -1,0 +1,110 @@
+//! A watertight binary STL of an extruded outline.
+
+use std::collections::HashSet;
+
+use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation};
+
+use super::Outline;
+use crate::error::{Error, Result};
+
+type Point = [f64; 3];
+
+/// The part lies on the bed: x across, y from bottom plate to top plate, z through the depth.
+pub fn stl(outline: &Outline, depth_mm: f64) -> Result<Vec<u8>> {
+    let at = |[x, y]: [f64; 2], z| [x, y, z];
+    let mut facets: Vec<[Point; 3]> = Vec::new();
+    for [a, b, c] in triangulate(outline)? {
+        facets.extend([[a, b, c].map(|point| at(point, depth_mm)), [a, c, b].map(|point| at(point, 0.0))]);
+    }
+    for points in &outline.loops {
+        for (&a, &b) in points.iter().zip(points.iter().cycle().skip(1)) {
+            facets.extend([
+                [at(a, 0.0), at(b, 0.0), at(b, depth_mm)],
+                [at(a, 0.0), at(b, depth_mm), at(a, depth_mm)],
+            ]);
+        }
+    }
+
+    let mut bytes = format!("{:80}", "foam-wgpu, in mm").into_bytes();
+    bytes.extend((facets.len() as u32).to_le_bytes());
+    for facet in facets {
+        bytes.extend(
+            [normal(facet)].iter().chain(&facet).flatten().flat_map(|&value| (value as f32).to_le_bytes()),
+        );
+        bytes.extend([0, 0]);
+    }
+    Ok(bytes)
+}
+
+fn normal([a, b, c]: [Point; 3]) -> Point {
+    let [u, v] = [b, c].map(|point| [0, 1, 2].map(|axis| point[axis] - a[axis]));
+    let cross = [[1, 2], [2, 0], [0, 1]].map(|[i, j]| u[i] * v[j] - u[j] * v[i]);
+    cross.map(|value| value / cross[0].hypot(cross[1]).hypot(cross[2]))
+}
+
+/// The anticlockwise triangles of the solid. Their edges include every edge of the loops, so the
+/// caps and the walls share all their vertices.
+fn triangulate(outline: &Outline) -> Result<Vec<[[f64; 2]; 3]>> {
+    let failed = |cause: &str| {
+        Error::Numerical(format!("the outline cannot be triangulated ({cause}); try --walls exact"))
+    };
+    let mut mesh = ConstrainedDelaunayTriangulation::<Point2<f64>>::new();
+    let mut sides = Vec::new();
+    for points in &outline.loops {
+        let handles =
+            points.iter().map(|&point| mesh.insert(point.into())).collect::<std::result::Result<Vec<_>, _>>();
+        let handles = handles.map_err(|cause| failed(&cause.to_string()))?;
+        sides.extend(handles.iter().copied().zip(handles.iter().copied().cycle().skip(1)));
+    }
+    if !sides.iter().all(|&(from, to)| mesh.try_add_constraint(from, to).len() == 1) {
+        return Err(failed("walls cross"));
+    }
+
+    // The solid is what can be reached from the left of a side without crossing another.
+    let mut pending: Vec<_> = sides
+        .iter()
+        .filter_map(|&(from, to)| mesh.get_edge_from_neighbors(from, to)?.face().as_inner())
+        .collect();
+    let (mut seen, mut triangles) = (HashSet::new(), Vec::new());
+    while let Some(face) = pending.pop() {
+        if seen.insert(face.fix()) {
+            triangles.push(face.positions().map(Into::into));
+            let open = face.adjacent_edges().into_iter().filter(|edge| !edge.is_constraint_edge());
+            pending.extend(open.filter_map(|edge| edge.rev().face().as_inner()));
+        }
+    }
+    Ok(triangles)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashMap;
+
+    use proptest::prelude::*;
+    use proptest::test_runner::{Config, RngSeed};
+
+    use super::*;
+    use crate::foam::{Foam, Size};
+    use crate::io::export::Walls;
+
+    proptest! {
+        #![proptest_config(Config { cases: 200, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+
+        #[test]
+        fn noise_extrudes_to_a_closed_manifold_of_its_volume(rows in 1..12_usize, columns in 1..12_usize, noise in prop::collection::vec(any::<bool>(), 144), smooth: bool) {
+            let foam = Foam::from_mask(Size { rows, columns }, noise[..rows * columns].iter().copied());
+            let outline = Outline::new(&foam, if smooth { Walls::Smooth } else { Walls::Exact }, 0.3 * columns as f64);
+            let bytes = stl(&outline, 2.0).unwrap();
+            let (mut edges, mut volume) = (HashMap::new(), 0.0);
+            for facet in bytes[84..].chunks(50) {
+                let corner = |at: usize| &facet[12 + at % 3 * 12..][..12];
+                (0..3).for_each(|at| *edges.entry([corner(at), corner(at + 1)]).or_insert(0) += 1);
+                let [a, b, c] = [0, 1, 2].map(|at| [0, 1, 2].map(|axis| f64::from(f32::from_le_bytes(corner(at).as_chunks().0[axis]))));
+                volume += (a[2] + b[2] + c[2]) / 6.0 * ((b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]));
+            }
+            prop_assert!(edges.iter().all(|(&[from, to], &count)| count == 1 && edges.contains_key(&[to, from])));
+            let expected = 2.0 * 0.09 * foam.volume_fraction() * (rows * columns) as f64;
+            prop_assert!((volume - expected).abs() <= if smooth { 5e-3 } else { 1e-3 } * expected, "{volume} against {expected}");
+        }
+    }
+}

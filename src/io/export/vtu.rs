@@ -1,0 +1,65 @@
+//! VTK unstructured grids, for ParaView.
+
+use std::fmt::Display;
+
+use crate::foam::{Foam, Size};
+
+const VERTEX: usize = 1;
+const QUAD: usize = 9;
+
+/// Values at the points: one each, or x and y.
+pub struct Field {
+    pub name: &'static str,
+    pub values: Vec<f32>,
+}
+
+/// One quad per pixel with its density, and fields at the pixels' corners, row by row from the top.
+pub fn pixels(foam: &Foam, pixel_mm: f64, fields: &[Field]) -> String {
+    let Size { rows, columns } = foam.size();
+    let corner = |node: usize| {
+        [node % (columns + 1), rows - node / (columns + 1)].map(|steps| (steps as f64 * pixel_mm) as f32)
+    };
+    let points: Vec<f32> = (0..(rows + 1) * (columns + 1)).flat_map(corner).collect();
+    let quad = |pixel: usize| [columns + 1, columns + 2, 1, 0].map(|offset| pixel + pixel / columns + offset);
+    let cells: Vec<usize> = (0..rows * columns).flat_map(quad).collect();
+    grid(&points, &cells, QUAD, fields, &array("Float32", "density", 1, foam.density()))
+}
+
+/// Loose points, given as x and y in turn.
+pub fn particles(points: &[f32], fields: &[Field]) -> String {
+    grid(points, &(0..points.len() / 2).collect::<Vec<_>>(), VERTEX, fields, "")
+}
+
+fn array(
+    kind: &str,
+    name: &str,
+    components: usize,
+    values: impl IntoIterator<Item = impl Display>,
+) -> String {
+    let values: String = values.into_iter().map(|value| format!("{value} ")).collect();
+    let components =
+        if components > 1 { format!(" NumberOfComponents=\"{components}\"") } else { String::new() };
+    format!(
+        "<DataArray type=\"{kind}\" Name=\"{name}\"{components} format=\"ascii\">\n{values}\n</DataArray>\n"
+    )
+}
+
+fn grid(points: &[f32], cells: &[usize], cell_type: usize, fields: &[Field], cell_data: &str) -> String {
+    let corners = if cell_type == QUAD { 4 } else { 1 };
+    let (point_count, cell_count) = (points.len() / 2, cells.len() / corners);
+    let vectors =
+        |name, values: &[f32]| array("Float32", name, 3, values.chunks(2).flat_map(|xy| [xy[0], xy[1], 0.0]));
+    let field = |Field { name, values }: &Field| {
+        if values.len() == point_count { array("Float32", name, 1, values) } else { vectors(name, values) }
+    };
+    format!(
+        "<?xml version=\"1.0\"?>\n<VTKFile type=\"UnstructuredGrid\" version=\"1.0\" byte_order=\"LittleEndian\">\n<UnstructuredGrid>\n\
+         <Piece NumberOfPoints=\"{point_count}\" NumberOfCells=\"{cell_count}\">\n<Points>\n{}</Points>\n<Cells>\n{}{}{}</Cells>\n\
+         <PointData>\n{}</PointData>\n<CellData>\n{cell_data}</CellData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n",
+        vectors("position_mm", points),
+        array("Int32", "connectivity", 1, cells),
+        array("Int32", "offsets", 1, (1..=cell_count).map(|cell| cell * corners)),
+        array("UInt8", "types", 1, std::iter::repeat_n(cell_type, cell_count)),
+        fields.iter().map(field).collect::<String>(),
+    )
+}

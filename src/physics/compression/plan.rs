@@ -1,0 +1,116 @@
+//! Lays a specimen on the grid, and derives the time step and the scaled units.
+
+use super::stepper::{GROUND_ROW, Relaxation, Scene};
+use super::{CURVE_POINTS, CompressionSettings, PronyTerm, Seeding};
+use crate::error::{Result, require};
+use crate::foam::Size;
+
+const MAX_STEPS: f64 = 2e6;
+const MAX_PARTICLE_SITES: usize = 1 << 21;
+const MAX_NODES: usize = 1 << 22;
+/// Faster than this share of the speed of sound, the plate only hammers.
+const MAX_MACH: f64 = 0.25;
+
+/// A curve point is the mean force over the two half-intervals around it, so the run goes one
+/// half-interval past the travel.
+pub const HALF_INTERVALS: usize = 2 * CURVE_POINTS + 1;
+
+pub struct Plan {
+    pub scene: Scene,
+    /// Of the image with its pads.
+    pub seeding: Seeding,
+    pub steps_per_half_interval: usize,
+    pub time_step_s: f64,
+    pub cell_mm: f64,
+    pub stress_unit_mpa: f64,
+    pub force_unit_n: f64,
+    /// Where the specimen's bottom left corner lies, in cells.
+    pub corner: [f64; 2],
+}
+
+impl Plan {
+    pub fn new(settings: &CompressionSettings, size: Size, density: &[f64]) -> Result<Self> {
+        let CompressionSettings { travel_mm, speed_mm_per_s, particles_per_side, .. } = *settings;
+        let padded = Size { rows: size.rows + 2 * settings.pad_pixels, ..size };
+        let room = (settings.side_room * size.rows.max(size.columns) as f64).ceil() as usize + 2;
+        let columns = size.columns + 2 * room + 1;
+        let fits = padded.pixels() * particles_per_side.pow(2) <= MAX_PARTICLE_SITES
+            && columns * (padded.rows + 8) <= MAX_NODES;
+        require!(
+            fits,
+            "a foam of {size} is past this solver's limits of {MAX_PARTICLE_SITES} particles and {MAX_NODES} nodes; pass --resize"
+        );
+        settings.check_travel(size)?;
+        let cell_mm = settings.pixel_mm(size);
+        let wave_speed = settings.wave_speed_mm_per_s();
+        require!(
+            speed_mm_per_s <= MAX_MACH * wave_speed,
+            "the plate is too fast for a wave speed of {wave_speed:.3} mm/s; lower compression.speed_mm_per_s or compression.mass_scaling"
+        );
+
+        let half_interval_s = travel_mm / speed_mm_per_s / (2 * CURVE_POINTS) as f64;
+        let substeps = (half_interval_s * wave_speed / (settings.courant * cell_mm)).ceil();
+        let steps = substeps * HALF_INTERVALS as f64;
+        require!(
+            steps <= MAX_STEPS,
+            "the run would take {steps:.2e} steps, and the limit is {MAX_STEPS:e}; raise compression.mass_scaling or compression.speed_mm_per_s"
+        );
+        let time_step_s = half_interval_s / substeps;
+        let stress_unit_mpa = settings.scaled_density() * (cell_mm / time_step_s).powi(2);
+
+        // Gain and decay of dq/dt + q / tau = modulus x rate.
+        let integrate = |term: Option<&PronyTerm>| {
+            term.map_or([0.0; 2], |term| {
+                let ratio = time_step_s / term.time_s;
+                [term.modulus_mpa / stress_unit_mpa * -(-ratio).exp_m1() / ratio, (-ratio).exp()]
+            })
+        };
+        let relaxation = |term: usize| {
+            let [[shear_gain, shear_decay], [bulk_gain, bulk_decay]] =
+                [&settings.shear_relaxation, &settings.bulk_relaxation]
+                    .map(|terms| integrate(terms.get(term)));
+            Relaxation { shear_gain, shear_decay, bulk_gain, bulk_decay }
+        };
+        let scene = Scene {
+            columns,
+            plate_start: (GROUND_ROW + padded.rows) as f64,
+            plate_speed: speed_mm_per_s * time_step_s / cell_mm,
+            shear: settings.shear_mpa / stress_unit_mpa,
+            lame: settings.lame_mpa / stress_unit_mpa,
+            relaxations: (0..settings.shear_relaxation.len().max(settings.bulk_relaxation.len()).max(1))
+                .map(relaxation)
+                .collect(),
+            retention: (-settings.damping_per_s * time_step_s).exp(),
+            adjoint_retention: (-settings.adjoint_damping_per_s * time_step_s).exp(),
+            friction: settings.friction,
+            min_contact_damage: settings.contact.then_some(settings.min_contact_damage),
+        };
+        let pad = vec![1.0; settings.pad_pixels * size.columns];
+        let corner = [room as f64, GROUND_ROW as f64];
+        Ok(Self {
+            scene,
+            seeding: Seeding::new(
+                padded,
+                &[&pad, density, &pad].concat(),
+                settings.min_density,
+                particles_per_side,
+                corner,
+            ),
+            steps_per_half_interval: substeps as usize,
+            time_step_s,
+            cell_mm,
+            stress_unit_mpa,
+            force_unit_n: stress_unit_mpa * cell_mm * settings.depth_mm,
+            corner,
+        })
+    }
+
+    pub fn steps(&self) -> usize {
+        HALF_INTERVALS * self.steps_per_half_interval
+    }
+
+    /// The curve point that a step's reaction counts toward.
+    pub fn point_of(&self, step: usize) -> usize {
+        (step / self.steps_per_half_interval).div_ceil(2)
+    }
+}

@@ -1,0 +1,133 @@
+//! The compression test's material, specimen and discretisation.
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Result, require};
+use crate::foam::Size;
+use crate::range::within;
+
+const MAX_PRONY_TERMS: usize = 8;
+/// Beyond this share of its height, even a sparse foam is crushed solid.
+const MAX_STRAIN: f64 = 0.8;
+
+/// A Maxwell branch.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct PronyTerm {
+    pub modulus_mpa: f64,
+    pub time_s: f64,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct CompressionSettings {
+    pub shear_mpa: f64,
+    pub lame_mpa: f64,
+    pub shear_relaxation: Vec<PronyTerm>,
+    pub bulk_relaxation: Vec<PronyTerm>,
+    pub density_kg_per_m3: f64,
+    pub friction: f64,
+    pub width_mm: f64,
+    pub depth_mm: f64,
+    pub travel_mm: f64,
+    pub speed_mm_per_s: f64,
+    pub pad_pixels: usize,
+    pub mass_scaling: f64,
+    pub damping_per_s: f64,
+    pub courant: f64,
+    pub particles_per_side: usize,
+    pub side_room: f64,
+    pub min_density: f64,
+    pub contact: bool,
+    pub min_contact_damage: f64,
+    pub partition_steps: usize,
+    pub adjoint_damping_per_s: f64,
+    pub guidance_particles_per_side: usize,
+    pub guidance_courant: f64,
+    pub guidance_start_time: f64,
+}
+
+impl CompressionSettings {
+    pub(crate) fn validate(&self) -> Result<()> {
+        within("compression.shear_mpa", self.shear_mpa, 1e-6..=1e7)?;
+        within("compression.lame_mpa", self.lame_mpa, 0.0..=100.0 * self.shear_mpa)?;
+        for (key, terms) in [
+            ("compression.shear_relaxation", &self.shear_relaxation),
+            ("compression.bulk_relaxation", &self.bulk_relaxation),
+        ] {
+            require!(terms.len() <= MAX_PRONY_TERMS, "{key} may have at most {MAX_PRONY_TERMS} terms");
+            for term in terms {
+                within(&format!("{key}'s modulus_mpa"), term.modulus_mpa, 0.0..=1e7)?;
+                within(&format!("{key}'s time_s"), term.time_s, 1e-9..=1e12)?;
+            }
+        }
+        within("compression.density_kg_per_m3", self.density_kg_per_m3, 1e-3..=1e6)?;
+        within("compression.friction", self.friction, 0.0..=10.0)?;
+        within("compression.width_mm", self.width_mm, 1e-6..=1e6)?;
+        within("compression.depth_mm", self.depth_mm, 1e-6..=1e6)?;
+        within("compression.travel_mm", self.travel_mm, 1e-9..=1e6)?;
+        within("compression.speed_mm_per_s", self.speed_mm_per_s, 1e-9..=1e6)?;
+        within("compression.pad_pixels", self.pad_pixels, 1..=64)?;
+        within("compression.mass_scaling", self.mass_scaling, 1.0..=1e15)?;
+        within("compression.damping_per_s", self.damping_per_s, 0.0..=1e6)?;
+        within("compression.adjoint_damping_per_s", self.adjoint_damping_per_s, 0.0..=1e6)?;
+        within("compression.courant", self.courant, 0.001..=1.0)?;
+        within("compression.guidance_courant", self.guidance_courant, 0.001..=1.0)?;
+        within("compression.particles_per_side", self.particles_per_side, 1..=4)?;
+        within("compression.guidance_particles_per_side", self.guidance_particles_per_side, 1..=4)?;
+        within("compression.side_room", self.side_room, 0.0..=10.0)?;
+        within("compression.min_density", self.min_density, 0.01..=1.0)?;
+        within("compression.min_contact_damage", self.min_contact_damage, 0.0..=1.0)?;
+        within("compression.partition_steps", self.partition_steps, 1..=100)?;
+        within("compression.guidance_start_time", self.guidance_start_time, 0.0..=1.0)
+    }
+
+    /// The cheaper test that steers sampling.
+    pub fn for_guidance(&self) -> Self {
+        Self {
+            particles_per_side: self.guidance_particles_per_side,
+            courant: self.guidance_courant,
+            partition_steps: 2 * self.partition_steps,
+            ..self.clone()
+        }
+    }
+
+    pub fn pixel_mm(&self, size: Size) -> f64 {
+        self.width_mm / size.columns as f64
+    }
+
+    /// Without the pads.
+    pub fn height_mm(&self, size: Size) -> f64 {
+        self.pixel_mm(size) * size.rows as f64
+    }
+
+    pub fn check_travel(&self, size: Size) -> Result<()> {
+        let (travel_mm, height_mm) = (self.travel_mm, self.height_mm(size));
+        require!(
+            travel_mm <= MAX_STRAIN * height_mm,
+            "a travel of {travel_mm} mm is too far for a foam {height_mm:.2} mm high; raise compression.width_mm, or lower compression.travel_mm or the target's range (see --units and --columns)"
+        );
+        Ok(())
+    }
+
+    /// In t/mm^3, the unit that goes with N, mm and s.
+    pub(super) fn scaled_density(&self) -> f64 {
+        self.density_kg_per_m3 * self.mass_scaling * 1e-12
+    }
+
+    /// Of pressure waves, before any relaxation.
+    pub fn wave_speed_mm_per_s(&self) -> f64 {
+        let sum = |terms: &[PronyTerm]| terms.iter().map(|term| term.modulus_mpa).sum::<f64>();
+        let modulus =
+            self.lame_mpa + sum(&self.bulk_relaxation) + 2.0 * (self.shear_mpa + sum(&self.shear_relaxation));
+        (modulus / self.scaled_density()).sqrt()
+    }
+
+    /// The relaxed stiffness of a solid block with free sides, at small strain. Gripping its ends,
+    /// or compressing it further or faster, only stiffens it.
+    pub fn least_solid_stiffness_n_per_mm(&self, size: Size) -> f64 {
+        let Self { shear_mpa: shear, lame_mpa: lame, .. } = *self;
+        let height_mm = self.pixel_mm(size) * (size.rows + 2 * self.pad_pixels) as f64;
+        4.0 * shear * (lame + shear) / (lame + 2.0 * shear) * self.width_mm * self.depth_mm / height_mm
+    }
+}

@@ -1,0 +1,108 @@
+//! The adjoint of the coupled equations, one load step at a time from the last.
+//!
+//! With force balance R_u and phase-field equation R_d, the Lagrangian is the sum over steps of
+//! lambda . R_u + mu . R_d. The reaction is R_u on the top row, so lambda is held there at the
+//! reaction's cotangent. The coupled Jacobian is not symmetric where the history is inactive, but
+//! its diagonal blocks are, so it is solved by accelerated block iteration with CG on each.
+
+use super::staggered::{Acceleration, Fields, Staggered, Sweep};
+use super::{Body, Equilibrium};
+use crate::error::Result;
+use crate::physics::linear::Operator;
+use crate::tensor::Tensor;
+
+/// The derivative of `cotangent . forces` by the density. Both lists start with the unloaded state.
+pub fn density_gradient(body: &Body, path: &[Equilibrium], cotangent: &[f64]) -> Result<Tensor> {
+    let gpu = body.gpu();
+    let gradient = Tensor::zeros(gpu, body.density.shape());
+    // The problem is linear, so it is solved for a cotangent of order one.
+    let unit = cotangent.iter().fold(f64::MIN_POSITIVE, |largest, value| largest.max(value.abs()));
+    let mut from_later = Tensor::zeros(gpu, &body.point_shape());
+    let mut multipliers = Equilibrium::unloaded(body).fields;
+    let mut lift = 0.0;
+    for index in (1..path.len()).rev() {
+        let step = Step {
+            body,
+            now: &path[index],
+            earlier_history: &path[index - 1].history,
+            from_later: &from_later,
+        };
+        // The step's own displacement is a balanced way to move the top row to its new value.
+        let (wanted, load) = (cotangent[index] / unit, index as f64 / (path.len() - 1) as f64);
+        multipliers.elastic =
+            multipliers.elastic.combine(1.0, &step.now.fields.elastic, (wanted - lift) / load);
+        lift = wanted;
+        multipliers = step.solve(multipliers)?;
+
+        let shares = step.history_shares(&multipliers.phase);
+        body.kernel("fracture/adjoint_density", &step.now.fields)
+            .set("drive_scale", body.drive_scale())
+            .bind("multiplier", &multipliers.elastic)
+            .bind("by_energy", &shares.by_energy)
+            .bind("gradient", &gradient)
+            .run(gradient.size());
+        from_later = shares.to_earlier;
+    }
+    Ok(gradient.scale(unit * body.force_unit_n()))
+}
+
+struct Step<'a> {
+    body: &'a Body,
+    now: &'a Equilibrium,
+    earlier_history: &'a Tensor,
+    /// The cotangent that later steps give this step's history.
+    from_later: &'a Tensor,
+}
+
+/// Where the cotangent of a step's history goes.
+struct HistoryShares {
+    by_energy: Tensor,
+    to_earlier: Tensor,
+}
+
+impl Step<'_> {
+    fn solve(&self, guess: Fields) -> Result<Fields> {
+        let (body, state) = (self.body, &self.now.fields);
+        let (stiffness, phase_system) = (body.stiffness(state), body.phase_system(&self.now.history));
+        let (tolerance, max_sweeps) = (body.settings.adjoint_tolerance, body.settings.max_sweeps);
+        Staggered { tolerance, max_sweeps, acceleration: Acceleration::Anderson }.solve(
+            guess,
+            |multipliers, _| {
+                let by_energy = self.history_shares(&multipliers.phase).by_energy;
+                let kernel =
+                    body.kernel("fracture/adjoint_force", state).set("drive_scale", body.drive_scale());
+                let imbalance = body
+                    .elastic_grid
+                    .vector(kernel.bind("multiplier", &multipliers.elastic).bind("by_energy", &by_energy));
+                let elastic_change = body.correction(&stiffness, &imbalance)?;
+                let elastic = multipliers.elastic.plus(&elastic_change);
+
+                let load = body
+                    .phase_grid
+                    .vector(body.kernel("fracture/adjoint_phase", state).bind("multiplier", &elastic));
+                let phase_change = body.correction(
+                    &phase_system,
+                    &load.minus(&phase_system.matrix().apply(&multipliers.phase)),
+                )?;
+                Ok(Sweep {
+                    result: Fields { elastic, phase: multipliers.phase.plus(&phase_change) },
+                    change: Fields { elastic: elastic_change, phase: phase_change },
+                })
+            },
+        )
+    }
+
+    fn history_shares(&self, phase_multiplier: &Tensor) -> HistoryShares {
+        let body = self.body;
+        let [by_energy, to_earlier] = [(); 2].map(|()| Tensor::allocate(body.gpu(), &body.point_shape()));
+        body.damaged(body.phase_grid.kernel(body.gpu(), "fracture/adjoint_history"), &self.now.fields.phase)
+            .bind("phase_multiplier", phase_multiplier)
+            .bind("history", &self.now.history)
+            .bind("earlier_history", self.earlier_history)
+            .bind("from_later", self.from_later)
+            .bind("by_energy", &by_energy)
+            .bind("to_earlier", &to_earlier)
+            .run(body.density.size());
+        HistoryShares { by_energy, to_earlier }
+    }
+}

@@ -1,0 +1,175 @@
+//! The specimen's discrete equations: residuals, matrices and the history field, in the scaled
+//! units of `fracture/elastic.wgsl`.
+
+use std::cell::Cell;
+
+use super::FractureSettings;
+use super::staggered::Fields;
+use crate::error::Result;
+use crate::gpu::{Gpu, Kernel};
+use crate::physics::linear::{Grid, Stencil, System, Tolerance};
+use crate::physics::{size_of, upload};
+use crate::tensor::Tensor;
+
+/// Each sweep is one step of an outer iteration, so its linear solves need only gain a digit.
+const SWEEP_SOLVE_TOLERANCE: f64 = 0.2;
+
+/// The work done so far.
+#[derive(Debug, Clone, Copy, Default, serde::Serialize)]
+pub struct Effort {
+    pub sweeps: usize,
+    pub elastic_iterations: usize,
+    pub phase_iterations: usize,
+}
+
+pub struct Body {
+    pub settings: FractureSettings,
+    pub density: Tensor,
+    pub elastic_grid: Grid,
+    pub phase_grid: Grid,
+    pub effort: Cell<Effort>,
+}
+
+/// Internal forces.
+pub struct Forces {
+    /// Their negative, at the free nodes.
+    pub imbalance: Tensor,
+    /// Their vertical parts, at the top nodes.
+    pub reactions: Tensor,
+}
+
+impl Body {
+    pub fn new(settings: &FractureSettings, density: &Tensor) -> Result<Self> {
+        let [phase_grid, elastic_grid] = [1, 2].map(|unknowns| Grid { cells: size_of(density), unknowns });
+        elastic_grid.check_size()?;
+        Ok(Self {
+            settings: settings.clone(),
+            density: density.detach(),
+            elastic_grid,
+            phase_grid,
+            effort: Cell::default(),
+        })
+    }
+
+    pub fn gpu(&self) -> &Gpu {
+        self.density.gpu()
+    }
+
+    fn young_unit_mpa(&self) -> f64 {
+        self.settings.young_solid_mpa.max(self.settings.young_void_mpa)
+    }
+
+    fn pixel_mm(&self) -> f64 {
+        self.settings.height_mm / self.phase_grid.cells.rows as f64
+    }
+
+    pub fn force_unit_n(&self) -> f64 {
+        self.young_unit_mpa() * self.settings.stretch_mm * self.settings.depth_mm
+    }
+
+    /// Takes a scaled energy density to 2 l psi / g_c.
+    pub fn drive_scale(&self) -> f64 {
+        let FractureSettings { length_scale_mm, toughness_n_per_mm, stretch_mm, .. } = self.settings;
+        2.0 * length_scale_mm / toughness_n_per_mm
+            * self.young_unit_mpa()
+            * (stretch_mm / self.pixel_mm()).powi(2)
+    }
+
+    fn length_squared(&self) -> f64 {
+        (self.settings.length_scale_mm / self.pixel_mm()).powi(2)
+    }
+
+    /// A uniform stretch that lifts the top by one unit, with no damage.
+    pub fn unit_stretch(&self) -> Fields {
+        let cells = self.phase_grid.cells;
+        let lift = |node: usize| [0.0, 1.0 - (node / (cells.columns + 1)) as f64 / cells.rows as f64];
+        Fields {
+            elastic: upload(self.gpu(), &(0..self.phase_grid.nodes()).flat_map(lift).collect::<Vec<_>>()),
+            phase: Tensor::zeros(self.gpu(), &[self.phase_grid.nodes()]),
+        }
+    }
+
+    /// A value per Gauss point.
+    pub fn point_shape(&self) -> [usize; 2] {
+        [self.density.size(), 4]
+    }
+
+    /// Starts a kernel that includes `fracture/elastic.wgsl`.
+    fn strained<'a>(&'a self, name: &'static str, displacement: &'a Tensor) -> Kernel<'a> {
+        let FractureSettings { poisson, young_solid_mpa, young_void_mpa, .. } = self.settings;
+        self.elastic_grid
+            .kernel(self.gpu(), name)
+            .set("lame", poisson / ((1.0 + poisson) * (1.0 - 2.0 * poisson)))
+            .set("shear", 0.5 / (1.0 + poisson))
+            .set("young_void", young_void_mpa / self.young_unit_mpa())
+            .set("young_solid", young_solid_mpa / self.young_unit_mpa())
+            .bind("displacement", displacement)
+            .bind("density", &self.density)
+    }
+
+    /// Starts a kernel that includes both `fracture/elastic.wgsl` and `fracture/damage.wgsl`.
+    pub fn kernel<'a>(&'a self, name: &'static str, state: &'a Fields) -> Kernel<'a> {
+        self.damaged(self.strained(name, &state.elastic), &state.phase)
+    }
+
+    pub fn damaged<'a>(&self, kernel: Kernel<'a>, damage: &'a Tensor) -> Kernel<'a> {
+        kernel.set("residual_stiffness", self.settings.residual_stiffness).bind("damage", damage)
+    }
+
+    pub fn forces(&self, state: &Fields) -> Forces {
+        let reactions = Tensor::allocate(self.gpu(), &[self.phase_grid.cells.columns + 1]);
+        let imbalance =
+            self.elastic_grid.vector(self.kernel("fracture/force", state).bind("reactions", &reactions));
+        Forces { imbalance, reactions }
+    }
+
+    pub fn stiffness(&self, state: &Fields) -> System {
+        let matrix = Stencil::assemble(self.elastic_grid, self.kernel("fracture/stiffness", state));
+        System::new(matrix, self.settings.elastic_preconditioner)
+    }
+
+    /// The history, raised wherever this displacement's tensile energy exceeds it.
+    pub fn drive(&self, displacement: &Tensor, history: &Tensor) -> Tensor {
+        let output = Tensor::allocate(self.gpu(), &self.point_shape());
+        let kernel = self.strained("fracture/drive", displacement).set("drive_scale", self.drive_scale());
+        kernel.bind("history", history).bind("output", &output).run(self.density.size());
+        output
+    }
+
+    fn phase_kernel<'a>(&'a self, name: &'static str, history: &'a Tensor) -> Kernel<'a> {
+        self.phase_grid
+            .kernel(self.gpu(), name)
+            .set("length_squared", self.length_squared())
+            .bind("history", history)
+    }
+
+    pub fn phase_system(&self, history: &Tensor) -> System {
+        let matrix = Stencil::assemble(self.phase_grid, self.phase_kernel("fracture/phase_matrix", history));
+        System::new(matrix, self.settings.phase_preconditioner)
+    }
+
+    pub fn phase_imbalance(&self, damage: &Tensor, history: &Tensor) -> Tensor {
+        self.phase_grid.vector(self.damaged(self.phase_kernel("fracture/phase_imbalance", history), damage))
+    }
+
+    /// An inexact solve of either system.
+    pub fn correction(&self, system: &System, imbalance: &Tensor) -> Result<Tensor> {
+        let max_iterations = self.settings.max_iterations;
+        let tolerance = Tolerance {
+            relative: SWEEP_SOLVE_TOLERANCE,
+            absolute: 0.0,
+            max_iterations,
+            setting: "fracture.max_iterations",
+        };
+        let solution = system.solve(imbalance, tolerance)?;
+        let mut effort = self.effort.get();
+        if imbalance.size() == self.elastic_grid.floats() {
+            effort.elastic_iterations += solution.iterations;
+        } else {
+            effort.phase_iterations += solution.iterations;
+            effort.sweeps += 1;
+        }
+        self.effort.set(effort);
+        Ok(solution.vector)
+    }
+}

@@ -1,0 +1,47 @@
+//! Inner products of long vectors.
+
+use crate::error::Result;
+use crate::gpu::{Gpu, Kernel};
+use crate::tensor::{Tensor, sum_rows};
+
+/// How a vector is shared among invocations: see `linear/strided.wgsl`.
+#[derive(Clone, Copy)]
+pub(super) struct Lanes {
+    floats: usize,
+    pub count: usize,
+}
+
+impl Lanes {
+    pub fn new(gpu: &Gpu, floats: usize) -> Self {
+        Self { floats, count: gpu.by_schedule(floats.isqrt() / 24 * 8, floats / 16).max(16) }
+    }
+
+    pub fn kernel<'a>(self, gpu: &'a Gpu, name: &'static str) -> Kernel<'a> {
+        gpu.kernel(name)
+            .set("floats", self.floats)
+            .set("lanes", self.count)
+            .heavy(100 * self.floats / self.count)
+    }
+}
+
+/// The inner product of each pair, with one readback for all.
+pub fn inner_products(pairs: &[[&Tensor; 2]]) -> Result<Vec<f64>> {
+    let gpu = pairs[0][0].gpu();
+    let longest = Lanes::new(gpu, pairs.iter().map(|[first, _]| first.size()).fold(0, usize::max));
+    let columns = pairs.len().next_multiple_of(4);
+    let mut sums = gpu.allocate(longest.count * columns);
+    for (column, [first, second]) in pairs.iter().enumerate() {
+        assert_eq!(first.size(), second.size());
+        let kernel = Lanes { floats: first.size(), ..longest }.kernel(gpu, "linear/inner_product");
+        let kernel =
+            kernel.set("column", column).set("columns", columns).bind("first", first).bind("second", second);
+        kernel.bind("sums", &sums).run(longest.count);
+    }
+    if gpu.by_schedule(false, true) {
+        sums = sum_rows(&sums, 1, columns);
+    }
+    let sums = gpu.read(&sums)?;
+    Ok((0..pairs.len())
+        .map(|column| sums[column..].iter().step_by(columns).copied().map(f64::from).sum())
+        .collect())
+}

@@ -1,0 +1,114 @@
+//! Matrices that couple each node of a grid to its 3 x 3 neighbours.
+
+use super::{Operator, Preconditioner};
+use crate::error::{Result, require};
+use crate::foam::Size;
+use crate::gpu::{Buffer, Gpu, Kernel, MAX_BUFFER_FLOATS};
+use crate::tensor::Tensor;
+
+/// The corners of an image's pixels, with one or two unknowns each.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Grid {
+    pub cells: Size,
+    pub unknowns: usize,
+}
+
+impl Grid {
+    pub fn nodes(self) -> usize {
+        (self.cells.rows + 1) * (self.cells.columns + 1)
+    }
+
+    /// The length of a vector on this grid.
+    pub fn floats(self) -> usize {
+        self.unknowns * self.nodes()
+    }
+
+    fn floats_per_stencil(self) -> usize {
+        if self.unknowns == 1 { 12 } else { 36 }
+    }
+
+    /// Fails if a matrix on this grid would not fit a binding.
+    pub fn check_size(self) -> Result<()> {
+        let limit = MAX_BUFFER_FLOATS / self.floats_per_stencil();
+        require!(
+            self.nodes() <= limit,
+            "a foam of {} is past this solver's limit of {limit} nodes (about {1} x {1} pixels); pass --resize",
+            self.cells,
+            limit.isqrt() - 1
+        );
+        Ok(())
+    }
+
+    pub(super) fn coarser(self) -> Self {
+        Self {
+            cells: Size { rows: self.cells.rows.div_ceil(2), columns: self.cells.columns.div_ceil(2) },
+            ..self
+        }
+    }
+
+    /// Starts a kernel that includes `linear/grid.wgsl`.
+    pub fn kernel<'a>(self, gpu: &'a Gpu, name: &'static str) -> Kernel<'a> {
+        let kernel = gpu.kernel(name).set("UNKNOWNS", self.unknowns);
+        kernel.set("node_rows", self.cells.rows + 1).set("node_columns", self.cells.columns + 1)
+    }
+
+    /// Runs a kernel once per node, and returns the vector that it writes to `output`.
+    pub fn vector(self, kernel: Kernel<'_>) -> Tensor {
+        let output = Tensor::allocate(kernel.gpu(), &[self.floats()]);
+        kernel.bind("output", &output).run(self.nodes());
+        output
+    }
+}
+
+#[derive(Clone)]
+pub struct Stencil {
+    pub(super) grid: Grid,
+    blocks: Buffer,
+    /// The damped inverse diagonal; zero at held nodes.
+    pub(super) weights: Tensor,
+}
+
+impl Stencil {
+    /// Runs a kernel that includes `linear/stencil_out.wgsl`.
+    pub fn assemble(grid: Grid, kernel: Kernel<'_>) -> Self {
+        let blocks = kernel.gpu().allocate(grid.floats_per_stencil() * grid.nodes());
+        let weights = Tensor::allocate(kernel.gpu(), &[grid.floats()]);
+        kernel.bind("new_stencil", &blocks).bind("weights", &weights).run(grid.nodes());
+        Self { grid, blocks, weights }
+    }
+
+    /// Starts a kernel that includes `linear/stencil_in.wgsl`.
+    pub(super) fn kernel(&self, name: &'static str) -> Kernel<'_> {
+        self.grid.kernel(self.blocks.gpu(), name).bind("stencil", &self.blocks)
+    }
+
+    /// The Galerkin operator on the next coarser grid.
+    pub fn coarsen(&self) -> Self {
+        Self::assemble(self.grid.coarser(), self.kernel("linear/coarsen"))
+    }
+}
+
+impl Operator for Stencil {
+    fn apply(&self, vector: &Tensor) -> Tensor {
+        self.grid.vector(self.kernel("linear/apply").bind("input", vector))
+    }
+}
+
+/// The inverse diagonal.
+pub struct Jacobi(Tensor);
+
+impl Jacobi {
+    pub fn new(matrix: &Stencil) -> Self {
+        Self(matrix.weights.clone())
+    }
+}
+
+impl Preconditioner for Jacobi {
+    fn precondition(&self, residual: &Tensor) -> Tensor {
+        self.0.multiply(residual)
+    }
+
+    fn steps_between_checks(&self) -> usize {
+        8
+    }
+}
