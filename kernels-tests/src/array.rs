@@ -72,3 +72,11 @@ impl Array {
         Self::new(tensor.shape(), tensor.read().unwrap().into_iter().map(f64::from))
     }
 }
+
+impl Array {
+    /// The mesh of a [rows, columns] image.
+    pub fn mesh(&self) -> crate::Mesh {
+        let [rows, columns] = self.dims();
+        crate::Mesh(foam_wgpu::Size { rows, columns })
+    }
+}

@@ -5,9 +5,15 @@
 #![allow(clippy::needless_range_loop)]
 
 pub mod check;
+pub mod compression;
+pub mod fracture;
+pub mod linear;
 pub mod nn;
 pub mod tensor;
+pub mod thermal;
 
 mod array;
+mod mesh;
 
 pub use array::Array;
+pub use mesh::Mesh;

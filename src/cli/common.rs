@@ -53,8 +53,13 @@ impl Common {
         self.apply(Config::default())?.resolve()
     }
 
+    /// A device of its own, outside the profile.
+    pub fn fresh_gpu(&self, settings: &Settings) -> Result<Gpu> {
+        Gpu::open(self.adapter.as_deref(), settings.device.schedule)
+    }
+
     pub fn open_gpu(&self, settings: &Settings) -> Result<&Gpu> {
-        let gpu = Gpu::open(self.adapter.as_deref(), settings.device.schedule)?;
+        let gpu = self.fresh_gpu(settings)?;
         if self.profile {
             gpu.start_profile();
         }

@@ -1,6 +1,7 @@
 //! The command line. Results go to standard output; progress and warnings to standard error.
 
 mod artifacts;
+mod bench;
 mod campaign;
 mod common;
 mod config;
@@ -46,6 +47,7 @@ enum Command {
     Report(report::Arguments),
     Train(train::Arguments),
     Dataset(dataset::Arguments),
+    Bench(bench::Arguments),
     /// List the adapters, best first
     #[command(after_help = "Example:\n  foam-wgpu devices --json")]
     Devices,
@@ -70,6 +72,7 @@ pub fn run_command_line() -> ExitCode {
         Command::Completions { shell } => Ok(completions(shell)),
         Command::Train(arguments) => train::run(&arguments, &common),
         Command::Dataset(arguments) => dataset::run(&arguments, &common),
+        Command::Bench(arguments) => bench::run(&arguments, &common),
         Command::Devices => devices::run(),
         Command::Config => config::run(&common),
     };

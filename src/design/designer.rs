@@ -35,6 +35,13 @@ pub struct Design {
     pub(crate) flipped_pixels: usize,
 }
 
+impl Design {
+    /// The sampling steps that went unguided because an objective failed numerically.
+    pub fn failed_steps(&self) -> usize {
+        self.history.steps.iter().filter(|step| step.failed).count()
+    }
+}
+
 /// How a design did on one goal.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]

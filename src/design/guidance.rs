@@ -38,13 +38,6 @@ pub struct History {
     pub snapshots: Vec<Snapshot>,
 }
 
-impl History {
-    /// The steps that went unguided because a solve failed.
-    pub fn failed_steps(&self) -> usize {
-        self.steps.iter().filter(|step| step.failed).count()
-    }
-}
-
 pub(super) struct Guide<'a> {
     pub requirements: &'a [Requirement],
     pub canvas: &'a Canvas,

@@ -42,6 +42,7 @@ pub(super) struct Pool {
     /// By size in bytes, then by id: taking the lowest id makes loops reuse their bind groups.
     free: HashMap<u64, BTreeMap<usize, Rc<Slot>>>,
     pub created: usize,
+    pub bytes: u64,
 }
 
 impl Gpu {
@@ -59,6 +60,7 @@ impl Gpu {
         let slot = reused.map(|(_, slot)| slot).unwrap_or_else(|| {
             use wgpu::BufferUsages as Usage;
             pool.created += 1;
+            pool.bytes += size;
             let raw = self.0.device.create_buffer(&wgpu::BufferDescriptor {
                 label: None,
                 size,

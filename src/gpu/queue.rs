@@ -26,6 +26,8 @@ pub struct Counters {
     pub submissions: usize,
     pub readbacks: usize,
     pub buffers: usize,
+    /// Of the pool's buffers, without their mirrors.
+    pub buffer_bytes: u64,
     pub pipelines: usize,
 }
 
@@ -242,6 +244,7 @@ impl Gpu {
     pub fn counters(&self) -> Counters {
         Counters {
             buffers: self.0.pool.borrow().created,
+            buffer_bytes: self.0.pool.borrow().bytes,
             pipelines: self.0.pipelines.borrow().pipelines.len(),
             ..self.0.queue.borrow().counters
         }

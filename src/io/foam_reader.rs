@@ -150,3 +150,7 @@ fn resize(foam: &Foam, size: Size) -> Result<Foam> {
     let settle = |value: f32| if is_binary { value.round() } else { value }.clamp(0.0, 1.0);
     Foam::new(size, density.into_iter().map(settle).collect())
 }
+
+#[cfg(test)]
+#[path = "foam_reader_tests.rs"]
+mod tests;

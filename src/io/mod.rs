@@ -13,7 +13,7 @@ mod plot;
 mod table;
 mod text;
 
-pub use foam_reader::{ReadOptions, read_foam, read_foams};
+pub use foam_reader::{ReadOptions, decode as decode_foams, read_foam, read_foams};
 pub use output::{OutputDir, check_output_file, write_atomically};
 pub use plot::{Panel, Series, Stroke, plot};
 pub use table::Table;

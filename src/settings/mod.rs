@@ -52,8 +52,7 @@ impl Settings {
         self.finishing.validate()
     }
 
-    /// The defaults with `KEY=VALUE` changes.
-    #[cfg(feature = "internals")]
+    /// A preset with `KEY=VALUE` changes.
     pub fn changed(preset: &str, changes: &[&str]) -> Result<Self> {
         let mut config = Config::default();
         config.load(preset)?;

@@ -1,9 +1,14 @@
 //! Every kernel against its twin, in one binary so that wgpu is linked once.
 
+mod compression;
+mod fracture;
+mod linear;
+mod mechanics;
 mod nn;
 mod runtime;
 mod shaders;
 mod tensor;
+mod thermal;
 
 /// The same cases on every run.
 fn seeded(cases: u32) -> proptest::test_runner::Config {

@@ -55,7 +55,7 @@ pub fn deliver(
         met: goals.iter().all(|verdict| verdict.met),
         goals,
         flaws: design.flaws.clone(),
-        failed_steps: design.history.failed_steps(),
+        failed_steps: design.failed_steps(),
         flipped_pixels: design.flipped_pixels,
         morphology: design.foam.morphology(),
         files: figures,

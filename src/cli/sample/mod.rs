@@ -34,9 +34,9 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
         (arguments.resume && order_path.exists()).then(|| read_stored(&order_path)).transpose()?;
     let is_resumed = earlier.is_some();
     let Prepared { order, settings, designer } = Prepared::new(arguments, common, earlier)?;
-    let out = OutputDir::create(&arguments.out, common.overwrite || is_resumed)?;
     let brief = order.brief(&settings)?;
     let job = designer.job(&brief, order.seed)?;
+    let out = OutputDir::create(&arguments.out, common.overwrite || is_resumed)?;
     if !is_resumed {
         delivery::clear(&out, DRAFTS_FILE)?;
     }
@@ -82,12 +82,12 @@ impl Run<'_> {
         while let Some(mut drafts) =
             next.take().or_else(|| Some(fresh.next()?.iter().map(|&index| self.job.start(index)).collect()))
         {
-            let mut last_save = Instant::now();
+            let mut last_save: Option<Instant> = None;
             while self.job.steps_left(&drafts[0]) > 0 {
                 self.job.step(&mut drafts)?;
-                if last_save.elapsed() >= SAVE_INTERVAL {
+                if last_save.is_none_or(|saved| saved.elapsed() >= SAVE_INTERVAL) {
                     write_stored(self.out, DRAFTS_FILE, &SavedDrafts { drafts: drafts.clone() })?;
-                    last_save = Instant::now();
+                    last_save = Some(Instant::now());
                 }
                 done += drafts.len();
                 progress.update(done, format_args!("design {}", drafts[0].latent.design));

@@ -102,7 +102,7 @@ pub fn compress(settings: &CompressionSettings, density: &Tensor) -> Result<Comp
     };
     let frames = observations.iter().enumerate().map(frame).collect();
     let (particle_mm, steps, time_step_s) =
-        (plan.cell_mm / settings.particles_per_side as f64, plan.steps(), plan.time_step_s);
+        (settings.pixel_mm(size) / settings.particles_per_side as f64, plan.steps(), plan.time_step_s);
 
     let first_pixel = settings.pad_pixels * size.columns;
     let response = upload(gpu, &curve.force_n).record_unary(density, move |cotangent| {

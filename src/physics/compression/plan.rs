@@ -30,18 +30,21 @@ pub struct Plan {
 
 impl Plan {
     pub fn new(settings: &CompressionSettings, size: Size, density: &[f64]) -> Result<Self> {
-        let CompressionSettings { travel_mm, speed_mm_per_s, particles_per_side, .. } = *settings;
+        let CompressionSettings { travel_mm, speed_mm_per_s, particles_per_side, cell_pixels, .. } =
+            *settings;
         let padded = Size { rows: size.rows + 2 * settings.pad_pixels, ..size };
-        let room = (settings.side_room * size.rows.max(size.columns) as f64).ceil() as usize + 2;
-        let columns = size.columns + 2 * room + 1;
+        let room =
+            (settings.side_room * size.rows.max(size.columns) as f64 / cell_pixels).ceil() as usize + 2;
+        let columns = (size.columns as f64 / cell_pixels).ceil() as usize + 2 * room + 1;
+        let plate_start = GROUND_ROW as f64 + padded.rows as f64 / cell_pixels;
         let fits = padded.pixels() * particles_per_side.pow(2) <= MAX_PARTICLE_SITES
-            && columns * (padded.rows + 8) <= MAX_NODES;
+            && columns * (plate_start as usize + 8) <= MAX_NODES;
         require!(
             fits,
             "a foam of {size} is past this solver's limits of {MAX_PARTICLE_SITES} particles and {MAX_NODES} nodes; pass --resize"
         );
         settings.check_travel(size)?;
-        let cell_mm = settings.pixel_mm(size);
+        let cell_mm = settings.pixel_mm(size) * cell_pixels;
         let wave_speed = settings.wave_speed_mm_per_s();
         require!(
             speed_mm_per_s <= MAX_MACH * wave_speed,
@@ -73,7 +76,7 @@ impl Plan {
         };
         let scene = Scene {
             columns,
-            plate_start: (GROUND_ROW + padded.rows) as f64,
+            plate_start,
             plate_speed: speed_mm_per_s * time_step_s / cell_mm,
             shear: settings.shear_mpa / stress_unit_mpa,
             lame: settings.lame_mpa / stress_unit_mpa,
@@ -89,13 +92,7 @@ impl Plan {
         let corner = [room as f64, GROUND_ROW as f64];
         Ok(Self {
             scene,
-            seeding: Seeding::new(
-                padded,
-                &[&pad, density, &pad].concat(),
-                settings.min_density,
-                particles_per_side,
-                corner,
-            ),
+            seeding: Seeding::new(settings, padded, &[&pad, density, &pad].concat(), corner),
             steps_per_half_interval: substeps as usize,
             time_step_s,
             cell_mm,

@@ -1,5 +1,6 @@
 //! Turns a density image into particles, and their gradient back into the image's.
 
+use super::CompressionSettings;
 use crate::foam::{Size, regions};
 
 /// The damage field's kernel reaches this far, in cells: as deep as a node that touches another
@@ -25,15 +26,19 @@ pub struct Seed {
 pub struct Seeding {
     size: Size,
     is_seeded: Vec<bool>,
+    /// Particles along the side of a pixel, and of a cell.
     per_side: usize,
+    per_cell: f64,
     pub seeds: Vec<Seed>,
 }
 
 impl Seeding {
     /// `corner` is where the image's bottom left corner lies on the grid.
-    pub fn new(size: Size, density: &[f64], min_density: f64, per_side: usize, corner: [f64; 2]) -> Self {
+    pub fn new(settings: &CompressionSettings, size: Size, density: &[f64], corner: [f64; 2]) -> Self {
+        let CompressionSettings { min_density, particles_per_side: per_side, cell_pixels, .. } = *settings;
         let is_seeded: Vec<bool> = density.iter().map(|&density| density >= min_density).collect();
-        let mut seeding = Self { size, is_seeded, per_side, seeds: Vec::new() };
+        let mut seeding =
+            Self { size, is_seeded, per_side, per_cell: per_side as f64 * cell_pixels, seeds: Vec::new() };
         let mut material = vec![0.0; size.pixels()];
         for (pixel, density) in density.iter().enumerate() {
             let takers = seeding.takers(pixel);
@@ -53,9 +58,12 @@ impl Seeding {
             let pixel = row / per_side * size.columns + column / per_side;
             let [down, right] = point.map(|at| (at as f64 + 0.5) / per_side as f64);
             seeding.is_seeded[pixel].then(|| Seed {
-                position: [corner[0] + right, corner[1] + size.rows as f64 - down],
+                position: [
+                    corner[0] + right / cell_pixels,
+                    corner[1] + (size.rows as f64 - down) / cell_pixels,
+                ],
                 damage_gradient: lattice.damage_gradient(point),
-                mass: material[pixel] / (per_side * per_side) as f64,
+                mass: material[pixel] / seeding.per_cell.powi(2),
                 is_surface: !lattice.is_interior(point, [0, 0]),
                 is_loose: is_loose[pixel],
                 pixel,
@@ -78,7 +86,7 @@ impl Seeding {
     pub fn pixel_gradient(&self, by_mass: &[f64]) -> Vec<f64> {
         let mut by_material = vec![0.0; self.size.pixels()];
         for (seed, slope) in self.seeds.iter().zip(by_mass) {
-            by_material[seed.pixel] += slope / (self.per_side * self.per_side) as f64;
+            by_material[seed.pixel] += slope / self.per_cell.powi(2);
         }
         let slope = |pixel| {
             let takers = self.takers(pixel);
@@ -109,7 +117,7 @@ impl Lattice {
             |point| is_filled(point) && size.neighbours(point).filter(|&next| is_filled(next)).count() == 4;
 
         // The cubic kernel is 1 - 3 r^2 + 2 r^3, and its sum over the lattice is 0.3 pi reach^2.
-        let reach = DAMAGE_RADIUS * per_side as f64;
+        let reach = DAMAGE_RADIUS * seeding.per_cell;
         let span = || -(reach as isize)..=reach as isize;
         let tap = |offset @ [down, right]: [isize; 2]| {
             let r = (down as f64).hypot(right as f64) / reach;

@@ -36,6 +36,7 @@ pub struct CompressionSettings {
     pub damping_per_s: f64,
     pub courant: f64,
     pub particles_per_side: usize,
+    pub cell_pixels: f64,
     pub side_room: f64,
     pub min_density: f64,
     pub contact: bool,
@@ -43,6 +44,7 @@ pub struct CompressionSettings {
     pub partition_steps: usize,
     pub adjoint_damping_per_s: f64,
     pub guidance_particles_per_side: usize,
+    pub guidance_cell_pixels: f64,
     pub guidance_courant: f64,
     pub guidance_start_time: f64,
 }
@@ -71,10 +73,21 @@ impl CompressionSettings {
         within("compression.mass_scaling", self.mass_scaling, 1.0..=1e15)?;
         within("compression.damping_per_s", self.damping_per_s, 0.0..=1e6)?;
         within("compression.adjoint_damping_per_s", self.adjoint_damping_per_s, 0.0..=1e6)?;
-        within("compression.courant", self.courant, 0.001..=1.0)?;
-        within("compression.guidance_courant", self.guidance_courant, 0.001..=1.0)?;
+        within("compression.courant", self.courant, 0.001..=2.0)?;
+        within("compression.guidance_courant", self.guidance_courant, 0.001..=2.0)?;
         within("compression.particles_per_side", self.particles_per_side, 1..=4)?;
         within("compression.guidance_particles_per_side", self.guidance_particles_per_side, 1..=4)?;
+        for (prefix, per_side, cell_pixels) in [
+            ("", self.particles_per_side, self.cell_pixels),
+            ("guidance_", self.guidance_particles_per_side, self.guidance_cell_pixels),
+        ] {
+            within(&format!("compression.{prefix}cell_pixels"), cell_pixels, 0.5..=4.0)?;
+            // With fewer, stretched walls come apart between their particles.
+            require!(
+                per_side as f64 * cell_pixels >= 1.5,
+                "compression.{prefix}particles_per_side x compression.{prefix}cell_pixels must be at least 1.5"
+            );
+        }
         within("compression.side_room", self.side_room, 0.0..=10.0)?;
         within("compression.min_density", self.min_density, 0.01..=1.0)?;
         within("compression.min_contact_damage", self.min_contact_damage, 0.0..=1.0)?;
@@ -87,7 +100,7 @@ impl CompressionSettings {
         Self {
             particles_per_side: self.guidance_particles_per_side,
             courant: self.guidance_courant,
-            partition_steps: 2 * self.partition_steps,
+            cell_pixels: self.guidance_cell_pixels,
             ..self.clone()
         }
     }

@@ -1,0 +1,89 @@
+//! `bench`.
+
+mod network;
+mod solvers;
+
+use std::time::Instant;
+
+use serde_json::{Map, json};
+
+use super::campaign::rounded;
+use super::progress::note;
+use super::{Common, Outcome};
+use crate::error::Result;
+use crate::gpu::Gpu;
+use crate::settings::Settings;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Suite {
+    /// The adapter's ceiling, the convolution and a training step
+    Kernels,
+    /// The paper's network, forward
+    Paper,
+    /// Heat and elastic solves from 32 to 256 pixels
+    Scaling,
+    Fracture,
+    Compression,
+}
+
+/// Measure this adapter
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  foam-wgpu bench kernels scaling")]
+pub struct Arguments {
+    /// [default: all]
+    #[arg(value_enum)]
+    suites: Vec<Suite>,
+}
+
+/// Collects figures, whose keys end in their units.
+struct Bench<'a> {
+    gpu: &'a Gpu,
+    common: &'a Common,
+    settings: &'a Settings,
+    figures: Map<String, serde_json::Value>,
+}
+
+impl Bench<'_> {
+    fn record(&mut self, key: impl Into<String>, value: f64) -> f64 {
+        self.figures.insert(key.into(), rounded(value).into());
+        value
+    }
+}
+
+/// The median time in seconds of some runs, after one that compiles the kernels.
+fn median_seconds<T>(gpu: &Gpu, runs: usize, mut work: impl FnMut() -> Result<T>) -> Result<f64> {
+    let mut times =
+        (0..=runs).map(|_| Ok(timed(gpu, &mut work)?.0)).collect::<Result<Vec<_>>>()?.split_off(1);
+    times.sort_by(f64::total_cmp);
+    Ok(times[runs / 2])
+}
+
+fn timed<T>(gpu: &Gpu, work: impl FnOnce() -> Result<T>) -> Result<(f64, T)> {
+    let started = Instant::now();
+    let result = work()?;
+    gpu.finish()?;
+    Ok((started.elapsed().as_secs_f64(), result))
+}
+
+pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
+    let settings = common.settings()?;
+    let mut bench =
+        Bench { gpu: common.open_gpu(&settings)?, common, settings: &settings, figures: Map::new() };
+    let all = <Suite as clap::ValueEnum>::value_variants();
+    for suite in all.iter().filter(|suite| arguments.suites.is_empty() || arguments.suites.contains(suite)) {
+        note(format_args!("measuring: {suite:?}"));
+        match suite {
+            Suite::Kernels => bench.kernels(),
+            Suite::Paper => bench.paper_network(),
+            Suite::Scaling => bench.scaling(),
+            Suite::Fracture => bench.fracture(),
+            Suite::Compression => bench.compression(),
+        }?;
+    }
+    let (adapter, rows) =
+        (bench.gpu.info(), bench.figures.iter().map(|(key, value)| format!("{key:<48} {value}\n")));
+    Ok(Outcome {
+        text: format!("{adapter}, {}\n{}", adapter.driver, rows.collect::<String>()),
+        json: json!({ "adapter": adapter, "figures": bench.figures }),
+    })
+}

@@ -1,0 +1,93 @@
+//! The network's kernels against the adapter's arithmetic ceiling.
+
+use super::{Bench, median_seconds};
+use crate::diffusion::{Trainer, TrainingSet};
+use crate::error::Result;
+use crate::nn::UNet;
+use crate::random::{Purpose, normal_noise, stream};
+use crate::settings::Settings;
+use crate::tensor::{ConvExtras, Stride, Tape, Tensor};
+
+impl Bench<'_> {
+    fn noise(&self, shape: &[usize]) -> Tensor {
+        Tensor::upload(
+            self.gpu,
+            &normal_noise(&mut stream(0, Purpose::InitialWeights, 0), shape.iter().product()),
+            shape,
+        )
+    }
+
+    fn ceiling_gflops(&self) -> Result<f64> {
+        let (invocations, rounds) = (self.gpu.by_schedule(1 << 14, 1 << 19), 200_usize);
+        let output = self.gpu.allocate(invocations);
+        let seconds = median_seconds(self.gpu, 15, || {
+            self.gpu
+                .kernel("bench/fma")
+                .set("rounds", rounds)
+                .set("factor", 0.5)
+                .bind("output", &output)
+                .run(invocations);
+            Ok(())
+        })?;
+        Ok((2 * 384 * rounds * invocations) as f64 / seconds / 1e9)
+    }
+
+    fn record_rate(&mut self, name: &str, flops: usize, seconds: f64, ceiling_gflops: f64) {
+        let gflops = self.record(format!("{name}_gflops"), flops as f64 / seconds / 1e9);
+        self.record(format!("{name}_percent_of_ceiling"), 100.0 * gflops / ceiling_gflops);
+    }
+
+    /// The convolution is 3 x 3, from 32 to 32 channels, on eight images of 64 x 64.
+    pub(super) fn kernels(&mut self) -> Result<()> {
+        let ceiling = self.ceiling_gflops()?;
+        self.record("fma_ceiling_gflops", ceiling);
+        let inputs = [self.noise(&[8, 64, 64, 32]), self.noise(&[3, 3, 32, 32])];
+        let flops = 2 * 9 * 32 * inputs[0].size();
+        let conv = |inputs: &[Tensor; 2]| inputs[0].conv(&inputs[1], Stride::One, ConvExtras::default());
+        let seconds = median_seconds(self.gpu, 21, || Ok(conv(&inputs)))?;
+        self.record_rate("conv_forward", flops, seconds, ceiling);
+        for (watched, name) in ["conv_input_gradient", "conv_weight_gradient"].into_iter().enumerate() {
+            let record = |_| {
+                let (tape, mut inputs) = (Tape::default(), inputs.clone());
+                inputs[watched] = tape.watch(&inputs[watched]);
+                (conv(&inputs), tape, inputs[watched].clone())
+            };
+            let mut recorded: Vec<_> = (0..22).map(record).collect();
+            let seconds = median_seconds(self.gpu, 21, || {
+                let (output, tape, variable) = recorded.pop().expect("there is a tape for each run");
+                tape.backward(&output, &inputs[0], &[variable])
+            })?;
+            self.record_rate(name, flops, seconds, ceiling);
+        }
+
+        let Settings { dataset, network, training, .. } = self.settings;
+        let data = TrainingSet::new((0..32).map(|index| dataset.generate(0, index)))?;
+        // The backward pass costs two forward ones.
+        let flops = 3 * training.batch * UNet::new(network).footprint(data.size().pixels()).flops;
+        let mut trainer = Trainer::new(self.gpu, network, training, data, 0)?;
+        let seconds = median_seconds(self.gpu, 15, || trainer.step())?;
+        self.record("training_step_s", seconds);
+        self.record_rate("training_step", flops, seconds, ceiling);
+        Ok(())
+    }
+
+    pub(super) fn paper_network(&mut self) -> Result<()> {
+        let network = UNet::new(&Settings::changed("paper", &[])?.network);
+        let gpu = self.common.fresh_gpu(self.settings)?;
+        let mut rng = stream(0, Purpose::InitialWeights, 0);
+        let weights: Vec<_> = network
+            .parameters()
+            .iter()
+            .map(|parameter| Tensor::upload(&gpu, &parameter.initial_values(&mut rng), &parameter.shape))
+            .collect();
+        let (image, time) = (
+            Tensor::upload(&gpu, &normal_noise(&mut rng, 64 * 64), &[1, 64, 64, 1]),
+            Tensor::upload(&gpu, &[0.5], &[1]),
+        );
+        self.record(
+            "paper_forward_s",
+            median_seconds(&gpu, 5, || Ok(network.forward(&weights, &image, &time)))?,
+        );
+        Ok(())
+    }
+}

@@ -1,0 +1,114 @@
+//! The solvers, on generated foams and on `data/examples/open.npy`.
+
+use super::{Bench, median_seconds, timed};
+use crate::design::{Evaluation, Simulation, TargetCurve};
+use crate::error::Result;
+use crate::foam::{DatasetSettings, Foam};
+use crate::gpu::Gpu;
+use crate::io::{ReadOptions, decode_foams};
+use crate::physics::Specimen;
+use crate::physics::compression::{CompressionSettings, compress};
+use crate::physics::fracture::{Body, FractureSettings};
+use crate::physics::linear::{Preconditioning, Tolerance};
+use crate::physics::thermal::{ThermalSettings, conduct};
+use crate::tensor::Tensor;
+
+fn open_foam() -> Result<Foam> {
+    Ok(decode_foams(include_bytes!("../../../data/examples/open.npy"), ReadOptions::default())?
+        .foams
+        .remove(0))
+}
+
+impl Bench<'_> {
+    /// The foams have cells of 12 pixels and a fraction of 0.45 at every size.
+    pub(super) fn scaling(&mut self) -> Result<()> {
+        for side in [32, 64, 128, 256] {
+            let fixed = DatasetSettings {
+                size_pixels: side,
+                min_cell_pixels: 12.0,
+                max_cell_pixels: 12.0,
+                min_fraction: 0.45,
+                max_fraction: 0.45,
+                ..self.settings.dataset
+            };
+            let foam = fixed.generate(0, 0);
+            for preconditioner in [Preconditioning::Multigrid, Preconditioning::Jacobi] {
+                let name = |problem: &str| format!("{problem}_{preconditioner:?}_{side}").to_lowercase();
+                let thermal = ThermalSettings { preconditioner, ..self.settings.thermal };
+                self.solve(&name("heat"), &foam, |density| Ok(conduct(&thermal, density)?.iterations))?;
+                let fracture =
+                    FractureSettings { elastic_preconditioner: preconditioner, ..self.settings.fracture };
+                self.solve(&name("elastic"), &foam, |density| {
+                    let body = Body::new(&fracture, density)?;
+                    let stretched = body.unit_stretch();
+                    let tolerance = Tolerance {
+                        relative: 1e-5,
+                        absolute: 0.0,
+                        max_iterations: fracture.max_iterations,
+                        setting: "fracture.max_iterations",
+                    };
+                    Ok(body
+                        .stiffness(&stretched)
+                        .solve(&body.forces(&stretched).imbalance, tolerance)?
+                        .iterations)
+                })?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Records a solve's iterations, time and memory, on a device of its own.
+    fn solve(&mut self, name: &str, foam: &Foam, solve: impl Fn(&Tensor) -> Result<usize>) -> Result<()> {
+        let gpu: Gpu = self.common.fresh_gpu(self.settings)?;
+        let (density, mut iterations) = (Specimen::new(&gpu, foam, false).density, 0);
+        let seconds = median_seconds(&gpu, if name.contains("jacobi") { 1 } else { 7 }, || {
+            solve(&density).map(|count| iterations = count)
+        })?;
+        self.record(format!("{name}_iterations"), iterations as f64);
+        self.record(format!("{name}_s"), seconds);
+        self.record(format!("{name}_buffers_mb"), gpu.counters().buffer_bytes as f64 / 1e6);
+        Ok(())
+    }
+
+    pub(super) fn fracture(&mut self) -> Result<()> {
+        let (gpu, settings, foam) = (self.gpu, &self.settings.fracture, open_foam()?);
+        Simulation::fracture(
+            gpu,
+            &FractureSettings { load_steps: 1, stretch_mm: 1e-3, ..*settings },
+            &foam,
+            true,
+        )?;
+        let (forward, Evaluation { value, .. }) =
+            timed(gpu, || Simulation::fracture(gpu, settings, &foam, false))?;
+        let (both, _) = timed(gpu, || Simulation::fracture(gpu, settings, &foam, true))?;
+        self.record("fracture_energy_j", value);
+        self.record("fracture_forward_s", forward);
+        self.record("fracture_with_gradient_s", both);
+        self.record("fracture_with_gradient_in_forwards", both / forward);
+        Ok(())
+    }
+
+    pub(super) fn compression(&mut self) -> Result<()> {
+        let (gpu, settings, foam) = (self.gpu, &self.settings.compression, open_foam()?);
+        let differentiate = |settings: &CompressionSettings| {
+            Simulation::compression(gpu, settings, &foam, TargetCurve::named("plateau").as_ref(), true, None)
+        };
+        let curve =
+            |settings: &CompressionSettings| compress(settings, &Specimen::new(gpu, &foam, false).density);
+        differentiate(&CompressionSettings {
+            speed_mm_per_s: 8.0 * settings.speed_mm_per_s,
+            ..settings.clone()
+        })?;
+        let (forward, run) = timed(gpu, || curve(settings))?;
+        self.record("compression_curve_s", forward);
+        self.record("compression_with_gradient_s", timed(gpu, || differentiate(settings))?.0);
+
+        let courant = run.time_step_s * settings.wave_speed_mm_per_s()
+            / (settings.pixel_mm(foam.size()) * settings.cell_pixels);
+        let halved = curve(&CompressionSettings { courant: 0.5001 * courant, ..settings.clone() })?;
+        let change = TargetCurve::new(&run.curve.displacement_mm, &run.curve.force_n)?
+            .rmse_percent(&halved.curve.force_n);
+        self.record("compression_halved_step_rms_percent_of_peak", change);
+        Ok(())
+    }
+}

@@ -1,0 +1,64 @@
+//! The public API, as another crate sees it.
+
+use std::cell::Cell;
+
+use foam_wgpu::{
+    Brief, Config, Designer, Error, Evaluation, Foam, Goal, Objective, Property, Request, Result, Size,
+};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Fault {
+    EveryThirdSteer,
+    FinalCheck,
+    ShortGradient,
+}
+
+/// The solid fraction, with a fault.
+struct Faulty(Fault, Cell<usize>);
+
+impl Objective for Faulty {
+    fn name(&self) -> &str {
+        "faulty"
+    }
+
+    fn evaluate(&self, foam: &Foam, request: &Request<'_>) -> Result<Evaluation> {
+        self.1.set(self.1.get() + 1);
+        match (self.0, request.wants_gradient()) {
+            (Fault::EveryThirdSteer, true) if self.1.get() % 3 == 1 => {
+                Err(Error::Numerical("diverged".into()))
+            }
+            (Fault::FinalCheck, false) => Ok(Evaluation::new(f64::NAN, Vec::new())),
+            (Fault::ShortGradient, _) => Ok(Evaluation::new(0.5, vec![1.0])),
+            _ => Property::SolidFraction.evaluate(foam, request),
+        }
+    }
+}
+
+#[test]
+fn a_users_objective_steers_and_its_failures_are_handled() {
+    let mut config = Config::default();
+    config.set("sampling.steps=20").unwrap();
+    let designer = Designer::new(&config).unwrap();
+    let design = |fault| {
+        designer.design(
+            &Brief::default().size(Size::square(32)).goal(Faulty(fault, Cell::new(0)), Goal::Equal(0.375)),
+            1,
+            0,
+        )
+    };
+
+    let steered = design(Fault::EveryThirdSteer).unwrap();
+    assert_eq!(steered.failed_steps(), 6);
+    assert!(steered.verdicts[0].met && steered.flaws.is_empty());
+    assert_eq!(designer.measure(&Property::SolidFraction, &steered.foam).unwrap(), steered.verdicts[0].value);
+    assert!(matches!(design(Fault::FinalCheck), Err(Error::Numerical(_))));
+    assert!(matches!(design(Fault::ShortGradient), Err(Error::Input(_))));
+}
+
+#[test]
+fn goals_parse_and_print() {
+    for goal in [Goal::Equal(-2.5), Goal::AtLeast(1e-3), Goal::AtMost(30.0), Goal::Maximise, Goal::Minimise] {
+        assert_eq!(goal.to_string().parse::<Goal>().unwrap(), goal);
+    }
+    assert!(["", "nan", "<=", "<=max", "=>3", "3 W"].iter().all(|text| text.parse::<Goal>().is_err()));
+}

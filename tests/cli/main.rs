@@ -1,0 +1,9 @@
+//! The product as its users meet it, in one binary so that wgpu is linked once.
+
+mod bad_input;
+mod export;
+mod library;
+mod sample;
+mod simulate;
+mod support;
+mod train;
