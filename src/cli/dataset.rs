@@ -44,13 +44,16 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
 
     let (count, side) = (dataset.count, dataset.size_pixels);
     let mut progress = Progress::new("foam", 0, count);
+    let mut foams = Vec::new();
     let pixels = (0..count).flat_map(|index| {
         progress.update(index, "");
-        dataset.generate(seed, index).mask()
+        let foam = dataset.generate(seed, index);
+        foams.push(json!({ "volume_fraction": foam.volume_fraction(), "morphology": foam.morphology() }));
+        foam.mask()
     });
     write_atomically(out, &npy::encode(&[count, side, side], pixels.map(u8::from)))?;
     Ok(Outcome {
         text: format!("wrote {count} foams of {side} x {side} pixels to {}", out.display()),
-        json: json!({ "file": out.to_string_lossy(), "count": count, "size_pixels": side, "seed": seed }),
+        json: json!({ "file": out.to_string_lossy(), "count": count, "size_pixels": side, "seed": seed, "foams": foams }),
     })
 }

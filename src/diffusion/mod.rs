@@ -10,6 +10,5 @@ mod training_set;
 pub use checkpoint::{Checkpoint, RunRecord};
 pub use model::{Model, ModelFile};
 pub use sampler::{Guidance, GuidedStep, Latent, Sampler, SamplingSettings};
-pub use sde::{NoiseLevel, Prediction};
-pub use trainer::{Decay, StepReport, TimeDistribution, Trainer, TrainingSettings};
+pub use trainer::{StepReport, Trainer, TrainingSettings};
 pub use training_set::TrainingSet;

@@ -17,8 +17,8 @@ use std::sync::{Arc, OnceLock};
 pub use adapter::{AdapterInfo, AdapterKind, list_adapters};
 pub use buffer::{Buffer, MAX_BUFFER_FLOATS};
 pub use kernel::Kernel;
-pub use queue::{Counters, KernelTime};
-pub use shader::{ReadPath, Shader, Variant};
+#[cfg(feature = "internals")]
+pub use shader::{ReadPath, Shader};
 
 use crate::error::{Error, Result, one_line};
 

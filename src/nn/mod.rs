@@ -7,7 +7,9 @@ mod unet;
 mod weight_file;
 
 pub use architecture::{Architecture, Skips};
-pub use layers::{Parameter, time_embedding};
+pub use layers::Parameter;
+#[cfg(feature = "internals")]
+pub use layers::time_embedding;
 pub use optimiser::{AdamW, UpdateRule};
-pub use unet::{Footprint, UNet};
+pub use unet::UNet;
 pub use weight_file::{FileKind, Precision, WeightFile};

@@ -1,1 +1,105 @@
-fn main() {}
+//! The project's chores.
+
+mod bench;
+mod machine;
+mod product;
+mod reproduce;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::Parser;
+
+use machine::{cargo, ensure_adapter, ensure_program, python_with, root, run, target_dir};
+use product::Product;
+
+const EXPORT_CHECKERS: [&str; 6] = ["numpy", "scipy", "trimesh", "networkx", "meshio", "ezdxf"];
+
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Design four foams that conduct 30 W/(m K), and say where they are
+    Demo,
+    /// Run the tests
+    Test {
+        /// Run the long tests instead
+        #[arg(long)]
+        long: bool,
+    },
+    /// Run rustfmt and clippy, and ruff and mypy on the Python helpers
+    Lint,
+    /// Lint, then test
+    Ci,
+    /// Measure speed and memory; keep the machine quiet meanwhile
+    Bench {
+        /// Suites of `foam-wgpu bench`, or thermal-design, large-design, energy-design or curve-design [default: all]
+        suites: Vec<String>,
+        /// Also time a float64 solver, run as `python FILE fracture FOAM.npy`
+        #[arg(long, value_name = "FILE")]
+        oracle: Option<PathBuf>,
+    },
+    /// Run the design studies, resumably, and rewrite their tables in docs/results.md
+    Reproduce {
+        /// [default: all]
+        studies: Vec<reproduce::Study>,
+    },
+    /// Check the exported files with trimesh, CalculiX, meshio and ezdxf, installing those
+    CheckExports,
+}
+
+fn main() -> ExitCode {
+    let outcome = std::env::set_current_dir(root()).map_err(Into::into).and_then(|()| match Task::parse() {
+        Task::Demo => demo(),
+        Task::Test { long } => test(long),
+        Task::Lint => lint(),
+        Task::Ci => lint().and_then(|()| test(false)),
+        Task::Bench { suites, oracle } => bench::run(&suites, oracle.as_deref()),
+        Task::Reproduce { studies } => reproduce::run(&studies),
+        Task::CheckExports => check_exports(),
+    });
+    outcome.map_or_else(
+        |error| {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}
+
+fn demo() -> Result<()> {
+    let product = Product::build()?;
+    let out = (1..)
+        .map(|run| root().join(format!("designs/demo-{run}")))
+        .find(|folder| !folder.exists())
+        .expect("some name is free");
+    run(product.command("sample --objective thermal --target 30 --count 4 --out").arg(out))
+}
+
+fn test(long: bool) -> Result<()> {
+    const TEST: &str = "test --locked --workspace --exclude xtask";
+    run(cargo(TEST).arg("--no-run"))?;
+    ensure_adapter(&Product::in_profile("debug")?)?;
+    run(cargo(TEST).args(if long { &["--", "--ignored"][..] } else { &["--no-fail-fast"] }))
+}
+
+fn lint() -> Result<()> {
+    run(&mut cargo("fmt --all --check"))?;
+    run(&mut cargo("clippy --locked --workspace --all-targets -- -D warnings"))?;
+    // Alone, the crate lacks the feature that opens it to kernels-tests, which would hide dead code.
+    run(&mut cargo("clippy --locked --package foam-wgpu -- -D warnings"))?;
+    let cache = target_dir()?.join("mypy");
+    for tool in
+        ["ruff check --no-cache", "ruff format --no-cache --check", "mypy --strict --ignore-missing-imports"]
+    {
+        let mut python = python_with("lint", &["ruff", "mypy", "numpy"])?;
+        run(python.arg("-m").args(tool.split(' ')).arg("xtask/python").env("MYPY_CACHE_DIR", &cache))?;
+    }
+    Ok(())
+}
+
+fn check_exports() -> Result<()> {
+    let product = Product::build()?;
+    ensure_program("ccx", "calculix-ccx")?;
+    run(python_with("exports", &EXPORT_CHECKERS)?.arg("xtask/python/check_exports.py").arg(product.path()))
+}

@@ -137,9 +137,9 @@ fn every_prediction_learns_without_allocating_or_compiling() {
         ]);
         let mut trainer = trainer(&gpu, &settings);
         let before = trainer.held_out_loss().unwrap();
-        (0..3).for_each(|_| drop(trainer.step().unwrap()));
+        (0..3).try_for_each(|_| trainer.step().map(drop)).unwrap();
         let warm = gpu.counters();
-        (0..100).for_each(|_| drop(trainer.step().unwrap()));
+        (0..100).try_for_each(|_| trainer.step().map(drop)).unwrap();
         let steady = gpu.counters();
         assert_eq!((steady.buffers, steady.pipelines), (warm.buffers, warm.pipelines));
         assert_eq!(steady.readbacks - warm.readbacks, 2 * 100, "only the loss and the gradient norm");
@@ -155,7 +155,7 @@ fn the_paper_preset_trains() {
     settings.training.batch = 2;
     let mut trainer = trainer(&gpu(), &settings);
     let before = trainer.held_out_loss().unwrap();
-    (0..3).for_each(|_| drop(trainer.step().unwrap()));
+    (0..3).try_for_each(|_| trainer.step().map(drop)).unwrap();
     let after = trainer.held_out_loss().unwrap();
     assert!(after < before, "{before} to {after}");
 }

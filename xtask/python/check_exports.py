@@ -1,0 +1,103 @@
+"""Checks foam-wgpu's exports with other people's readers: `cargo xtask check-exports`."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+
+import ezdxf
+import meshio
+import numpy as np
+import trimesh
+from numpy.typing import NDArray
+
+Foam = NDArray[np.uint8]
+WIDTH_MM, DEPTH_MM = 30.0, 7.0
+
+
+def run(line: str) -> dict[str, Any]:
+    command = [sys.argv[1], *line.split(), "--json", "--overwrite"]
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stderr
+    result: dict[str, Any] = json.loads(done.stdout)
+    return result
+
+
+def assert_near(what: str, found: float, expected: float, tolerance: float) -> None:
+    assert abs(found - expected) <= tolerance * abs(expected), (what, found, expected)
+
+
+def area(points: list[tuple[float, float]]) -> float:
+    x, y = np.array(points).T
+    return float(x @ np.roll(y, -1) - y @ np.roll(x, -1)) / 2
+
+
+def check_outlines(foam: Foam, walls: str, pads: bool) -> None:
+    flags = f"--walls {walls} --width-mm {WIDTH_MM} --depth-mm {DEPTH_MM}"
+    for ending in ("stl", "dxf", "svg"):
+        run(f"export foam.npy {flags} {'--pads' * pads} --out part.{ending}")
+    pixels = int(foam.sum()) + 4 * foam.shape[1] * pads
+    expected_mm2 = pixels * (WIDTH_MM / foam.shape[1]) ** 2
+
+    mesh = trimesh.load_mesh("part.stl")
+    assert mesh.is_watertight and mesh.is_winding_consistent and mesh.is_volume
+    assert mesh.nondegenerate_faces().all()
+    assert_near("STL volume", mesh.volume, expected_mm2 * DEPTH_MM, 0.002)
+
+    drawing = ezdxf.readfile("part.dxf")
+    assert not drawing.audit().has_errors
+    loops = list(drawing.modelspace().query("POLYLINE"))
+    assert all(loop.is_closed for loop in loops)
+    found = sum(area([(p.x, p.y) for p in loop.points()]) for loop in loops)
+    assert_near("DXF area", found, expected_mm2, 0.002)
+    assert ElementTree.parse("part.svg").getroot().get("width") == "30mm"
+
+
+def check_stiffness() -> float:
+    """Returns how far CalculiX's reaction is from that of an undamaged specimen."""
+    run("export foam.npy --out part.inp")
+    subprocess.run(["ccx", "part"], capture_output=True, check=True)
+    totals = Path("part.dat").read_text().split("total force")[1].splitlines()[2]
+    unbreakable = "--set fracture.load_steps=1 --set fracture.toughness_n_per_mm=1e6"
+    ours = run(f"simulate fracture foam.npy {unbreakable}")["force_n"][1]
+    assert_near("CalculiX reaction", float(totals.split()[1]), ours, 0.01)
+    return abs(float(totals.split()[1]) / float(ours) - 1)
+
+
+def check_grids(foam: Foam) -> None:
+    run("export foam.npy --out part.vtu")
+    density = meshio.read("part.vtu").cell_data["density"][0]
+    assert (density.reshape(foam.shape) == foam).all()
+    for physics, field in [
+        ("thermal", "temperature_k"),
+        ("fracture --set fracture.load_steps=2", "displacement_mm"),
+        ("compression --set compression.travel_mm=1", "mises_mpa"),
+    ]:
+        run(f"simulate {physics} foam.npy --out run")
+        grid = meshio.read("run/fields.vtu")
+        assert len(grid.point_data[field]) == len(grid.points)
+        assert np.ptp(grid.point_data[field]) > 0
+
+
+def main() -> None:
+    run("dataset --count 6 --seed 11 --out foams.npy")
+    noise = (np.random.default_rng(0).random((24, 37)) < 0.5).astype(np.uint8)
+    corners = (np.indices((9, 9)).sum(0) % 2).astype(np.uint8)
+    for foam in [*np.load("foams.npy"), np.ones((3, 2), np.uint8), corners, noise]:
+        np.save("foam.npy", foam)
+        for walls in ("smooth", "exact"):
+            for pads in (False, True):
+                check_outlines(foam, walls, pads)
+        print(f"{foam.shape}: outlines hold; CalculiX within {check_stiffness():.1e}")
+    check_grids(noise)
+    print("meshio reads every .vtu")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        main()

@@ -1,0 +1,99 @@
+//! The product's own bench, then whole designs, then the ratios to other solvers.
+
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+
+use anyhow::{Result, ensure};
+
+use crate::machine::{python_with, target_dir};
+use crate::product::{Product, json, number};
+
+const DESIGNS: [(&str, &str); 4] = [
+    ("thermal-design", "--objective thermal --target 30"),
+    ("large-design", "--objective thermal --target 30 --size 128"),
+    ("energy-design", "--objective energy"),
+    ("curve-design", "--objective curve --target plateau"),
+];
+
+/// The authors' JAX code on two AVX2 cores, in seconds. These are stated, not measured here.
+const PUBLISHED: [(&str, f64); 3] =
+    [("paper_forward_s", 0.42), ("compression_curve_s", 130.0), ("compression_with_gradient_s", 450.0)];
+
+struct Cost {
+    seconds: f64,
+    /// Known on Linux only.
+    peak_megabytes: Option<f64>,
+}
+
+fn measure(command: &mut Command) -> Result<Cost> {
+    let (started, mut child, mut peak_megabytes) =
+        (Instant::now(), command.stdout(Stdio::null()).spawn()?, None);
+    loop {
+        let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
+        let kilobytes = status
+            .lines()
+            .find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse::<f64>().ok());
+        peak_megabytes = kilobytes.map(|kilobytes| kilobytes * 1.024e-3).or(peak_megabytes);
+        if let Some(status) = child.try_wait()? {
+            ensure!(status.success(), "{command:?} failed");
+            return Ok(Cost { seconds: started.elapsed().as_secs_f64(), peak_megabytes });
+        }
+        std::thread::sleep(Duration::from_millis(50));
+    }
+}
+
+fn show(name: &str, value: f64) {
+    println!("{name:<56} {}", format!("{value:.3e}").parse().unwrap_or(value));
+}
+
+pub fn run(suites: &[String], oracle: Option<&Path>) -> Result<()> {
+    let product = Product::build()?;
+    let inner: Vec<_> = suites.iter().filter(|suite| DESIGNS.iter().all(|(name, _)| name != suite)).collect();
+    if suites.is_empty() || !inner.is_empty() {
+        let result = json(product.command("bench").args(inner))?;
+        println!("{}, {}", result["adapter"]["name"], result["adapter"]["driver"]);
+        let figure = |key: &str| result["figures"][key].as_f64();
+        for (key, value) in result["figures"].as_object().into_iter().flatten() {
+            show(key, number(value)?);
+        }
+        for quantity in [
+            "heat_multigrid_SIDE_s",
+            "heat_multigrid_SIDE_buffers_mb",
+            "elastic_multigrid_SIDE_s",
+            "elastic_multigrid_SIDE_buffers_mb",
+        ] {
+            if let [Some(large), Some(small)] =
+                ["256", "64"].map(|side| figure(&quantity.replace("SIDE", side)))
+            {
+                show(&quantity.replace("SIDE", "256_over_64"), large / small);
+            }
+        }
+        for (key, published) in PUBLISHED {
+            figure(key)
+                .into_iter()
+                .for_each(|ours| show(&format!("published_{key}_({published})_over_ours"), published / ours));
+        }
+        if let Some((oracle, ours)) = oracle.zip(figure("fracture_forward_s")) {
+            let seconds = measure(
+                python_with("oracle", &["numpy", "scipy"])?
+                    .arg(oracle)
+                    .args(["fracture", "data/examples/open.npy"]),
+            )?
+            .seconds;
+            show("oracle_fracture_s", seconds);
+            show("oracle_fracture_over_ours", seconds / ours);
+        }
+    }
+
+    let out = target_dir()?.join("bench");
+    for (name, flags) in
+        DESIGNS.into_iter().filter(|(name, _)| suites.is_empty() || suites.iter().any(|suite| suite == name))
+    {
+        let cost =
+            measure(product.command(&format!("sample {flags} --overwrite --out")).arg(out.join(name)))?;
+        show(&format!("{name}_s"), cost.seconds);
+        cost.peak_megabytes.into_iter().for_each(|megabytes| show(&format!("{name}_peak_mb"), megabytes));
+    }
+    Ok(())
+}

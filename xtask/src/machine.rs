@@ -1,0 +1,97 @@
+//! Runs programs, and installs those that the machine lacks.
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use anyhow::{Context, Result, bail, ensure};
+
+use crate::product::Product;
+
+const SOFTWARE_DRIVER: [&str; 2] = ["mesa-vulkan-drivers", "libvulkan1"];
+
+pub fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask is inside the project")
+}
+
+/// Wherever Cargo was told to build.
+pub fn target_dir() -> Result<PathBuf> {
+    Ok(std::env::current_exe()?.ancestors().nth(2).context("xtask is not in a build folder")?.into())
+}
+
+pub fn cargo(arguments: &str) -> Command {
+    let mut command = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
+    command.args(arguments.split(' '));
+    command
+}
+
+pub fn run(command: &mut Command) -> Result<()> {
+    let status = command.status().with_context(|| format!("cannot start {command:?}"))?;
+    ensure!(status.success(), "{command:?} failed");
+    Ok(())
+}
+
+fn succeeds(command: &mut Command) -> bool {
+    command.stdout(Stdio::null()).stderr(Stdio::null()).status().is_ok_and(|status| status.success())
+}
+
+fn is_debian() -> bool {
+    Path::new("/etc/debian_version").exists()
+}
+
+fn install(packages: &[&str]) -> Result<()> {
+    eprintln!("Installing {} with apt-get.", packages.join(" and "));
+    let is_root = Command::new("id").arg("-u").output().is_ok_and(|id| id.stdout.trim_ascii() == b"0");
+    let apt = || {
+        let mut command = Command::new(if is_root { "env" } else { "sudo" });
+        command.args(["DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq"]);
+        command
+    };
+    // One broken source fails the update, but the install may work all the same.
+    let _ = apt().arg("update").status();
+    run(apt().args(["install", "--yes", "--no-install-recommends"]).args(packages))
+}
+
+pub fn ensure_adapter(product: &Product) -> Result<()> {
+    if succeeds(&mut product.command("devices")) {
+        return Ok(());
+    }
+    if !is_debian() {
+        bail!(
+            "no Vulkan, Metal or DX12 adapter found. Install your GPU's driver, or Mesa's software one \
+             (Fedora: mesa-vulkan-drivers and vulkan-loader; Arch: vulkan-swrast and vulkan-icd-loader)"
+        );
+    }
+    eprintln!("No adapter was found, so the shaders will run on the CPU, through a software driver.");
+    install(&SOFTWARE_DRIVER)?;
+    run(&mut product.command("devices"))
+}
+
+pub fn ensure_program(program: &str, debian_package: &str) -> Result<()> {
+    if Command::new(program).arg("-v").output().is_ok() {
+        return Ok(());
+    }
+    ensure!(is_debian(), "{program} is missing; install it (Debian calls it {debian_package})");
+    install(&[debian_package])
+}
+
+/// The interpreter of a virtual environment in the build folder that has these packages.
+pub fn python_with(name: &str, packages: &[&str]) -> Result<Command> {
+    let folder = target_dir()?.join("python").join(name);
+    let (python, receipt) = (
+        folder.join(if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" }),
+        folder.join("packages.txt"),
+    );
+    if std::fs::read_to_string(&receipt).ok() != Some(packages.join(" ")) {
+        let system = if cfg!(windows) { "python" } else { "python3" };
+        if is_debian() && !succeeds(Command::new(system).args(["-c", "import ensurepip"])) {
+            install(&["python3-venv"])?;
+        }
+        eprintln!("Installing {} in {}.", packages.join(", "), folder.display());
+        run(Command::new(system).args(["-m", "venv"]).arg(&folder))?;
+        run(Command::new(&python)
+            .args(["-m", "pip", "install", "--quiet", "--disable-pip-version-check"])
+            .args(packages))?;
+        std::fs::write(receipt, packages.join(" "))?;
+    }
+    Ok(Command::new(python))
+}

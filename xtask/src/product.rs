@@ -1,0 +1,54 @@
+//! The built `foam-wgpu` binary.
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use anyhow::{Context, Result, ensure};
+use serde_json::Value;
+
+use crate::machine::{cargo, ensure_adapter, run, target_dir};
+
+pub struct Product(PathBuf);
+
+impl Product {
+    pub fn in_profile(profile: &str) -> Result<Self> {
+        Ok(Self(target_dir()?.join(profile).join(format!("foam-wgpu{}", std::env::consts::EXE_SUFFIX))))
+    }
+
+    /// The release build, with an adapter to run on.
+    pub fn build() -> Result<Self> {
+        run(&mut cargo("build --locked --release --package foam-wgpu"))?;
+        let product = Self::in_profile("release")?;
+        ensure_adapter(&product)?;
+        Ok(product)
+    }
+
+    /// A copy that later builds do not change under a long study.
+    pub fn copied_to(&self, folder: &Path) -> Result<Self> {
+        std::fs::create_dir_all(folder)?;
+        let copy = folder.join(self.0.file_name().context("the binary has a name")?);
+        std::fs::copy(&self.0, &copy)?;
+        Ok(Self(copy))
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.0
+    }
+
+    pub fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(&self.0);
+        command.args(arguments.split_whitespace());
+        command
+    }
+}
+
+/// What a command prints with `--json`.
+pub fn json(command: &mut Command) -> Result<Value> {
+    let output = command.arg("--json").stderr(Stdio::inherit()).output()?;
+    ensure!(output.status.success(), "{command:?} failed");
+    Ok(serde_json::from_slice(&output.stdout)?)
+}
+
+pub fn number(value: &Value) -> Result<f64> {
+    value.as_f64().with_context(|| format!("expected a number, not {value}"))
+}
