@@ -1,4 +1,4 @@
-//! The reverse SDE by Euler-Maruyama steps, with an optional pull from a [`Guidance`].
+//! The reverse SDE step by step, with an optional pull from a [`Guidance`].
 
 use serde::{Deserialize, Serialize};
 
@@ -21,11 +21,57 @@ pub enum Jacobian {
     Network,
 }
 
+/// How the SDE is stepped.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Integrator {
+    /// Exactly, for a clean estimate that is constant over the step.
+    Exponential,
+    /// By Euler-Maruyama. Its steps leave too much noise, which a network reads as finer cells.
+    Euler,
+}
+
+/// A step is noisy x_t + clean x_0 + noise z.
+struct StepWeights {
+    noisy: f64,
+    clean: f64,
+    noise: f64,
+}
+
+impl Integrator {
+    fn weights(self, now: NoiseLevel, next: NoiseLevel) -> StepWeights {
+        let variance = now.sigma * now.sigma;
+        match self {
+            // The law of the next image, given this one and the clean one.
+            Self::Exponential => {
+                let (kept, remaining) = (now.signal / next.signal, next.sigma * next.sigma / variance);
+                let added = 1.0 - kept * kept;
+                StepWeights {
+                    noisy: kept * remaining,
+                    clean: next.signal * added / variance,
+                    noise: (added * remaining).sqrt(),
+                }
+            }
+            // x += beta dt (x / 2 + score) + sqrt(beta dt) z, where score = (signal x_0 - x) / sigma^2.
+            Self::Euler => {
+                let rate = now.beta * (now.time - next.time);
+                StepWeights {
+                    noisy: 1.0 + rate / 2.0 - rate / variance,
+                    clean: rate * now.signal / variance,
+                    noise: rate.sqrt(),
+                }
+            }
+        }
+    }
+}
+
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct SamplingSettings {
     pub steps: usize,
     pub batch: usize,
+    pub integrator: Integrator,
+    pub temperature: f64,
     pub jacobian: Jacobian,
     pub strength: f64,
     pub sharpness: f64,
@@ -36,6 +82,7 @@ impl SamplingSettings {
     pub(crate) fn validate(&self) -> Result<()> {
         within("sampling.steps", self.steps, 10..=10_000)?;
         within("sampling.batch", self.batch, 1..=1024)?;
+        within("sampling.temperature", self.temperature, 0.0..=2.0)?;
         within("sampling.strength", self.strength, 0.0..=1e4)?;
         within("sampling.sharpness", self.sharpness, 0.01..=100.0)?;
         within("sampling.guidance_end_time", self.guidance_end_time, 0.0..=1.0)
@@ -170,8 +217,7 @@ impl<'a> Sampler<'a> {
         clean.multiply(&free).plus(&known)
     }
 
-    /// x += beta dt (x / 2 + score - strength gradient) + sqrt(beta dt) noise, for latents that
-    /// are all at the same step.
+    /// Advances latents that are all at the same step. Guidance adds -beta dt strength gradient.
     pub fn step(&self, latents: &mut [&mut Latent], guidance: Option<&mut dyn Guidance>) -> Result<()> {
         let index = latents[0].steps_done;
         let level = self.settings.level(index);
@@ -194,9 +240,8 @@ impl<'a> Sampler<'a> {
                 None => (self.denoise(&noisy, level), None),
             };
 
-        // Tweedie: score = (signal clean - x) / sigma^2.
-        let pull = rate / (level.sigma * level.sigma);
-        let mut next = noisy.combine(1.0 + rate / 2.0 - pull, &clean, pull * level.signal);
+        let weights = self.settings.integrator.weights(level, self.settings.level(index + 1));
+        let mut next = noisy.combine(weights.noisy, &clean, weights.clean);
         if let Some(direction) = direction {
             next = next.combine(1.0, &direction, -step.length);
         }
@@ -205,7 +250,7 @@ impl<'a> Sampler<'a> {
             next = next.combine(
                 1.0,
                 &self.upload(latents.iter().map(|latent| self.noise(latent.design, index + 1))),
-                rate.sqrt(),
+                self.settings.temperature * weights.noise,
             );
         }
         for (latent, image) in latents.iter_mut().zip(finite(next.read()?)?.chunks(self.size.pixels())) {
