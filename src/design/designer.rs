@@ -101,7 +101,14 @@ impl Designer {
     }
 
     pub(crate) fn request(&self) -> Request<'_> {
-        Request { gpu: self.model.gpu(), settings: &self.settings, purpose: Use::Check, last_check: None }
+        Request {
+            gpu: self.model.gpu(),
+            settings: &self.settings,
+            purpose: Use::Check,
+            last_check: None,
+
+            time: 0.0,
+        }
     }
 
     pub(crate) fn job<'a>(&'a self, brief: &'a Brief, seed: u64) -> Result<Job<'a>> {

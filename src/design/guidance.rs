@@ -4,15 +4,17 @@ use serde::{Deserialize, Serialize};
 
 use super::brief::{Canvas, Requirement};
 use super::objective::Use;
-use super::steering::{Wish, direction};
-use super::{Goal, Request};
-use crate::diffusion::{Guidance, GuidedStep};
+use super::steering::{Wish, normalise, wanted_step};
+use super::{Goal, Request, finish};
+use crate::diffusion::{Guidance, GuidedStep, Pull};
 use crate::error::{Error, Result};
 use crate::foam::Foam;
-use crate::tensor::Tensor;
 
 /// How many estimates are kept as pictures.
 const SNAPSHOTS: usize = 5;
+/// From here on, goals are evaluated on the foam that the estimate would be delivered as. Else a
+/// target may come to rest on a grey neck or a loose piece, which that foam will not have.
+const SETTLED_TIME: f64 = 0.25;
 
 /// The goals' values at one guided step, in the brief's order; none for one not evaluated.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -47,49 +49,57 @@ pub(super) struct Guide<'a> {
 }
 
 impl Guidance for Guide<'_> {
-    fn gradient(&mut self, densities: &Tensor, step: GuidedStep) -> Result<Tensor> {
-        let estimates = densities.read()?;
-        if !estimates.iter().all(|density| density.is_finite()) {
-            return Err(GuidedStep::blown_up());
-        }
+    fn pulls(&mut self, estimates: Vec<Foam>, step: GuidedStep) -> Result<Vec<Pull>> {
         let snapshot_steps = self.request.settings.sampling.steps / SNAPSHOTS;
-        let mut gradient = Vec::with_capacity(estimates.len());
-        for (design, estimate) in estimates.chunks(self.canvas.size.pixels()).enumerate() {
-            let (values, cotangent, failed) =
-                match self.steer(&Foam::new(self.canvas.size, estimate.to_vec())?, step) {
-                    Ok((values, cotangent)) => (values, cotangent, false),
-                    Err(Error::Numerical(_)) => {
-                        (vec![None; self.requirements.len()], vec![0.0; estimate.len()], true)
-                    }
-                    Err(other) => return Err(other),
-                };
-            gradient.extend(cotangent);
+        let mut pulls = Vec::new();
+        for (design, estimate) in estimates.iter().enumerate() {
+            let mut record = StepRecord {
+                step: step.index,
+                time: step.time,
+                values: vec![None; self.requirements.len()],
+                failed: false,
+            };
+            pulls.push(match self.steer(estimate, step, &mut record.values) {
+                Err(Error::Numerical(_)) => {
+                    record.failed = true;
+                    Pull { gradient: vec![0.0; estimate.size().pixels()], share: 0.0 }
+                }
+                other => other?,
+            });
             let history = &mut self.histories[design];
-            history.steps.push(StepRecord { step: step.index, time: step.time, values, failed });
+            history.steps.push(record);
             if step.index % snapshot_steps == snapshot_steps / 3 {
-                let density = estimate.iter().map(|density| (255.0 * density).round() as u8).collect();
+                let density =
+                    estimate.density().iter().map(|density| (255.0 * density).round() as u8).collect();
                 history.snapshots.push(Snapshot { step: step.index, density });
             }
         }
-        Ok(Tensor::upload(densities.gpu(), &gradient, densities.shape()))
+        Ok(pulls)
     }
 }
 
 impl Guide<'_> {
-    /// The goals' values, and the gradient by the densities of what should fall.
-    fn steer(&self, estimate: &Foam, step: GuidedStep) -> Result<(Vec<Option<f64>>, Vec<f32>)> {
+    /// Fills in the values of the goals that it evaluates.
+    fn steer(&self, estimate: &Foam, step: GuidedStep, values: &mut [Option<f64>]) -> Result<Pull> {
+        let request = Request { time: step.time, ..self.request };
         // Steps are taken before the projection, so directions are compared there.
         let slope = |(&density, held): (&f32, &Option<bool>)| {
             if held.is_some() { 0.0 } else { step.projection_slope(density.into()) }
         };
         let slopes: Vec<f64> = estimate.density().iter().zip(&self.canvas.held).map(slope).collect();
-        let (mut values, mut wishes) = (Vec::new(), Vec::new());
-        for requirement in self.requirements {
-            if step.time > requirement.objective.start_time(&self.request) {
-                values.push(None);
+        let finishing = &request.settings.finishing;
+        let is_settled = finishing.clean_up && step.time <= SETTLED_TIME;
+        let estimate = &if is_settled {
+            finish::cleaned(self.canvas, estimate.mask(), finishing)
+        } else {
+            estimate.clone()
+        };
+        let mut wishes = Vec::new();
+        for (requirement, value) in self.requirements.iter().zip(values) {
+            if !requirement.objective.guides(&request) {
                 continue;
             }
-            let evaluation = requirement.evaluate(estimate, self.request, Use::Steer)?;
+            let evaluation = requirement.evaluate(estimate, request, Use::Steer)?;
             let sign = requirement.goal.direction();
             let gradient = evaluation
                 .gradient
@@ -103,11 +113,12 @@ impl Guide<'_> {
             } else if shortfall != 0.0 || matches!(requirement.goal, Goal::Equal(_)) {
                 wishes.push(Wish::Constraint { gradient, shortfall });
             }
-            values.push(Some(evaluation.value));
+            *value = Some(evaluation.value);
         }
-        let direction = direction(wishes, slopes.len(), step.length);
-        let cotangent =
+        let mut wanted = wanted_step(wishes, slopes.len(), step.reach());
+        let share = normalise(&mut wanted).min(1.0);
+        let by_density =
             |(along, &slope): (&f64, &f64)| if slope > 0.0 { (-along / slope) as f32 } else { 0.0 };
-        Ok((values, direction.iter().zip(&slopes).map(cotangent).collect()))
+        Ok(Pull { gradient: wanted.iter().zip(&slopes).map(by_density).collect(), share })
     }
 }

@@ -29,9 +29,9 @@ pub trait Objective {
         Ok(())
     }
 
-    /// The diffusion time, from 1 down to 0, below which estimates are worth evaluating.
-    fn start_time(&self, _request: &Request<'_>) -> f64 {
-        1.0
+    /// Whether the estimate at this sampling step is worth evaluating: see [`Request::time`].
+    fn guides(&self, _request: &Request<'_>) -> bool {
+        true
     }
 
     /// Whether an evaluation takes seconds. Finishing then makes few, and designs are made one
@@ -49,6 +49,7 @@ pub struct Request<'a> {
     pub(crate) purpose: Use,
     /// The same foam at full fidelity, where that is known.
     pub(crate) last_check: Option<&'a Simulation>,
+    pub(crate) time: f64,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -64,6 +65,11 @@ impl Request<'_> {
     /// not, its value may be reported, and should be exact.
     pub fn wants_gradient(&self) -> bool {
         self.purpose == Use::Steer
+    }
+
+    /// The diffusion time: 1 for pure noise, about 0.4 when walls appear, and 0 after sampling.
+    pub fn time(&self) -> f64 {
+        self.time
     }
 }
 

@@ -3,6 +3,7 @@
 use super::{Evaluation, Goal, Objective, Request, Simulation, TargetCurve};
 use crate::error::{Result, require};
 use crate::foam::{Foam, Size};
+use crate::settings::Settings;
 
 /// A property that the built-in solvers compute, with the materials of the settings.
 #[derive(Debug, Clone, PartialEq)]
@@ -86,11 +87,14 @@ impl Objective for Property {
         Ok(())
     }
 
-    fn start_time(&self, request: &Request<'_>) -> f64 {
-        if matches!(self, Self::CurveError(_)) {
-            request.settings.compression.guidance_start_time
-        } else {
-            1.0
+    fn guides(&self, request: &Request<'_>) -> bool {
+        let Settings { fracture, compression, .. } = request.settings;
+        match self {
+            Self::Energy => request.time <= fracture.guidance_start_time,
+            Self::CurveError(_) => {
+                (compression.guidance_end_time..=compression.guidance_start_time).contains(&request.time)
+            }
+            _ => true,
         }
     }
 

@@ -2,7 +2,7 @@
 //!
 //! Targets and violated bounds ask for the shortest step that would meet them all if they were
 //! linear. What is left of a unit step goes to the other goals, along what those constraints
-//! leave free. One goal alone gives the paper's unit gradient.
+//! leave free. One goal alone gives the paper's direction.
 
 use crate::dense::solve_positive_definite;
 
@@ -28,14 +28,14 @@ fn add(sum: &mut [f64], factor: f64, vector: &[f64]) {
 }
 
 /// Scales to unit length, and returns the length. Zero stays zero.
-fn normalise(vector: &mut [f64]) -> f64 {
+pub fn normalise(vector: &mut [f64]) -> f64 {
     let length = dot(vector, vector).sqrt();
     vector.iter_mut().for_each(|value| *value /= length.max(f64::MIN_POSITIVE));
     length
 }
 
-/// The unit direction to move in, or zeros. `reach` is about how far a step gets.
-pub fn direction(wishes: Vec<Wish>, pixels: usize, reach: f64) -> Vec<f64> {
+/// The move to make, of length 1 for a full step. `reach` is about how far that gets.
+pub fn wanted_step(wishes: Vec<Wish>, pixels: usize, reach: f64) -> Vec<f64> {
     let (mut normals, mut distances, mut ascent) = (Vec::new(), Vec::new(), vec![0.0; pixels]);
     for wish in wishes {
         match wish {
@@ -64,13 +64,12 @@ pub fn direction(wishes: Vec<Wish>, pixels: usize, reach: f64) -> Vec<f64> {
     };
 
     let mut step = spanned(&distances);
-    let share = (normalise(&mut step) / reach.max(1e-9)).min(MAX_RESTORING_SHARE);
+    let share = (normalise(&mut step) / reach.max(1e-9)).min(1.0);
     let blocked = spanned(&normals.iter().map(|normal| dot(normal, &ascent)).collect::<Vec<_>>());
     add(&mut ascent, -1.0, &blocked);
-    if normalise(&mut ascent) > 0.0 {
-        step.iter_mut().for_each(|value| *value *= share);
-        add(&mut step, (1.0 - share * share).sqrt(), &ascent);
-    }
+    let share = if normalise(&mut ascent) > 0.0 { share.min(MAX_RESTORING_SHARE) } else { share };
+    step.iter_mut().for_each(|value| *value *= share);
+    add(&mut step, (1.0 - share * share).sqrt(), &ascent);
     step
 }
 
@@ -83,28 +82,32 @@ mod tests {
     }
 
     #[test]
-    fn one_target_gives_its_unit_gradient_toward_the_target() {
-        let step = direction(vec![constraint([3.0, 0.0, 4.0], -1e-3)], 3, 1.0);
+    fn one_target_gives_a_full_step_from_afar_and_a_short_one_nearby() {
+        let step = wanted_step(vec![constraint([3.0, 0.0, 4.0], -1e3)], 3, 1.0);
         assert!((step[0] + 0.6).abs() < 1e-12 && (step[2] + 0.8).abs() < 1e-12, "{step:?}");
+        assert!(
+            (normalise(&mut wanted_step(vec![constraint([3.0, 0.0, 4.0], 1.0)], 3, 2.0)) - 0.1).abs() < 0.003
+        );
     }
 
     #[test]
     fn ascent_keeps_to_what_a_met_constraint_leaves_free_whatever_the_units() {
         let step = |unit: f64| {
-            direction(vec![constraint([1.0, 0.0, 0.0], 0.0), Wish::Ascent(vec![unit, unit, 0.0])], 3, 1.0)
+            wanted_step(vec![constraint([1.0, 0.0, 0.0], 0.0), Wish::Ascent(vec![unit, unit, 0.0])], 3, 1.0)
         };
         assert!(step(1e-9)[0].abs() < 0.03 && step(1e-9)[1] > 0.99);
         assert!((step(1e-9)[0] - step(1e9)[0]).abs() < 1e-12);
     }
 
     #[test]
-    fn opposed_and_flat_goals_give_a_finite_step() {
+    fn opposed_goals_meet_halfway_and_flat_ones_are_ignored() {
         let wishes = vec![
             constraint([1.0, 0.0, 0.0], 2.0),
             constraint([1.0, 0.0, 0.0], -1.0),
             constraint([0.0; 3], 1.0),
             Wish::Ascent(vec![0.0; 3]),
         ];
-        assert_eq!(direction(wishes, 3, 1.0), [1.0, 0.0, 0.0]);
+        let step = wanted_step(wishes, 3, 1.0);
+        assert!((step[0] - 0.5).abs() < 0.01 && step[1..] == [0.0; 2], "{step:?}");
     }
 }

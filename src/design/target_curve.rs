@@ -1,10 +1,11 @@
 //! A compression curve to match, and the distance from it.
 
+use super::brief::Canvas;
 use super::{Evaluation, Request, Simulation, finish};
 use crate::error::{Error, Result, require};
 use crate::foam::{Foam, Size, highest};
-use crate::physics::Curve;
-use crate::physics::compression::{CURVE_POINTS, CompressionSettings};
+use crate::physics::compression::{CURVE_POINTS, CompressionSettings, compress};
+use crate::physics::{Curve, Specimen};
 
 /// The targets of Xie et al.: force in N at equal steps from 0 to 15 mm.
 const NAMED: [(&str, &[f64]); 4] = [
@@ -77,12 +78,20 @@ impl TargetCurve {
             // the foam that it would become, and the gradient is passed straight through.
             let density: Vec<f64> = foam.density().iter().copied().map(f64::from).collect();
             let solid = highest(&density, density.iter().sum::<f64>().round() as usize);
-            let binary = finish::cleaned(foam.size(), solid, &request.settings.finishing);
+            let canvas = Canvas { size: foam.size(), held: vec![None; solid.len()] };
+            let binary = finish::cleaned(&canvas, solid, &request.settings.finishing);
             let exact = match request.last_check {
                 Some(Simulation::Compression { run, .. }) => Some(&run.curve.force_n[..]),
                 _ => None,
             };
-            Simulation::compression(gpu, &settings.for_guidance(), &binary, Some(self), true, exact)?
+            Simulation::compression(
+                gpu,
+                &settings.for_guidance(request.time),
+                &binary,
+                Some(self),
+                true,
+                exact,
+            )?
         } else {
             Simulation::compression(gpu, settings, foam, Some(self), false, None)?
         };
@@ -105,11 +114,10 @@ impl TargetCurve {
         // A block spreads far more than a foam.
         let settings = CompressionSettings { side_room: settings.side_room.max(2.0), ..settings };
         let block = Foam::from_mask(size, vec![true; size.pixels()]);
-        let bearable = match Simulation::compression(request.gpu, &settings, &block, None, false, None) {
-            Ok(Evaluation { simulation: Some(Simulation::Compression { run, .. }), .. }) => run.curve.force_n,
-            // It was crushed past what the solver can follow, which no foam's target needs.
-            Ok(_) | Err(Error::Numerical(_)) => return Ok(()),
-            Err(other) => return Err(other),
+        let bearable = match compress(&settings, &Specimen::new(request.gpu, &block, false).density) {
+            // It was crushed past what the solver can follow, so there is no limit to hold the target to.
+            Err(Error::Numerical(_)) => return Ok(()),
+            other => other?.curve.force_n,
         };
         for ((displacement, force), limit) in points().zip(bearable) {
             require!(

@@ -9,6 +9,6 @@ mod training_set;
 
 pub use checkpoint::{Checkpoint, RunRecord};
 pub use model::{Model, ModelFile};
-pub use sampler::{Guidance, GuidedStep, Latent, Sampler, SamplingSettings};
+pub use sampler::{Guidance, GuidedStep, Latent, Pull, Sampler, SamplingSettings};
 pub use trainer::{StepReport, Trainer, TrainingSettings};
 pub use training_set::TrainingSet;

@@ -74,6 +74,7 @@ pub struct SamplingSettings {
     pub temperature: f64,
     pub jacobian: Jacobian,
     pub strength: f64,
+    pub taper: bool,
     pub sharpness: f64,
     pub guidance_end_time: f64,
 }
@@ -108,8 +109,8 @@ const REFERENCE_PIXELS: f64 = 4096.0;
 pub struct GuidedStep {
     pub index: usize,
     pub time: f64,
-    /// The L2 length of the move that the guidance will cause.
-    pub length: f64,
+    /// The L2 length of a full guidance step.
+    length: f64,
     sharpness: f64,
 }
 
@@ -120,19 +121,26 @@ impl GuidedStep {
         self.sharpness * (1.0 - ((2.0 * density - 1.0) * edge).powi(2)) / (4.0 * edge)
     }
 
-    pub fn blown_up() -> Error {
-        Error::Numerical(
-            "sampling gave non-finite values; the model is badly trained, or sampling.strength is too high"
-                .into(),
-        )
+    /// About how far a full step moves the clean estimate. That magnifies the image's signal, but
+    /// follows it less and less as its pixels are decided.
+    pub fn reach(self) -> f64 {
+        let level = NoiseLevel::at(self.time);
+        self.length * level.sigma.powi(4) / level.signal
     }
 }
 
 /// All that the sampler knows of the physics.
 pub trait Guidance {
-    /// Given the projected estimates of a batch, the gradient by them of what should fall. Each
-    /// image's gradient is scaled afterwards, and one of zeros leaves its image unguided.
-    fn gradient(&mut self, densities: &Tensor, step: GuidedStep) -> Result<Tensor>;
+    /// Given the projected estimates of a batch, one pull for each.
+    fn pulls(&mut self, densities: Vec<Foam>, step: GuidedStep) -> Result<Vec<Pull>>;
+}
+
+/// Where guidance wants one image to go.
+pub struct Pull {
+    /// By the densities, of what should fall. Only its direction counts; zeros mean no guidance.
+    pub gradient: Vec<f32>,
+    /// How much of a full step is wanted, from 0 to 1.
+    pub share: f64,
 }
 
 /// One design's noisy image. Its future depends on nothing else, so it can be saved and batched freely.
@@ -260,7 +268,7 @@ impl<'a> Sampler<'a> {
         Ok(())
     }
 
-    /// The clean estimate, and the guidance gradient at unit length per image.
+    /// The clean estimate, and the guidance gradient at its share of unit length per image.
     fn guided_estimate(
         &self,
         noisy: &Tensor,
@@ -280,12 +288,19 @@ impl<'a> Sampler<'a> {
             }
         };
         let densities = clean.map(Function::Projection { sharpness: step.sharpness });
-        let cotangent = guidance.gradient(&densities.detach(), step)?;
+        let estimates = finite(densities.read()?)?;
+        let foams =
+            estimates.chunks(self.size.pixels()).map(|density| Foam::new(self.size, density.to_vec()));
+        let pulls = guidance.pulls(foams.collect::<Result<_>>()?, step)?;
+        let cotangent = self.upload(pulls.iter().map(|pull| pull.gradient.clone()));
         let gradient = tape.backward(&densities, &cotangent, &[variable])?.remove(0);
 
         let squares = gradient.map(Function::Square).read_image_sums()?;
-        let inverse = |&square: &f64| if square > 1e-36 { square.sqrt().recip() as f32 } else { 0.0 };
-        let factors: Vec<f32> = squares.iter().map(inverse).collect();
+        let factor = |(&square, pull): (&f64, &Pull)| {
+            let share = if self.settings.taper { pull.share } else { 1.0 };
+            if square > 1e-36 { (share / square.sqrt()) as f32 } else { 0.0 }
+        };
+        let factors: Vec<f32> = squares.iter().zip(&pulls).map(factor).collect();
         Ok((clean.detach(), gradient.scale_images(&Tensor::upload(noisy.gpu(), &factors, &[factors.len()]))))
     }
 
@@ -299,5 +314,12 @@ impl<'a> Sampler<'a> {
 }
 
 fn finite(values: Vec<f32>) -> Result<Vec<f32>> {
-    if values.iter().all(|value| value.is_finite()) { Ok(values) } else { Err(GuidedStep::blown_up()) }
+    if values.iter().all(|value| value.is_finite()) {
+        Ok(values)
+    } else {
+        Err(Error::Numerical(
+            "sampling gave non-finite values; the model is badly trained, or sampling.strength is too high"
+                .into(),
+        ))
+    }
 }

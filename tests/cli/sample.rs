@@ -29,7 +29,7 @@ fn the_headline_command_delivers_what_it_reports() {
         }
         let history = csv_column(&work.text(&format!("designs/foam-00{index}-history.csv")), 2);
         assert!(
-            history.len() == 46 && (history[45] - 30.0).abs() < 1.0,
+            history.len() == 45 && (history[44] - 30.0).abs() < 1.0,
             "guidance itself must get close: {history:?}"
         );
         assert!(work.text(&format!("designs/foam-00{index}-history.svg")).contains("k_eff"));
@@ -110,7 +110,7 @@ fn a_failed_solve_is_counted_while_sampling_and_an_error_in_the_check() {
     assert!(!work.path("check/result.json").exists());
 
     work.write("soft.csv", "displacement,force\n0,0\n3,40\n");
-    let unstable = "--set compression.guidance_courant=2 --set compression.speed_mm_per_s=1 --set compression.guidance_cell_pixels=0.5 --set compression.guidance_particles_per_side=3";
+    let unstable = "--set compression.guidance_courant=2 --set compression.speed_mm_per_s=1 --set compression.guidance_start_time=0.3";
     let (result, notes) = work.json_and_notes(&format!(
         "sample --objective curve --target soft.csv {SMALL} {RAW} {unstable} --out steps"
     ));

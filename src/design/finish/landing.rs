@@ -5,7 +5,7 @@ use super::Shape;
 use super::flips::Flip;
 use crate::design::brief::Requirement;
 use crate::design::objective::Use;
-use crate::design::{Evaluation, Request};
+use crate::design::{Evaluation, Goal, Request};
 use crate::error::{Error, Result};
 use crate::foam::Foam;
 
@@ -32,18 +32,27 @@ struct Lander<'a> {
     request: Request<'a>,
     /// Each goal's latest gradient; empty until it is needed.
     gradients: Vec<Vec<f32>>,
+    /// How each goal's effects have strayed from its gradient's: by this share of their size,
+    /// whatever their sign, as a convex or concave response makes them.
+    skews: Vec<f64>,
 }
 
 pub fn land(start: Shape<'_>, requirements: &[Requirement], request: Request<'_>) -> Result<Finished> {
-    let mut lander = Lander { requirements, request, gradients: vec![Vec::new(); requirements.len()] };
+    let mut lander = Lander {
+        requirements,
+        request,
+        gradients: vec![Vec::new(); requirements.len()],
+        skews: vec![0.0; requirements.len()],
+    };
     let mut shape = lander.meet_cheap_goals(start.clone())?;
     let mut evaluations = lander.check(&shape)?;
 
     // Goals without a number, and costly ones, get a few rounds that each cost a full check.
-    let mut budget = shape.solid.len() / PIXELS_PER_FLIP;
+    let most = shape.solid.len() / PIXELS_PER_FLIP;
+    let mut budget = most;
     let mut is_stale = true;
     for _ in 0..request.settings.finishing.polish_rounds {
-        let polished = match lander.polish(&shape, &evaluations, budget, is_stale) {
+        let polished = match lander.polish(&shape, &evaluations, &mut budget, is_stale) {
             Ok(None) => break,
             Ok(Some(trial)) => lander.check(&trial).map(|checked| (trial, checked)),
             Err(error) => Err(error),
@@ -51,7 +60,8 @@ pub fn land(start: Shape<'_>, requirements: &[Requirement], request: Request<'_>
         is_stale = false;
         match polished {
             Ok((trial, checked)) if lander.is_better(&checked, &evaluations) => {
-                (shape, evaluations, is_stale) = (trial, checked, true)
+                (shape, evaluations, is_stale, budget) =
+                    (trial, checked, true, most.min(budget + budget.div_ceil(2)))
             }
             Ok(_) | Err(Error::Numerical(_)) => budget /= 2,
             Err(other) => return Err(other),
@@ -134,7 +144,7 @@ impl Lander<'_> {
     /// The change that a flip is expected to make to a goal's value.
     fn effect(&self, goal: usize, flip: &Flip) -> f64 {
         let sum: f32 = flip.pixels.iter().filter_map(|&pixel| self.gradients[goal].get(pixel)).sum();
-        f64::from(if flip.to_solid { sum } else { -sum })
+        f64::from(if flip.to_solid { sum } else { -sum }) + self.skews[goal] * f64::from(sum.abs())
     }
 
     /// How welcome each flip is to the goals with these signs, each scaled to an RMS of one.
@@ -172,25 +182,37 @@ impl Lander<'_> {
                 break;
             }
             let trial_values = self.cheap_values(&trial)?;
+            self.learn_skews(&made, &values, &trial_values);
             if self.cheap_error(|goal| trial_values[goal]) < error {
                 (shape, values, failures, budget) = (trial, trial_values, 0, most.min(2 * budget));
             } else {
-                is_barred[made[0]] = true;
+                is_barred[made[0].pixels[0]] = true;
                 (failures, budget) = (failures + 1, made.len().div_ceil(2));
             }
         }
         Ok(shape)
     }
 
-    /// Makes flips while one is expected to bring the cheap constraints nearer, and returns their
-    /// first pixels. Among the helpful ones it favours smooth walls and the other goals.
+    fn learn_skews(&mut self, made: &[Flip], before: &[f64], after: &[f64]) {
+        for goal in (0..before.len()).filter(|&goal| self.requirements[goal].is_cheap_constraint()) {
+            let effects = || made.iter().map(|flip| self.effect(goal, flip));
+            let surprise = (after[goal] - before[goal] - effects().sum::<f64>())
+                / effects().map(f64::abs).sum::<f64>().max(f64::MIN_POSITIVE);
+            // A few flips say little about the rest.
+            let trust = made.len() as f64 / (made.len() as f64 + 8.0);
+            self.skews[goal] = (self.skews[goal] + trust * surprise).clamp(-0.7, 0.7);
+        }
+    }
+
+    /// Makes flips while one is expected to bring the cheap constraints nearer, and returns them.
+    /// Among the helpful ones it favours smooth walls and the other goals.
     fn propose(
         &self,
         shape: &mut Shape<'_>,
         mut values: Vec<f64>,
         budget: usize,
         is_barred: &[bool],
-    ) -> Vec<usize> {
+    ) -> Vec<Flip> {
         let flips = shape.flips();
         let signs: Vec<f64> =
             self.requirements.iter().map(|requirement| requirement.goal.direction().unwrap_or(0.0)).collect();
@@ -219,19 +241,19 @@ impl Lander<'_> {
             let flip = open.swap_remove(position);
             if shape.apply(&flips[flip]) {
                 values.iter_mut().zip(&effects[flip]).for_each(|(value, effect)| *value += effect);
-                made.push(flips[flip].pixels[0]);
+                made.push(flips[flip].clone());
             }
         }
         made
     }
 
     /// The shape after the flips that most help the remaining goals, with the cheap constraints
-    /// met again; none if there is nothing to gain.
+    /// met again; none if there is nothing to gain. The budget becomes the number of those flips.
     fn polish<'s>(
         &mut self,
         shape: &Shape<'s>,
         now: &[Evaluation],
-        budget: usize,
+        budget: &mut usize,
         is_stale: bool,
     ) -> Result<Option<Shape<'s>>> {
         let sign = |(requirement, evaluation): (&Requirement, &Evaluation)| {
@@ -241,7 +263,7 @@ impl Lander<'_> {
             requirement.goal.direction().unwrap_or(if is_wanting { miss.signum() } else { 0.0 })
         };
         let signs: Vec<f64> = self.requirements.iter().zip(now).map(sign).collect();
-        if budget == 0 || signs.iter().all(|&sign| sign == 0.0) {
+        if *budget == 0 || signs.iter().all(|&sign| sign == 0.0) {
             return Ok(None);
         }
         self.refresh_gradients(shape, now, |requirement, _| is_stale && !requirement.is_cheap_constraint())?;
@@ -254,7 +276,27 @@ impl Lander<'_> {
             .map(|(benefit, flip)| (benefit * flip.smoothness, flip));
         let mut ranked: Vec<_> = scores.filter(|&(score, _)| score > 0.0).collect();
         ranked.sort_by(|(a, _), (b, _)| b.total_cmp(a));
-        if ranked.into_iter().filter(|(_, flip)| trial.apply(flip)).take(budget).count() == 0 {
+        // No more is asked of the flips than there is to gain: an error cannot fall below zero.
+        let room = |(requirement, evaluation): (&Requirement, &Evaluation)| match requirement.goal {
+            Goal::Maximise => f64::INFINITY,
+            Goal::Minimise => evaluation.value.abs(),
+            goal => goal.shortfall(evaluation.value, requirement.tolerance() * BOUND_MARGIN).abs(),
+        };
+        let (mut rooms, mut made): (Vec<f64>, _) = (self.requirements.iter().zip(now).map(room).collect(), 0);
+        for (_, flip) in ranked {
+            if made == *budget || rooms.iter().zip(&signs).any(|(&room, &sign)| sign != 0.0 && room < 0.0) {
+                break;
+            }
+            if trial.apply(flip) {
+                rooms
+                    .iter_mut()
+                    .enumerate()
+                    .for_each(|(goal, room)| *room -= signs[goal] * self.effect(goal, flip));
+                made += 1;
+            }
+        }
+        *budget = made;
+        if made == 0 {
             return Ok(None);
         }
         self.meet_cheap_goals(trial).map(Some)

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::Request;
 use super::brief::{Canvas, Requirement};
 use crate::error::Result;
-use crate::foam::{Foam, Size};
+use crate::foam::Foam;
 use crate::range::within;
 use shape::Shape;
 
@@ -47,8 +47,8 @@ pub(super) fn finish(
 }
 
 /// The foam after the clean-up that the settings ask for.
-pub(super) fn cleaned(size: Size, solid: Vec<bool>, settings: &FinishingSettings) -> Foam {
-    prepared(&Canvas { size, held: vec![None; size.pixels()] }, solid, settings).foam()
+pub(super) fn cleaned(canvas: &Canvas, solid: Vec<bool>, settings: &FinishingSettings) -> Foam {
+    prepared(canvas, solid, settings).foam()
 }
 
 fn prepared<'a>(canvas: &'a Canvas, solid: Vec<bool>, settings: &FinishingSettings) -> Shape<'a> {

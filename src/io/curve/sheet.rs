@@ -191,14 +191,20 @@ impl Sheet {
         };
         let first =
             (0..rows.len()).find(|&index| is_start(index)).or(rows.iter().position(is_data)).unwrap_or(0);
-        let body = rows.split_off(first);
+        let mut body = rows.split_off(first);
         let names = rows
             .iter()
             .rev()
             .take(3)
             .rposition(|row| is_heading(row) && super::columns::names_an_axis(&row.cells));
         let names = names.or(rows.last().filter(|row| is_heading(row)).map(|_| 0));
-        let headings = rows.split_off(rows.len() - names.map_or(0, |above| above + 1));
+        let mut headings = rows.split_off(rows.len() - names.map_or(0, |above| above + 1));
+        // Below the names, a row with a number is a damaged point and not a row of units.
+        let has_number = |row: &&Row| {
+            numeric_columns.iter().any(|&column| is_number(row.cell(column)) && row.cell(column) != "1")
+        };
+        let kept = headings.len().min(1) + headings.iter().skip(1).take_while(|row| !has_number(row)).count();
+        body.splice(..0, headings.drain(kept..));
         Ok(Self { headings, body, numeric_columns })
     }
 
@@ -206,7 +212,8 @@ impl Sheet {
     pub fn heading(&self, column: usize) -> String {
         let mut parts = self.headings.iter().map(|row| row.cell(column)).filter(|cell| !cell.is_empty());
         let name = parts.next().unwrap_or_default().to_owned();
-        parts.fold(name, |heading, unit| format!("{heading} ({})", unit.trim_matches(['(', ')', '[', ']'])))
+        let units = parts.map(|unit| unit.trim_matches(['(', ')', '[', ']'])).filter(|&unit| unit != "-");
+        units.fold(name, |heading, unit| format!("{heading} ({unit})"))
     }
 
     /// Two columns of every row of numbers. Text may follow them, but not interrupt them.

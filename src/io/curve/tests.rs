@@ -91,6 +91,7 @@ fn titles_units_blank_rows_and_extra_columns() {
         file("Strain (%),Stress (kPa)\n", |d, f| format!("{},{}", d / 0.3, f / 1.8)),
         file("Compressive strain (mm/mm),stress / MPa\n", |d, f| format!("{},{}", d / 30.0, f / 1800.0)),
         file("strain,Displacement,stress [MPa],ForceKN\n", |d, f| format!("9,{d},9,{}", f / 1e3)),
+        plain("Displacement (mm),Force (N)\n-,-\n"),
         file("kN,mm\n", |d, f| format!("{},{d}", f / 1e3)),
     ] {
         assert_reads(text, &options());
@@ -139,6 +140,7 @@ fn an_ambiguous_file_names_the_flag_that_settles_it() {
     assert_refuses(plain("").replace("900", "n/a"), "line 4");
     assert_refuses(plain("").replace("900", "NaN"), "line 4");
     assert_refuses(plain("d,f\n") + &plain("").replace("7.5", "9"), "cycles");
+    assert_refuses(plain("disp,force\n").replacen("0,0", "n/a,0", 1), "line 2");
     assert_refuses("", "no rows");
 }
 

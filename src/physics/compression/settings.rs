@@ -43,10 +43,13 @@ pub struct CompressionSettings {
     pub min_contact_damage: f64,
     pub partition_steps: usize,
     pub adjoint_damping_per_s: f64,
-    pub guidance_particles_per_side: usize,
-    pub guidance_cell_pixels: f64,
+    pub coarse_particles_per_side: usize,
+    pub coarse_cell_pixels: f64,
     pub guidance_courant: f64,
+    pub guidance_adjoint_damping_per_s: f64,
     pub guidance_start_time: f64,
+    pub coarse_end_time: f64,
+    pub guidance_end_time: f64,
 }
 
 impl CompressionSettings {
@@ -76,10 +79,10 @@ impl CompressionSettings {
         within("compression.courant", self.courant, 0.001..=2.0)?;
         within("compression.guidance_courant", self.guidance_courant, 0.001..=2.0)?;
         within("compression.particles_per_side", self.particles_per_side, 1..=4)?;
-        within("compression.guidance_particles_per_side", self.guidance_particles_per_side, 1..=4)?;
+        within("compression.coarse_particles_per_side", self.coarse_particles_per_side, 1..=4)?;
         for (prefix, per_side, cell_pixels) in [
             ("", self.particles_per_side, self.cell_pixels),
-            ("guidance_", self.guidance_particles_per_side, self.guidance_cell_pixels),
+            ("coarse_", self.coarse_particles_per_side, self.coarse_cell_pixels),
         ] {
             within(&format!("compression.{prefix}cell_pixels"), cell_pixels, 0.5..=4.0)?;
             // With fewer, stretched walls come apart between their particles.
@@ -92,16 +95,27 @@ impl CompressionSettings {
         within("compression.min_density", self.min_density, 0.01..=1.0)?;
         within("compression.min_contact_damage", self.min_contact_damage, 0.0..=1.0)?;
         within("compression.partition_steps", self.partition_steps, 1..=100)?;
+        within("compression.guidance_adjoint_damping_per_s", self.guidance_adjoint_damping_per_s, 0.0..=1e6)?;
+        within("compression.coarse_end_time", self.coarse_end_time, 0.0..=1.0)?;
+        within("compression.guidance_end_time", self.guidance_end_time, 0.0..=1.0)?;
         within("compression.guidance_start_time", self.guidance_start_time, 0.0..=1.0)
     }
 
-    /// The cheaper test that steers sampling.
-    pub fn for_guidance(&self) -> Self {
-        Self {
-            particles_per_side: self.guidance_particles_per_side,
+    /// The cheaper test that steers sampling at a diffusion time.
+    pub fn for_guidance(&self, time: f64) -> Self {
+        let fine = Self {
             courant: self.guidance_courant,
-            cell_pixels: self.guidance_cell_pixels,
+            partition_steps: 2 * self.partition_steps,
+            adjoint_damping_per_s: self.guidance_adjoint_damping_per_s,
             ..self.clone()
+        };
+        if time <= self.coarse_end_time {
+            return fine;
+        }
+        Self {
+            particles_per_side: self.coarse_particles_per_side,
+            cell_pixels: self.coarse_cell_pixels,
+            ..fine
         }
     }
 

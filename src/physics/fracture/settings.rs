@@ -27,6 +27,7 @@ pub struct FractureSettings {
     pub adjoint_tolerance: f64,
     pub guidance_load_steps: usize,
     pub guidance_tolerance: f64,
+    pub guidance_start_time: f64,
     pub accelerate: bool,
     pub elastic_preconditioner: Preconditioning,
     pub phase_preconditioner: Preconditioning,
@@ -54,6 +55,7 @@ impl FractureSettings {
         within("fracture.tolerance", self.tolerance, 1e-6..=0.1)?;
         within("fracture.adjoint_tolerance", self.adjoint_tolerance, 1e-6..=0.1)?;
         within("fracture.guidance_tolerance", self.guidance_tolerance, 1e-6..=0.1)?;
+        within("fracture.guidance_start_time", self.guidance_start_time, 0.0..=1.0)?;
         within("fracture.max_sweeps", self.max_sweeps, 1..=1_000_000)?;
         within("fracture.max_iterations", self.max_iterations, 1..=10_000_000)
     }
