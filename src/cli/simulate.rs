@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 use super::common::extend;
 use super::curve_input::CurveInput;
 use super::foam_input::FoamInput;
+use super::progress::note;
 use super::{Common, Outcome, artifacts};
 use crate::design::Simulation;
 use crate::error::{Result, require};
@@ -65,6 +66,7 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
     arguments.gradient.as_ref().map_or(Ok(()), |path| check_output_file(path, common.overwrite))?;
 
     let gpu = common.open_gpu(&settings)?;
+    note(format_args!("simulating on {}", gpu.info()));
     let evaluation = match arguments.physics {
         Physics::Thermal => Simulation::thermal(gpu, &settings.thermal, &foam, wants_gradient),
         Physics::Fracture => Simulation::fracture(gpu, &settings.fracture, &foam, wants_gradient),

@@ -3,12 +3,14 @@
 mod checkpoint;
 mod model;
 mod sampler;
+mod schedule;
 mod sde;
 mod trainer;
 mod training_set;
 
 pub use checkpoint::{Checkpoint, RunRecord};
 pub use model::{Model, ModelFile};
-pub use sampler::{Guidance, GuidedStep, Latent, Pull, Sampler, SamplingSettings};
+pub use sampler::{Guidance, GuidedStep, Latent, Pull, Sampler};
+pub use schedule::SamplingSettings;
 pub use trainer::{StepReport, Trainer, TrainingSettings};
 pub use training_set::TrainingSet;

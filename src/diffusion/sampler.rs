@@ -4,100 +4,12 @@ use serde::{Deserialize, Serialize};
 
 use super::Model;
 use super::model::largest_batch;
+use super::schedule::{Jacobian, SamplingSettings};
 use super::sde::{MIN_TIME, NoiseLevel};
 use crate::error::{Error, Result};
 use crate::foam::{Foam, Size};
 use crate::random::{Purpose, normal_noise, stream};
-use crate::range::within;
 use crate::tensor::{Function, Tape, Tensor};
-
-/// How a gradient by the clean estimate becomes one by the noisy image.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Jacobian {
-    /// As it is.
-    Identity,
-    /// By backpropagation through the network.
-    Network,
-}
-
-/// How the SDE is stepped.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Integrator {
-    /// Exactly, for a clean estimate that is constant over the step.
-    Exponential,
-    /// By Euler-Maruyama. Its steps leave too much noise, which a network reads as finer cells.
-    Euler,
-}
-
-/// A step is noisy x_t + clean x_0 + noise z.
-struct StepWeights {
-    noisy: f64,
-    clean: f64,
-    noise: f64,
-}
-
-impl Integrator {
-    fn weights(self, now: NoiseLevel, next: NoiseLevel) -> StepWeights {
-        let variance = now.sigma * now.sigma;
-        match self {
-            // The law of the next image, given this one and the clean one.
-            Self::Exponential => {
-                let (kept, remaining) = (now.signal / next.signal, next.sigma * next.sigma / variance);
-                let added = 1.0 - kept * kept;
-                StepWeights {
-                    noisy: kept * remaining,
-                    clean: next.signal * added / variance,
-                    noise: (added * remaining).sqrt(),
-                }
-            }
-            // x += beta dt (x / 2 + score) + sqrt(beta dt) z, where score = (signal x_0 - x) / sigma^2.
-            Self::Euler => {
-                let rate = now.beta * (now.time - next.time);
-                StepWeights {
-                    noisy: 1.0 + rate / 2.0 - rate / variance,
-                    clean: rate * now.signal / variance,
-                    noise: rate.sqrt(),
-                }
-            }
-        }
-    }
-}
-
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct SamplingSettings {
-    pub steps: usize,
-    pub batch: usize,
-    pub integrator: Integrator,
-    pub temperature: f64,
-    pub jacobian: Jacobian,
-    pub strength: f64,
-    pub taper: bool,
-    pub sharpness: f64,
-    pub guidance_end_time: f64,
-}
-
-impl SamplingSettings {
-    pub(crate) fn validate(&self) -> Result<()> {
-        within("sampling.steps", self.steps, 10..=10_000)?;
-        within("sampling.batch", self.batch, 1..=1024)?;
-        within("sampling.temperature", self.temperature, 0.0..=2.0)?;
-        within("sampling.strength", self.strength, 0.0..=1e4)?;
-        within("sampling.sharpness", self.sharpness, 0.01..=100.0)?;
-        within("sampling.guidance_end_time", self.guidance_end_time, 0.0..=1.0)
-    }
-
-    /// The noise level at which step `index` starts.
-    pub fn level(&self, index: usize) -> NoiseLevel {
-        NoiseLevel::at(1.0 - index as f64 * self.time_step())
-    }
-
-    fn time_step(&self) -> f64 {
-        (1.0 - MIN_TIME) / self.steps as f64
-    }
-}
 
 /// Past this a batch only costs memory.
 const MAX_BATCH_PIXELS: usize = 1 << 18;

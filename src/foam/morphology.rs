@@ -78,3 +78,32 @@ impl Foam {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::settings::Settings;
+
+    #[test]
+    fn regions_join_by_edges_only() {
+        let rows = ["####.", "#..#.", "#.##.", "###.#"];
+        let foam =
+            Foam::from_mask(Size { rows: 4, columns: 5 }, rows.concat().chars().map(|pixel| pixel == '#'));
+        assert_eq!(
+            foam.morphology(),
+            Morphology { interface: 15.0 / 20.0, pores: 2, specks: 2, connected: 12.0 / 13.0 }
+        );
+    }
+
+    /// The means are those of 6,400 foams from a SciPy implementation of the paper's recipe.
+    #[test]
+    fn generated_foams_have_the_papers_statistics() {
+        let dataset = Settings::changed("small", &[]).unwrap().dataset;
+        let foams: Vec<Foam> = (0..400).map(|index| dataset.generate(9, index)).collect();
+        let mean = |statistic: fn(&Foam) -> f64| foams.iter().map(statistic).sum::<f64>() / 400.0;
+        // Each margin is three standard errors.
+        assert!((mean(Foam::volume_fraction) - 0.551).abs() < 0.022);
+        assert!((mean(|foam| foam.morphology().interface) - 0.178).abs() < 0.011);
+        assert!((mean(|foam| foam.morphology().pores as f64) - 20.3).abs() < 2.0);
+    }
+}

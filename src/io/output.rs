@@ -9,6 +9,8 @@ use crate::error::{Error, Result, require};
 
 /// Less free space than this is reported before the work starts.
 const PROBE_BYTES: usize = 1 << 20;
+/// Of a file being written.
+const PARTIAL_PREFIX: &str = ".foam-wgpu-partial-";
 
 fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
@@ -17,7 +19,7 @@ fn folder_of(path: &Path) -> &Path {
 fn write_temporary(folder: &Path, bytes: &[u8]) -> std::io::Result<NamedTempFile> {
     // `create_new` gives the usual permissions, where the library's default is owner-only.
     let mut file = tempfile::Builder::new()
-        .prefix(".partial-")
+        .prefix(PARTIAL_PREFIX)
         .make_in(folder, |path| std::fs::File::create_new(path))?;
     file.as_file_mut().write_all(bytes)?;
     Ok(file)
@@ -59,14 +61,22 @@ pub struct OutputDir(PathBuf);
 impl OutputDir {
     pub fn create(path: &Path, overwrite: bool) -> Result<Self> {
         require!(path.is_dir() || !path.exists(), "{} is a file; --out needs a folder", path.display());
-        let is_empty = !std::fs::read_dir(path).is_ok_and(|mut entries| entries.next().is_some());
+        let entries = std::fs::read_dir(path)
+            .into_iter()
+            .flatten()
+            .flatten()
+            .map(|entry| entry.file_name().to_string_lossy().into_owned());
+        let (leftovers, files): (Vec<_>, Vec<_>) = entries.partition(|name| name.starts_with(PARTIAL_PREFIX));
         require!(
-            overwrite || is_empty,
+            overwrite || files.is_empty(),
             "{} is not empty; choose another folder, or pass --overwrite",
             path.display()
         );
         prepare_folder(path)?;
-        Ok(Self(path.into()))
+        let folder = Self(path.into());
+        // A killed run cannot remove the file that it was writing.
+        leftovers.iter().try_for_each(|name| folder.remove(name))?;
+        Ok(folder)
     }
 
     pub fn path(&self) -> &Path {

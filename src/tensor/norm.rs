@@ -46,7 +46,9 @@ impl Tensor {
         let [batch, rows, columns, channels] = self.dims();
         assert!(channels % groups == 0 && channels % 4 == 0 && affine.shape == [2, channels]);
         let pixels = rows * columns;
-        let slice_pixels = gpu.by_schedule(64, 16).max(pixels / 256);
+        // The merge loops over slices and channels, and must stay within what a driver will loop.
+        let most_slices = (32_768 / (channels / groups)).clamp(1, 256);
+        let slice_pixels = gpu.by_schedule(64, 16).max(pixels / most_slices);
         let slicing = Slicing { batch, pixels, channels, slice_pixels };
 
         let moments = gpu.allocate(8 * slicing.invocations());

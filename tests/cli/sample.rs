@@ -210,12 +210,14 @@ fn killed_sharded_and_single_runs_give_the_foams_of_a_plain_one() {
     });
     child.kill().and_then(|()| child.wait()).unwrap();
     assert!(!work.path("killed/foam-002.json").exists(), "the kill came too late to test anything");
+    work.write("killed/.foam-wgpu-partial-x", "half");
     work.fails(
         "sample --objective thermal --target 26 --size 32 --seed 5 --resume --out killed",
         2,
         "cannot resume",
     );
     assert_eq!(work.json("sample --resume --out killed")["designs"], plain["designs"]);
+    assert!(!work.path("killed/.foam-wgpu-partial-x").exists());
     assert_eq!(work.read("killed/foam-001-history.csv"), work.read("plain/foam-001-history.csv"));
 
     (1..=2).for_each(|shard| {

@@ -15,7 +15,7 @@ pub fn root() -> &'static Path {
 
 /// Wherever Cargo was told to build.
 pub fn target_dir() -> Result<PathBuf> {
-    Ok(std::env::current_exe()?.ancestors().nth(2).context("xtask is not in a build folder")?.into())
+    Ok(std::env::current_exe()?.ancestors().nth(3).context("xtask is not in a build folder")?.into())
 }
 
 pub fn cargo(arguments: &str) -> Command {

@@ -122,7 +122,7 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
     })
 }
 
-/// The first Ctrl-C asks for a checkpoint and a stop; a second stops at once.
+/// The first Ctrl-C or SIGTERM asks for a checkpoint and a stop; a second stops at once.
 fn watch_for_interrupt() -> Result<Arc<AtomicBool>> {
     let flag = Arc::new(AtomicBool::new(false));
     let seen = Arc::clone(&flag);

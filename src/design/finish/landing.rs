@@ -1,74 +1,31 @@
-//! Gradient-ranked flips. Gradients only propose a round of them; the solvers' values on the
+//! Gradient-ranked flips toward the targets and bounds that are cheap to check.
+//! Gradients only propose a round of them; the solvers' values on the
 //! binary foam decide whether it stays.
 
 use super::Shape;
 use super::flips::Flip;
 use crate::design::brief::Requirement;
 use crate::design::objective::Use;
-use crate::design::{Evaluation, Goal, Request};
+use crate::design::{Evaluation, Request};
 use crate::error::{Error, Result};
 use crate::foam::Foam;
 
 /// Landing stops when the goals are this near, in units of their tolerances.
 const NEAR_ENOUGH: f64 = 0.003;
 /// A bound is aimed at from this far inside, likewise.
-const BOUND_MARGIN: f64 = 0.1;
-/// Polishing may not leave a goal further off than this, likewise.
-const POLISH_SLACK: f64 = 0.3;
+pub const BOUND_MARGIN: f64 = 0.1;
 /// A round flips at most one pixel in this many.
 const PIXELS_PER_FLIP: usize = 48;
 const FRUITLESS_ROUNDS: usize = 10;
 
-pub struct Finished {
-    pub foam: Foam,
-    /// One per goal, of this foam at full fidelity.
-    pub evaluations: Vec<Evaluation>,
-    /// How many pixels differ from the foam before landing.
-    pub flipped_pixels: usize,
-}
-
-struct Lander<'a> {
-    requirements: &'a [Requirement],
-    request: Request<'a>,
+pub struct Lander<'a> {
+    pub requirements: &'a [Requirement],
+    pub request: Request<'a>,
     /// Each goal's latest gradient; empty until it is needed.
     gradients: Vec<Vec<f32>>,
     /// How each goal's effects have strayed from its gradient's: by this share of their size,
     /// whatever their sign, as a convex or concave response makes them.
     skews: Vec<f64>,
-}
-
-pub fn land(start: Shape<'_>, requirements: &[Requirement], request: Request<'_>) -> Result<Finished> {
-    let mut lander = Lander {
-        requirements,
-        request,
-        gradients: vec![Vec::new(); requirements.len()],
-        skews: vec![0.0; requirements.len()],
-    };
-    let mut shape = lander.meet_cheap_goals(start.clone())?;
-    let mut evaluations = lander.check(&shape)?;
-
-    // Goals without a number, and costly ones, get a few rounds that each cost a full check.
-    let most = shape.solid.len() / PIXELS_PER_FLIP;
-    let mut budget = most;
-    let mut is_stale = true;
-    for _ in 0..request.settings.finishing.polish_rounds {
-        let polished = match lander.polish(&shape, &evaluations, &mut budget, is_stale) {
-            Ok(None) => break,
-            Ok(Some(trial)) => lander.check(&trial).map(|checked| (trial, checked)),
-            Err(error) => Err(error),
-        };
-        is_stale = false;
-        match polished {
-            Ok((trial, checked)) if lander.is_better(&checked, &evaluations) => {
-                (shape, evaluations, is_stale, budget) =
-                    (trial, checked, true, most.min(budget + budget.div_ceil(2)))
-            }
-            Ok(_) | Err(Error::Numerical(_)) => budget /= 2,
-            Err(other) => return Err(other),
-        }
-    }
-    let flipped_pixels = shape.solid.iter().zip(&start.solid).filter(|(now, before)| now != before).count();
-    Ok(Finished { foam: shape.foam(), evaluations, flipped_pixels })
 }
 
 /// A flip is a whole change of phase, which the slope at a sharp wall misjudges many times over.
@@ -85,18 +42,32 @@ fn softened(shape: &Shape<'_>) -> Result<Foam> {
 }
 
 impl Requirement {
-    fn is_cheap_constraint(&self) -> bool {
+    pub(super) fn is_cheap_constraint(&self) -> bool {
         self.goal.number().is_some() && !self.objective.is_costly()
     }
 
     /// The shortfall in tolerances.
-    fn miss(&self, value: f64) -> f64 {
+    pub(super) fn miss(&self, value: f64) -> f64 {
         self.goal.shortfall(value, BOUND_MARGIN * self.tolerance()) / self.tolerance()
     }
 }
 
-impl Lander<'_> {
-    fn check(&self, shape: &Shape<'_>) -> Result<Vec<Evaluation>> {
+/// The most flips in one round.
+pub fn largest_round(shape: &Shape<'_>) -> usize {
+    shape.solid.len().max(PIXELS_PER_FLIP) / PIXELS_PER_FLIP
+}
+
+impl<'a> Lander<'a> {
+    pub fn new(requirements: &'a [Requirement], request: Request<'a>) -> Self {
+        Self {
+            requirements,
+            request,
+            gradients: vec![Vec::new(); requirements.len()],
+            skews: vec![0.0; requirements.len()],
+        }
+    }
+
+    pub fn check(&self, shape: &Shape<'_>) -> Result<Vec<Evaluation>> {
         let foam = shape.foam();
         self.requirements
             .iter()
@@ -121,7 +92,7 @@ impl Lander<'_> {
     }
 
     /// A solve that fails leaves a gradient of zeros, which proposes nothing.
-    fn refresh_gradients(
+    pub fn refresh_gradients(
         &mut self,
         shape: &Shape<'_>,
         checks: &[Evaluation],
@@ -142,13 +113,13 @@ impl Lander<'_> {
     }
 
     /// The change that a flip is expected to make to a goal's value.
-    fn effect(&self, goal: usize, flip: &Flip) -> f64 {
+    pub fn effect(&self, goal: usize, flip: &Flip) -> f64 {
         let sum: f32 = flip.pixels.iter().filter_map(|&pixel| self.gradients[goal].get(pixel)).sum();
         f64::from(if flip.to_solid { sum } else { -sum }) + self.skews[goal] * f64::from(sum.abs())
     }
 
     /// How welcome each flip is to the goals with these signs, each scaled to an RMS of one.
-    fn benefits(&self, flips: &[Flip], signs: &[f64]) -> Vec<f64> {
+    pub fn benefits(&self, flips: &[Flip], signs: &[f64]) -> Vec<f64> {
         let mut benefits = vec![0.0; flips.len()];
         for (goal, sign) in signs.iter().enumerate() {
             let effects: Vec<f64> = flips.iter().map(|flip| self.effect(goal, flip)).collect();
@@ -161,9 +132,9 @@ impl Lander<'_> {
         benefits
     }
 
-    fn meet_cheap_goals<'s>(&mut self, mut shape: Shape<'s>) -> Result<Shape<'s>> {
+    pub fn meet_cheap_goals<'s>(&mut self, mut shape: Shape<'s>) -> Result<Shape<'s>> {
         let mut values = self.cheap_values(&shape)?;
-        let most = (shape.solid.len() / PIXELS_PER_FLIP).max(1);
+        let most = largest_round(&shape);
         let (mut budget, mut failures) = (most, 0);
         let mut is_barred = vec![false; shape.solid.len()];
         for _ in 0..self.request.settings.finishing.landing_rounds {
@@ -245,78 +216,5 @@ impl Lander<'_> {
             }
         }
         made
-    }
-
-    /// The shape after the flips that most help the remaining goals, with the cheap constraints
-    /// met again; none if there is nothing to gain. The budget becomes the number of those flips.
-    fn polish<'s>(
-        &mut self,
-        shape: &Shape<'s>,
-        now: &[Evaluation],
-        budget: &mut usize,
-        is_stale: bool,
-    ) -> Result<Option<Shape<'s>>> {
-        let sign = |(requirement, evaluation): (&Requirement, &Evaluation)| {
-            let miss = requirement.miss(evaluation.value);
-            let is_wanting = requirement.objective.is_costly()
-                && !requirement.goal.is_met(evaluation.value, POLISH_SLACK * requirement.tolerance());
-            requirement.goal.direction().unwrap_or(if is_wanting { miss.signum() } else { 0.0 })
-        };
-        let signs: Vec<f64> = self.requirements.iter().zip(now).map(sign).collect();
-        if *budget == 0 || signs.iter().all(|&sign| sign == 0.0) {
-            return Ok(None);
-        }
-        self.refresh_gradients(shape, now, |requirement, _| is_stale && !requirement.is_cheap_constraint())?;
-        let mut trial = shape.clone();
-        let flips = trial.flips();
-        let scores = self
-            .benefits(&flips, &signs)
-            .into_iter()
-            .zip(&flips)
-            .map(|(benefit, flip)| (benefit * flip.smoothness, flip));
-        let mut ranked: Vec<_> = scores.filter(|&(score, _)| score > 0.0).collect();
-        ranked.sort_by(|(a, _), (b, _)| b.total_cmp(a));
-        // No more is asked of the flips than there is to gain: an error cannot fall below zero.
-        let room = |(requirement, evaluation): (&Requirement, &Evaluation)| match requirement.goal {
-            Goal::Maximise => f64::INFINITY,
-            Goal::Minimise => evaluation.value.abs(),
-            goal => goal.shortfall(evaluation.value, requirement.tolerance() * BOUND_MARGIN).abs(),
-        };
-        let (mut rooms, mut made): (Vec<f64>, _) = (self.requirements.iter().zip(now).map(room).collect(), 0);
-        for (_, flip) in ranked {
-            if made == *budget || rooms.iter().zip(&signs).any(|(&room, &sign)| sign != 0.0 && room < 0.0) {
-                break;
-            }
-            if trial.apply(flip) {
-                rooms
-                    .iter_mut()
-                    .enumerate()
-                    .for_each(|(goal, room)| *room -= signs[goal] * self.effect(goal, flip));
-                made += 1;
-            }
-        }
-        *budget = made;
-        if made == 0 {
-            return Ok(None);
-        }
-        self.meet_cheap_goals(trial).map(Some)
-    }
-
-    /// Constraints first; once they hold, the relative gains of the other goals.
-    fn is_better(&self, trial: &[Evaluation], now: &[Evaluation]) -> bool {
-        let error = |evaluations: &[Evaluation]| {
-            let miss = |(requirement, evaluation): (&Requirement, &Evaluation)| {
-                let is_met =
-                    requirement.goal.is_met(evaluation.value, POLISH_SLACK * requirement.tolerance());
-                if is_met { 0.0 } else { requirement.miss(evaluation.value).powi(2) }
-            };
-            self.requirements.iter().zip(evaluations).map(miss).sum::<f64>()
-        };
-        let gain = |goal: usize| {
-            let change = (trial[goal].value - now[goal].value) / now[goal].value.abs().max(f64::MIN_POSITIVE);
-            self.requirements[goal].goal.direction().map_or(0.0, |sign| sign * change)
-        };
-        error(trial) < error(now)
-            || (error(trial) == error(now) && (0..now.len()).map(gain).sum::<f64>() > 0.0)
     }
 }

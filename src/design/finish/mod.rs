@@ -4,18 +4,26 @@
 mod clean_up;
 mod flips;
 mod landing;
+mod polish;
 mod shape;
 
 use serde::{Deserialize, Serialize};
 
-use super::Request;
 use super::brief::{Canvas, Requirement};
+use super::{Evaluation, Request};
 use crate::error::Result;
 use crate::foam::Foam;
 use crate::range::within;
+use landing::Lander;
 use shape::Shape;
 
-pub use landing::Finished;
+pub struct Finished {
+    pub foam: Foam,
+    /// One per goal, of this foam at full fidelity.
+    pub evaluations: Vec<Evaluation>,
+    /// How many pixels differ from the foam before landing.
+    pub flipped_pixels: usize,
+}
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -43,7 +51,11 @@ pub(super) fn finish(
 ) -> Result<Finished> {
     let settings = &request.settings.finishing;
     let solid = image.iter().zip(&canvas.held).map(|(&value, held)| held.unwrap_or(value > 0.0)).collect();
-    landing::land(prepared(canvas, solid, settings), requirements, request)
+    let (start, mut lander) = (prepared(canvas, solid, settings), Lander::new(requirements, request));
+    let mut shape = lander.meet_cheap_goals(start.clone())?;
+    let evaluations = lander.polish(&mut shape)?;
+    let flipped_pixels = shape.solid.iter().zip(&start.solid).filter(|(now, before)| now != before).count();
+    Ok(Finished { foam: shape.foam(), evaluations, flipped_pixels })
 }
 
 /// The foam after the clean-up that the settings ask for.

@@ -1,0 +1,108 @@
+//! Flips for the goals without a number, and for costly ones. Each round costs a full check, so
+//! there are few.
+
+use super::Shape;
+use super::landing::{BOUND_MARGIN, Lander, largest_round};
+use crate::design::brief::Requirement;
+use crate::design::{Evaluation, Goal};
+use crate::error::{Error, Result};
+
+/// Polishing may not leave a goal further off than this, in units of its tolerance.
+const POLISH_SLACK: f64 = 0.3;
+
+impl Lander<'_> {
+    /// Improves the shape, and returns every goal's evaluation of it at full fidelity.
+    pub fn polish(&mut self, shape: &mut Shape<'_>) -> Result<Vec<Evaluation>> {
+        let mut evaluations = self.check(shape)?;
+        let (mut budget, mut is_stale) = (largest_round(shape), true);
+        for _ in 0..self.request.settings.finishing.polish_rounds {
+            let round = match self.polished(shape, &evaluations, &mut budget, is_stale) {
+                Ok(None) => break,
+                Ok(Some(trial)) => self.check(&trial).map(|checked| (trial, checked)),
+                Err(error) => Err(error),
+            };
+            match round {
+                Ok((trial, checked)) if self.is_better(&checked, &evaluations) => {
+                    (*shape, evaluations, is_stale) = (trial, checked, true);
+                    budget = largest_round(shape).min(budget + budget.div_ceil(2));
+                }
+                Ok(_) | Err(Error::Numerical(_)) => (budget, is_stale) = (budget / 2, false),
+                Err(other) => return Err(other),
+            }
+        }
+        Ok(evaluations)
+    }
+
+    /// The shape after the flips that most help the remaining goals, with the cheap constraints
+    /// met again; none if there is nothing to gain. The budget becomes the number of those flips.
+    fn polished<'s>(
+        &mut self,
+        shape: &Shape<'s>,
+        now: &[Evaluation],
+        budget: &mut usize,
+        is_stale: bool,
+    ) -> Result<Option<Shape<'s>>> {
+        let sign = |(requirement, evaluation): (&Requirement, &Evaluation)| {
+            let miss = requirement.miss(evaluation.value);
+            let is_wanting = requirement.objective.is_costly()
+                && !requirement.goal.is_met(evaluation.value, POLISH_SLACK * requirement.tolerance());
+            requirement.goal.direction().unwrap_or(if is_wanting { miss.signum() } else { 0.0 })
+        };
+        let signs: Vec<f64> = self.requirements.iter().zip(now).map(sign).collect();
+        if *budget == 0 || signs.iter().all(|&sign| sign == 0.0) {
+            return Ok(None);
+        }
+        self.refresh_gradients(shape, now, |requirement, _| is_stale && !requirement.is_cheap_constraint())?;
+        let mut trial = shape.clone();
+        let flips = trial.flips();
+        let scores = self
+            .benefits(&flips, &signs)
+            .into_iter()
+            .zip(&flips)
+            .map(|(benefit, flip)| (benefit * flip.smoothness, flip));
+        let mut ranked: Vec<_> = scores.filter(|&(score, _)| score > 0.0).collect();
+        ranked.sort_by(|(a, _), (b, _)| b.total_cmp(a));
+        // No more is asked of the flips than there is to gain: an error cannot fall below zero.
+        let room = |(requirement, evaluation): (&Requirement, &Evaluation)| match requirement.goal {
+            Goal::Maximise => f64::INFINITY,
+            Goal::Minimise => evaluation.value.abs(),
+            goal => goal.shortfall(evaluation.value, requirement.tolerance() * BOUND_MARGIN).abs(),
+        };
+        let (mut rooms, mut made): (Vec<f64>, _) = (self.requirements.iter().zip(now).map(room).collect(), 0);
+        for (_, flip) in ranked {
+            if made == *budget || rooms.iter().zip(&signs).any(|(&room, &sign)| sign != 0.0 && room < 0.0) {
+                break;
+            }
+            if trial.apply(flip) {
+                rooms
+                    .iter_mut()
+                    .enumerate()
+                    .for_each(|(goal, room)| *room -= signs[goal] * self.effect(goal, flip));
+                made += 1;
+            }
+        }
+        *budget = made;
+        if made == 0 {
+            return Ok(None);
+        }
+        self.meet_cheap_goals(trial).map(Some)
+    }
+
+    /// Constraints first; once they hold, the relative gains of the other goals.
+    fn is_better(&self, trial: &[Evaluation], now: &[Evaluation]) -> bool {
+        let error = |evaluations: &[Evaluation]| {
+            let miss = |(requirement, evaluation): (&Requirement, &Evaluation)| {
+                let is_met =
+                    requirement.goal.is_met(evaluation.value, POLISH_SLACK * requirement.tolerance());
+                if is_met { 0.0 } else { requirement.miss(evaluation.value).powi(2) }
+            };
+            self.requirements.iter().zip(evaluations).map(miss).sum::<f64>()
+        };
+        let gain = |goal: usize| {
+            let change = (trial[goal].value - now[goal].value) / now[goal].value.abs().max(f64::MIN_POSITIVE);
+            self.requirements[goal].goal.direction().map_or(0.0, |sign| sign * change)
+        };
+        error(trial) < error(now)
+            || (error(trial) == error(now) && (0..now.len()).map(gain).sum::<f64>() > 0.0)
+    }
+}
