@@ -89,7 +89,8 @@ impl Config {
             );
             return Ok(());
         }
-        let found = key.split_once('.').and_then(|(section, name)| self.0.get_mut(section)?.get_mut(name));
+        let mut changed = self.clone();
+        let found = key.split_once('.').and_then(|(section, name)| changed.0.get_mut(section)?.get_mut(name));
         let Some(slot) = found else {
             return Err(Error::Input(format!(
                 "unknown setting {key:?}; the nearest is {}",
@@ -112,7 +113,9 @@ impl Config {
             one_line(value)
         );
         *slot = value;
-        self.parse().map(drop).map_err(|cause| Error::Input(format!("{key}: {}", one_line(cause.message()))))
+        changed.parse().map_err(|cause| Error::Input(format!("{key}: {}", one_line(cause.message()))))?;
+        *self = changed;
+        Ok(())
     }
 
     fn nearest_key(&self, key: &str) -> String {

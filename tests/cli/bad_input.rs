@@ -33,6 +33,7 @@ fn bad_files_are_named_with_their_cause() {
         ("config --config broken.toml", "line 2"),
         ("config --config future.toml", "format_version is 2"),
         ("config --config tiny.npy", "not TOML"),
+        ("sample --resume --out o", "no run to resume"),
         ("train --resume --out o", "checkpoint.safetensors"),
     ] {
         work.fails(line, 2, cause);

@@ -38,6 +38,7 @@ impl Objective for Faulty {
 fn a_users_objective_steers_and_its_failures_are_handled() {
     let mut config = Config::default();
     config.set("sampling.steps=20").unwrap();
+    assert!(config.set("sampling.jacobian=neither").is_err(), "and it must leave the config usable");
     let designer = Designer::new(&config).unwrap();
     let design = |fault| {
         designer.design(

@@ -67,7 +67,14 @@ pub struct Prepared {
 impl Prepared {
     /// A resumed run may repeat its flags or leave them all out. Only `--count` may change.
     pub fn new(arguments: &Arguments, common: &Common, earlier: Option<Order>) -> Result<Self> {
-        let reused = earlier.as_ref().filter(|_| !arguments.describe_designs() && !common.changes_settings());
+        let is_bare = !arguments.describe_designs() && !common.changes_settings();
+        let has_nothing = arguments.resume && is_bare && earlier.is_none() && arguments.count.is_none();
+        require!(
+            !has_nothing,
+            "{} holds no run to resume; give the flags of a new one",
+            arguments.out.display()
+        );
+        let reused = earlier.as_ref().filter(|_| is_bare);
         let config = match reused {
             Some(order) => order.config()?,
             None => common

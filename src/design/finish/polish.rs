@@ -9,24 +9,41 @@ use crate::error::{Error, Result};
 
 /// Polishing may not leave a goal further off than this, in units of its tolerance.
 const POLISH_SLACK: f64 = 0.3;
+const SMALLEST_BUDGET: usize = 4;
+
+/// What one round passes to the next. A flip goes by its first pixel.
+struct Search {
+    budget: usize,
+    /// The shape has changed since its gradients were taken.
+    is_stale: bool,
+    barred: Vec<usize>,
+    /// By the last round, best first.
+    made: Vec<usize>,
+}
 
 impl Lander<'_> {
     /// Improves the shape, and returns every goal's evaluation of it at full fidelity.
     pub fn polish(&mut self, shape: &mut Shape<'_>) -> Result<Vec<Evaluation>> {
         let mut evaluations = self.check(shape)?;
-        let (mut budget, mut is_stale) = (largest_round(shape), true);
+        let mut search =
+            Search { budget: largest_round(shape), is_stale: true, barred: Vec::new(), made: Vec::new() };
         for _ in 0..self.request.settings.finishing.polish_rounds {
-            let round = match self.polished(shape, &evaluations, &mut budget, is_stale) {
+            let round = match self.polished(shape, &evaluations, &mut search) {
                 Ok(None) => break,
                 Ok(Some(trial)) => self.check(&trial).map(|checked| (trial, checked)),
                 Err(error) => Err(error),
             };
+            let made = search.made.len();
             match round {
                 Ok((trial, checked)) if self.is_better(&checked, &evaluations) => {
-                    (*shape, evaluations, is_stale) = (trial, checked, true);
-                    budget = largest_round(shape).min(budget + budget.div_ceil(2));
+                    (*shape, evaluations, search.is_stale) = (trial, checked, true);
+                    search.budget = largest_round(shape).min(made + made.div_ceil(2));
                 }
-                Ok(_) | Err(Error::Numerical(_)) => (budget, is_stale) = (budget / 2, false),
+                // The steepest slopes are the likeliest to hold over less than a whole flip.
+                Ok(_) | Err(Error::Numerical(_)) => {
+                    search.barred.extend(&search.made[..made.div_ceil(4)]);
+                    (search.budget, search.is_stale) = ((made / 2).max(SMALLEST_BUDGET), false);
+                }
                 Err(other) => return Err(other),
             }
         }
@@ -34,13 +51,12 @@ impl Lander<'_> {
     }
 
     /// The shape after the flips that most help the remaining goals, with the cheap constraints
-    /// met again; none if there is nothing to gain. The budget becomes the number of those flips.
+    /// met again; none if there is nothing to gain.
     fn polished<'s>(
         &mut self,
         shape: &Shape<'s>,
         now: &[Evaluation],
-        budget: &mut usize,
-        is_stale: bool,
+        search: &mut Search,
     ) -> Result<Option<Shape<'s>>> {
         let sign = |(requirement, evaluation): (&Requirement, &Evaluation)| {
             let miss = requirement.miss(evaluation.value);
@@ -49,10 +65,12 @@ impl Lander<'_> {
             requirement.goal.direction().unwrap_or(if is_wanting { miss.signum() } else { 0.0 })
         };
         let signs: Vec<f64> = self.requirements.iter().zip(now).map(sign).collect();
-        if *budget == 0 || signs.iter().all(|&sign| sign == 0.0) {
+        if signs.iter().all(|&sign| sign == 0.0) {
             return Ok(None);
         }
-        self.refresh_gradients(shape, now, |requirement, _| is_stale && !requirement.is_cheap_constraint())?;
+        self.refresh_gradients(shape, now, |requirement, _| {
+            search.is_stale && !requirement.is_cheap_constraint()
+        })?;
         let mut trial = shape.clone();
         let flips = trial.flips();
         let scores = self
@@ -60,7 +78,8 @@ impl Lander<'_> {
             .into_iter()
             .zip(&flips)
             .map(|(benefit, flip)| (benefit * flip.smoothness, flip));
-        let mut ranked: Vec<_> = scores.filter(|&(score, _)| score > 0.0).collect();
+        let mut ranked: Vec<_> =
+            scores.filter(|&(score, flip)| score > 0.0 && !search.barred.contains(&flip.pixels[0])).collect();
         ranked.sort_by(|(a, _), (b, _)| b.total_cmp(a));
         // No more is asked of the flips than there is to gain: an error cannot fall below zero.
         let room = |(requirement, evaluation): (&Requirement, &Evaluation)| match requirement.goal {
@@ -68,9 +87,12 @@ impl Lander<'_> {
             Goal::Minimise => evaluation.value.abs(),
             goal => goal.shortfall(evaluation.value, requirement.tolerance() * BOUND_MARGIN).abs(),
         };
-        let (mut rooms, mut made): (Vec<f64>, _) = (self.requirements.iter().zip(now).map(room).collect(), 0);
+        let mut rooms: Vec<f64> = self.requirements.iter().zip(now).map(room).collect();
+        search.made.clear();
         for (_, flip) in ranked {
-            if made == *budget || rooms.iter().zip(&signs).any(|(&room, &sign)| sign != 0.0 && room < 0.0) {
+            if search.made.len() == search.budget
+                || rooms.iter().zip(&signs).any(|(&room, &sign)| sign != 0.0 && room < 0.0)
+            {
                 break;
             }
             if trial.apply(flip) {
@@ -78,11 +100,10 @@ impl Lander<'_> {
                     .iter_mut()
                     .enumerate()
                     .for_each(|(goal, room)| *room -= signs[goal] * self.effect(goal, flip));
-                made += 1;
+                search.made.push(flip.pixels[0]);
             }
         }
-        *budget = made;
-        if made == 0 {
+        if search.made.is_empty() {
             return Ok(None);
         }
         self.meet_cheap_goals(trial).map(Some)
