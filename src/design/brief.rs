@@ -106,6 +106,13 @@ impl Requirement {
         self.objective.evaluate(foam, &request)?.checked(self.objective.name(), foam.size(), &request)
     }
 
+    pub fn is_met(&self, value: f64, request: &Request<'_>) -> bool {
+        match self.goal.number() {
+            Some(_) => self.goal.is_met(value, self.tolerance()),
+            None => self.objective.is_acceptable(value, request),
+        }
+    }
+
     /// Never zero, since errors are measured in it.
     pub fn tolerance(&self) -> f64 {
         self.goal.number().map_or(1.0, |number| self.objective.tolerance(number)).max(1e-12)

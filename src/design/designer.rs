@@ -52,7 +52,7 @@ pub struct Verdict {
     pub goal: Goal,
     /// What was delivered.
     pub value: f64,
-    /// Always true of a quantity to maximise or minimise.
+    /// For a quantity to maximise or minimise, see [`Objective::is_acceptable`].
     pub met: bool,
 }
 
@@ -173,7 +173,7 @@ impl Job<'_> {
             name: requirement.objective.name().to_owned(),
             goal: requirement.goal,
             value: evaluation.value,
-            met: requirement.goal.is_met(evaluation.value, requirement.tolerance()),
+            met: requirement.is_met(evaluation.value, &self.request),
         });
         Ok(Design {
             verdicts: verdicts.collect(),

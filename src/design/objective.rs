@@ -24,6 +24,11 @@ pub trait Objective {
         0.01 * target.abs()
     }
 
+    /// Whether a minimised or maximised value is good enough to count as met.
+    fn is_acceptable(&self, _value: f64, _request: &Request<'_>) -> bool {
+        true
+    }
+
     /// Refuses, before any sampling, a goal that no foam of this size could meet.
     fn check_goal(&self, _goal: Goal, _size: Size, _request: &Request<'_>) -> Result<()> {
         Ok(())

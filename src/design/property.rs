@@ -63,6 +63,10 @@ impl Objective for Property {
         }
     }
 
+    fn is_acceptable(&self, value: f64, request: &Request<'_>) -> bool {
+        !matches!(self, Self::CurveError(_)) || value <= request.settings.goals.curve_tolerance_percent
+    }
+
     fn check_goal(&self, goal: Goal, size: Size, request: &Request<'_>) -> Result<()> {
         let [low, high] = match self {
             Self::SolidFraction => [0.0, 1.0],

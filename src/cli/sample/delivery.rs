@@ -3,18 +3,13 @@
 use crate::cli::artifacts::{self, Artifact};
 use crate::cli::campaign::{DesignRecord, Figure};
 use crate::cli::stored::write_stored;
-use crate::design::{Design, Goal, Simulation};
+use crate::design::{Design, Simulation};
 use crate::error::{Error, Result};
 use crate::foam::Foam;
 use crate::io::{OutputDir, Panel, Series, Stroke, Table, npy, picture, plot};
 
 /// The record goes last: a design that has one is whole.
-pub fn deliver(
-    out: &OutputDir,
-    index: usize,
-    design: &Design,
-    curve_tolerance_percent: f64,
-) -> Result<DesignRecord> {
+pub fn deliver(out: &OutputDir, index: usize, design: &Design) -> Result<DesignRecord> {
     let (file, picture) = (DesignRecord::name(index, ".npy"), DesignRecord::name(index, ".png"));
     out.write(&file, npy::encode_foam(&design.foam))?;
     out.write(&picture, picture::foam_png(&design.foam))?;
@@ -33,12 +28,7 @@ pub fn deliver(
         figures.push(Figure { file, caption });
     }
 
-    let mut goals = design.verdicts.clone();
-    for verdict in
-        goals.iter_mut().filter(|verdict| verdict.name == "rmse_percent" && verdict.goal == Goal::Minimise)
-    {
-        verdict.met = verdict.value <= curve_tolerance_percent;
-    }
+    let goals = design.verdicts.clone();
     let mut values =
         serde_json::Map::from_iter([("volume_fraction".to_owned(), design.foam.volume_fraction().into())]);
     values.extend(goals.iter().map(|verdict| (verdict.name.clone(), verdict.value.into())));

@@ -42,12 +42,7 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
     }
     write_stored(&out, ORDER_FILE, &order)?;
 
-    let mut run = Run {
-        out: &out,
-        job,
-        campaign: order.campaign(&designer, &settings),
-        curve_tolerance_percent: settings.goals.curve_tolerance_percent,
-    };
+    let mut run = Run { out: &out, job, campaign: order.campaign(&designer, &settings) };
     note(format_args!("designing on {}", designer.request().gpu.info()));
     run.make(&order.indices(), settings.sampling.steps)?;
     out.remove(DRAFTS_FILE)?;
@@ -58,7 +53,6 @@ struct Run<'a> {
     out: &'a OutputDir,
     job: Job<'a>,
     campaign: Campaign,
-    curve_tolerance_percent: f64,
 }
 
 impl Run<'_> {
@@ -93,12 +87,7 @@ impl Run<'_> {
                 progress.update(done, format_args!("design {}", drafts[0].latent.design));
             }
             for draft in &drafts {
-                let record = delivery::deliver(
-                    self.out,
-                    draft.latent.design,
-                    &self.job.finish(draft)?,
-                    self.curve_tolerance_percent,
-                )?;
+                let record = delivery::deliver(self.out, draft.latent.design, &self.job.finish(draft)?)?;
                 record.warnings().into_iter().for_each(|warning| progress.note(warning));
                 self.campaign.designs.push(record);
                 self.campaign.save(self.out)?;

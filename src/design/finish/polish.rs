@@ -10,6 +10,8 @@ use crate::error::{Error, Result};
 /// Polishing may not leave a goal further off than this, in units of its tolerance.
 const POLISH_SLACK: f64 = 0.3;
 const SMALLEST_BUDGET: usize = 4;
+/// While one of these goals is missed, polishing goes on for this many times its rounds.
+const PERSISTENCE: usize = 3;
 
 /// What one round passes to the next. A flip goes by its first pixel.
 struct Search {
@@ -27,14 +29,21 @@ impl Lander<'_> {
         let mut evaluations = self.check(shape)?;
         let mut search =
             Search { budget: largest_round(shape), is_stale: true, barred: Vec::new(), made: Vec::new() };
-        for _ in 0..self.request.settings.finishing.polish_rounds {
-            let round = match self.polished(shape, &evaluations, &mut search) {
+        let rounds = self.request.settings.finishing.polish_rounds;
+        for round in 0..PERSISTENCE * rounds {
+            let is_settled = |(requirement, evaluation): (&Requirement, &Evaluation)| {
+                requirement.is_cheap_constraint() || requirement.is_met(evaluation.value, &self.request)
+            };
+            if round >= rounds && self.requirements.iter().zip(&evaluations).all(is_settled) {
+                break;
+            }
+            let outcome = match self.polished(shape, &evaluations, &mut search) {
                 Ok(None) => break,
                 Ok(Some(trial)) => self.check(&trial).map(|checked| (trial, checked)),
                 Err(error) => Err(error),
             };
             let made = search.made.len();
-            match round {
+            match outcome {
                 Ok((trial, checked)) if self.is_better(&checked, &evaluations) => {
                     (*shape, evaluations, search.is_stale) = (trial, checked, true);
                     search.budget = largest_round(shape).min(made + made.div_ceil(2));

@@ -1,5 +1,5 @@
 //! The outer iteration over the two fields, with Anderson acceleration while it contracts and
-//! over-relaxation while a crack runs (Storvik et al., arXiv:2008.11787).
+//! over-relaxation while a crack runs (after Storvik et al., arXiv:2008.11787).
 
 use std::collections::VecDeque;
 
