@@ -39,7 +39,7 @@ enum Task {
         #[arg(long, value_name = "FILE")]
         oracle: Option<PathBuf>,
     },
-    /// Run the design studies, resumably, and rewrite their tables in docs/results.md
+    /// Run the design studies, resumably, and rewrite their tables in the docs
     Reproduce {
         /// [default: all]
         studies: Vec<reproduce::Study>,

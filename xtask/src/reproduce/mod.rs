@@ -12,8 +12,6 @@ use serde_json::Value;
 use crate::machine::target_dir;
 use crate::product::{Product, json, number};
 
-const RESULTS: &str = "docs/results.md";
-
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Study {
     Prior,
@@ -77,12 +75,11 @@ pub fn run(chosen: &[Study]) -> Result<()> {
             Study::Combined => studies::combined(&lab),
         }?;
         println!("{table}");
-        let (text, marker) =
-            (std::fs::read_to_string(RESULTS)?, format!("<!-- {study:?} -->\n").to_lowercase());
-        let (before, rest) = text.split_once(&marker).with_context(|| format!("{RESULTS} lacks {marker}"))?;
-        let after =
-            rest.split_once("<!-- end -->").with_context(|| format!("{RESULTS} lacks an end marker"))?.1;
-        std::fs::write(RESULTS, format!("{before}{marker}{table}<!-- end -->{after}"))?;
+        let page = if *study == Study::Prior { "data/README.md" } else { "docs/results.md" };
+        let (text, marker) = (std::fs::read_to_string(page)?, format!("<!-- {study:?} -->\n").to_lowercase());
+        let (before, rest) = text.split_once(&marker).with_context(|| format!("{page} lacks {marker}"))?;
+        let after = rest.split_once("<!-- end -->").with_context(|| format!("{page} lacks an end marker"))?.1;
+        std::fs::write(page, format!("{before}{marker}{table}<!-- end -->{after}"))?;
     }
     Ok(())
 }
