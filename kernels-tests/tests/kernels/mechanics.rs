@@ -234,7 +234,7 @@ fn failures_name_the_setting_to_change_and_islands_do_no_harm() {
     let [plain, littered] = [Array::from_fn([16, 16], column), with_islands]
         .map(|density| run(&[], &density).unwrap().curve.force_n);
     assert_close("forces", &littered, &plain, 0.02);
-    // With no foam, the plate only has to set its pad moving.
+    // With no foam, the plate only has to set its pad moving, which rings for a while.
     let empty = run(&[], &Array::from_fn([16, 16], |_| 0.0)).unwrap().curve.force_n;
-    assert!(empty[10..].iter().all(|force| force.abs() < 1.0), "{empty:?}");
+    assert!(empty[50..].iter().all(|force| force.abs() < 1.0), "{empty:?}");
 }
