@@ -22,7 +22,7 @@ pub struct Artifact {
 }
 
 impl Artifact {
-    fn file(name: &'static str, bytes: impl Into<Vec<u8>>) -> Self {
+    pub fn file(name: &'static str, bytes: impl Into<Vec<u8>>) -> Self {
         Self { name, bytes: bytes.into(), caption: None }
     }
 

@@ -39,7 +39,7 @@ impl Config {
         self.toml(&text).map_err(|cause| Error::reading(name, cause))
     }
 
-    pub(crate) fn toml(&mut self, text: &str) -> Result<()> {
+    fn toml(&mut self, text: &str) -> Result<()> {
         let text = text.replace("\r\n", "\n").replace('\r', "\n");
         let table = text.parse().map_err(|cause: toml::de::Error| {
             let before = text.bytes().take(cause.span().map_or(0, |span| span.start));

@@ -94,7 +94,7 @@ fn history_files(design: &Design) -> Result<Vec<Artifact>> {
     let strip: Vec<Foam> = estimates.chain([Ok(design.foam.clone())]).collect::<Result<_>>()?;
     let captions: String = snapshots.iter().map(|shot| format!("step {}, ", shot.step)).collect();
     Ok(vec![
-        Artifact { name: "history.csv", bytes: table.into_bytes(), caption: None },
+        Artifact::file("history.csv", table.into_bytes()),
         Artifact::figure("history.svg", plot(&panels.collect::<Vec<_>>()), "The goals while sampling"),
         Artifact::figure(
             "snapshots.png",
