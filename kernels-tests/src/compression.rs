@@ -104,7 +104,7 @@ impl Particle {
     }
 
     /// The layout of `observe.wgsl`.
-    pub fn observe(&self, scene: &Scene) -> [f64; 8] {
+    pub fn observe(&self, scene: &Scene) -> Vec<f64> {
         let (f, stress) = (self.deformation_gradient, self.kirchhoff(scene));
         let volume = f.determinant();
         let zz = scene.lame * volume.ln()
@@ -115,7 +115,18 @@ impl Particle {
             + scene.lame / 2.0 * volume.ln().powi(2);
         let kinetic = (self.velocity.norm_squared() + self.affine.norm_squared() / 4.0) / 2.0;
         let (mass, moved) = (self.seed.mass, self.packed());
-        [self.position.x, self.position.y, mises, volume, mass * elastic, mass * kinetic, moved[0], moved[1]]
+        let scalars = [
+            self.position.x,
+            self.position.y,
+            mises,
+            volume,
+            mass * elastic,
+            mass * kinetic,
+            moved[0],
+            moved[1],
+        ];
+        let piola = mass * stress * f.try_inverse().unwrap().transpose();
+        [&scalars, f.as_slice(), piola.as_slice()].concat()
     }
 }
 

@@ -1,5 +1,6 @@
 // What is reported of a particle: (position, von Mises stress, volume ratio), then its (elastic,
-// kinetic) energy and its displacement. One invocation owns one particle.
+// kinetic) energy and its displacement, then F, then mass times the Piola stress. One invocation
+// owns one particle.
 #include compression/neo_hookean.wgsl
 #read masses: f32
 #write output: vec4f
@@ -18,6 +19,8 @@ fn run(index: u32) {
     let affine = as_vector(particle.affine);
     let elastic = shear * (trace(particle.strain) + dot(strain, strain) / 2 - log(volume)) + lame / 2 * log(volume) * log(volume);
     let kinetic = (dot(particle.velocity, particle.velocity) + dot(affine, affine) / 4) / 2;
-    output[2 * index] = vec4f(particle.position, mises, volume);
-    output[2 * index + 1] = vec4f(masses(index) * vec2f(elastic, kinetic), particle.displacement);
+    output[4 * index] = vec4f(particle.position, mises, volume);
+    output[4 * index + 1] = vec4f(masses(index) * vec2f(elastic, kinetic), particle.displacement);
+    output[4 * index + 2] = as_vector(IDENTITY + particle.strain);
+    output[4 * index + 3] = as_vector(stress * cofactor(IDENTITY + particle.strain)) * masses(index) / volume;
 }

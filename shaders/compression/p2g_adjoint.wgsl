@@ -1,4 +1,4 @@
-// The adjoint of p2g.wgsl: completes the state's cotangent, adds to the mass's, and measures how
+// The adjoint of P2G: completes the state's cotangent, adds to the mass's, and measures how
 // large the next sums will be. One invocation owns one particle.
 #include compression/fields.wgsl
 #include compression/neo_hookean.wgsl

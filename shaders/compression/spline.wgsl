@@ -5,6 +5,8 @@
 
 struct Link {
     node: u32,
+    // As (column, row).
+    place: vec2u,
     weight: f32,
     // The weight's derivative by the particle's position.
     slope: vec2f,
@@ -33,6 +35,7 @@ fn links_of(unclamped: vec2f) -> array<Link, 9> {
         let j = k / 3;
         links[k] = Link(
             (base.y + j) * columns + base.x + i,
+            base + vec2u(i, j),
             weights[i].x * weights[j].y,
             vec2f(slopes[i].x * weights[j].y, weights[i].x * slopes[j].y),
             vec2f(vec2u(i, j)) - f,

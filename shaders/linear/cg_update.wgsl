@@ -1,8 +1,11 @@
 // One step of flexible CG, which needs a single reduction: p = z + beta p is made conjugate to the
 // last direction, then x += alpha p and r -= alpha Ap. Every invocation adds up the partial sums.
-// `progress` is (p.Ap, r.z before this step, r.z at the start, steps taken).
+// `progress` is (p.Ap, r.z before this step, r.z at the start, steps taken). The count turns
+// negative with the step that met the tolerance, and later steps change nothing.
 #include linear/strided.wgsl
 #param partial_sums: u32
+#param relative_square: f32
+#param absolute_square: f32
 #read residual: vec4f
 #read preconditioned: vec4f
 #read applied: vec4f
@@ -27,11 +30,14 @@ fn run(lane: u32) {
         total += sums(at);
     }
     let last = progress(0);
-    let beta = -ratio(total.z, last.x);
+    let is_converged = last.w < 0;
+    let beta = select(-ratio(total.z, last.x), 0, is_converged);
     let curvature = total.y + beta * total.z;
-    let alpha = ratio(total.x + beta * total.w, curvature);
+    let alpha = select(ratio(total.x + beta * total.w, curvature), 0, is_converged);
     if lane == 0 {
-        new_progress[0] = vec4f(curvature, total.x, select(last.z, total.x, last.w == 0), last.w + 1);
+        let first = select(last.z, total.x, last.w == 0);
+        let is_met = abs(total.x) <= max(relative_square * abs(first), absolute_square);
+        new_progress[0] = select(vec4f(curvature, total.x, first, select(last.w + 1, -last.w - 1, is_met)), last, is_converged);
     }
     for (var at = lane; 4 * at < floats; at += lanes) {
         let p = preconditioned(at) + beta * direction(at);

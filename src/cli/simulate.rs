@@ -9,7 +9,7 @@ use super::curve_input::CurveInput;
 use super::foam_input::FoamInput;
 use super::progress::note;
 use super::{Common, Outcome, artifacts};
-use crate::design::Simulation;
+use crate::design::{Crush, Simulation};
 use crate::error::{Result, require};
 use crate::io::{OutputDir, check_output_file, npy, write_atomically};
 
@@ -67,13 +67,15 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
 
     let gpu = common.open_gpu(&settings)?;
     note(format_args!("simulating on {}", gpu.info()));
+    let foams = std::slice::from_ref(&foam);
     let evaluation = match arguments.physics {
-        Physics::Thermal => Simulation::thermal(gpu, &settings.thermal, &foam, wants_gradient),
-        Physics::Fracture => Simulation::fracture(gpu, &settings.fracture, &foam, wants_gradient),
+        Physics::Thermal => Simulation::thermal(gpu, &settings.thermal, foams, wants_gradient)?.remove(0),
+        Physics::Fracture => Simulation::fracture(gpu, &settings.fracture, &foam, wants_gradient)?,
         Physics::Compression => {
-            Simulation::compression(gpu, &settings.compression, &foam, target.as_ref(), wants_gradient, None)
+            let crush = Crush::new(&settings.compression, target.as_ref(), wants_gradient);
+            Simulation::compression(gpu, crush, foams)?.remove(0)
         }
-    }?;
+    };
     let simulation = evaluation.simulation.expect("a solver's evaluation keeps its run");
     let mut json = json!({ "volume_fraction": foam.volume_fraction() });
     extend(&mut json, &artifacts::summary(&simulation));

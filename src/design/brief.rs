@@ -2,7 +2,7 @@
 
 use super::objective::Use;
 use super::{Evaluation, Goal, Objective, Request};
-use crate::error::{Result, require};
+use crate::error::{Error, Result, require};
 use crate::foam::{Foam, Size};
 use crate::range::within;
 
@@ -104,6 +104,21 @@ impl Requirement {
     pub fn evaluate(&self, foam: &Foam, request: Request<'_>, purpose: Use) -> Result<Evaluation> {
         let request = Request { purpose, ..request };
         self.objective.evaluate(foam, &request)?.checked(self.objective.name(), foam.size(), &request)
+    }
+
+    pub fn evaluate_each(
+        &self,
+        foams: &[Foam],
+        request: Request<'_>,
+        purpose: Use,
+    ) -> Vec<Result<Evaluation>> {
+        let (request, name) = (Request { purpose, ..request }, self.objective.name());
+        let mut evaluations = self.objective.evaluate_each(foams, &request).into_iter();
+        let missing =
+            || Err(Error::Input(format!("{name} gave too few evaluations for {} foams", foams.len())));
+        let checked =
+            |foam: &Foam| evaluations.next().unwrap_or_else(missing)?.checked(name, foam.size(), &request);
+        foams.iter().map(checked).collect()
     }
 
     pub fn is_met(&self, value: f64, request: &Request<'_>) -> bool {

@@ -54,6 +54,9 @@ pub struct Verdict {
     pub value: f64,
     /// For a quantity to maximise or minimise, see [`Objective::is_acceptable`].
     pub met: bool,
+    /// How often the objective was evaluated for this design, with or without its gradient.
+    #[serde(default)]
+    pub solver_calls: usize,
 }
 
 /// A design on its way: all that an interrupted run must save.
@@ -86,7 +89,7 @@ impl Designer {
         while job.steps_left(&drafts[0]) > 0 {
             job.step(&mut drafts)?;
         }
-        job.finish(&drafts[0])
+        Ok(job.finish(&drafts)?.remove(0))
     }
 
     /// An objective's value for any foam, at full fidelity.
@@ -106,7 +109,6 @@ impl Designer {
             settings: &self.settings,
             purpose: Use::Check,
             last_check: None,
-
             time: 0.0,
         }
     }
@@ -137,11 +139,11 @@ impl Job<'_> {
         draft.latent.image.len() == self.canvas.size.pixels() && draft.history.steps.iter().all(has_goals)
     }
 
-    /// How many designs to step together. Beside a costly solver, batching the network gains
-    /// nothing and delays the first result.
+    /// How many designs to step together. Beside a costly solver that takes them in turn, batching
+    /// the network gains nothing and delays the first result.
     pub fn batch(&self) -> usize {
         let is_costly = self.brief.requirements.iter().any(|requirement| requirement.objective.is_costly());
-        if is_costly { 1 } else { self.sampler.batch() }
+        if is_costly && self.request.gpu.is_software() { 1 } else { self.sampler.batch() }
     }
 
     pub fn start(&self, index: usize) -> Draft {
@@ -165,23 +167,32 @@ impl Job<'_> {
         self.sampler.step(&mut latents, (!requirements.is_empty()).then_some(&mut guide as &mut dyn Guidance))
     }
 
-    pub fn finish(&self, draft: &Draft) -> Result<Design> {
-        let (image, requirements) = (self.sampler.finish(&draft.latent)?, &self.brief.requirements);
-        let Finished { foam, evaluations, flipped_pixels } =
-            finish::finish(&image, &self.canvas, requirements, self.request)?;
-        let verdicts = requirements.iter().zip(&evaluations).map(|(requirement, evaluation)| Verdict {
-            name: requirement.objective.name().to_owned(),
-            goal: requirement.goal,
-            value: evaluation.value,
-            met: requirement.is_met(evaluation.value, &self.request),
+    pub fn finish(&self, drafts: &[Draft]) -> Result<Vec<Design>> {
+        let images =
+            drafts.iter().map(|draft| self.sampler.finish(&draft.latent)).collect::<Result<Vec<_>>>()?;
+        let finished = finish::finish(&images, &self.canvas, &self.brief.requirements, self.request)?;
+        Ok(finished.into_iter().zip(drafts).map(|(finished, draft)| self.design(finished, draft)).collect())
+    }
+
+    fn design(&self, finished: Finished, draft: &Draft) -> Design {
+        let Finished { foam, evaluations, flipped_pixels, calls } = finished;
+        let verdicts = self.brief.requirements.iter().enumerate().map(|(goal, requirement)| {
+            let guided = draft.history.steps.iter().filter(|step| step.failed || step.values[goal].is_some());
+            Verdict {
+                name: requirement.objective.name().to_owned(),
+                goal: requirement.goal,
+                value: evaluations[goal].value,
+                met: requirement.is_met(evaluations[goal].value, &self.request),
+                solver_calls: guided.count() + calls[goal],
+            }
         });
-        Ok(Design {
+        Design {
             verdicts: verdicts.collect(),
             flaws: finish::flaws(&foam, &self.canvas, &self.request.settings.finishing),
             history: draft.history.clone(),
             simulations: evaluations.into_iter().filter_map(|evaluation| evaluation.simulation).collect(),
             foam,
             flipped_pixels,
-        })
+        }
     }
 }

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::brief::{Canvas, Requirement};
 use super::objective::Use;
 use super::steering::{Wish, normalise, wanted_step};
-use super::{Goal, Request, finish};
+use super::{Evaluation, Goal, Request, finish};
 use crate::diffusion::{Guidance, GuidedStep, Pull};
 use crate::error::{Error, Result};
 use crate::foam::Foam;
@@ -15,6 +15,8 @@ const SNAPSHOTS: usize = 5;
 /// From here on, goals are evaluated on the foam that the estimate would be delivered as. Else a
 /// target may come to rest on a grey neck or a loose piece, which that foam will not have.
 const SETTLED_TIME: f64 = 0.25;
+/// A Gauss-Newton step knows its own length, so it may be this many full steps long.
+const FITTED_STRIDE: f64 = 3.0;
 
 /// The goals' values at one guided step, in the brief's order; none for one not evaluated.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -50,24 +52,33 @@ pub(super) struct Guide<'a> {
 
 impl Guidance for Guide<'_> {
     fn pulls(&mut self, estimates: Vec<Foam>, step: GuidedStep) -> Result<Vec<Pull>> {
-        let snapshot_steps = self.request.settings.sampling.steps / SNAPSHOTS;
+        let request = Request { time: step.time, ..self.request };
+        let finishing = &request.settings.finishing;
+        let settled = |estimate: &Foam| match finishing.clean_up && step.time <= SETTLED_TIME {
+            true => finish::cleaned(self.canvas, estimate.mask(), finishing),
+            false => estimate.clone(),
+        };
+        let foams: Vec<Foam> = estimates.iter().map(settled).collect();
+        let evaluations = |requirement: &Requirement| match requirement.objective.guides(&request) {
+            true => requirement.evaluate_each(&foams, request, Use::Steer).into_iter(),
+            false => Vec::new().into_iter(),
+        };
+        let mut by_goal: Vec<_> = self.requirements.iter().map(evaluations).collect();
+
+        let snapshot_steps = request.settings.sampling.steps / SNAPSHOTS;
         let mut pulls = Vec::new();
         for (design, estimate) in estimates.iter().enumerate() {
-            let mut record = StepRecord {
-                step: step.index,
-                time: step.time,
-                values: vec![None; self.requirements.len()],
-                failed: false,
-            };
-            pulls.push(match self.steer(estimate, step, &mut record.values) {
-                Err(Error::Numerical(_)) => {
-                    record.failed = true;
-                    Pull { gradient: vec![0.0; estimate.size().pixels()], share: 0.0 }
-                }
-                other => other?,
-            });
+            let (mut evaluations, mut failed) = (Vec::new(), false);
+            for outcome in by_goal.iter_mut().map(Iterator::next) {
+                failed |= matches!(outcome, Some(Err(Error::Numerical(_))));
+                evaluations.push(
+                    outcome.filter(|outcome| !matches!(outcome, Err(Error::Numerical(_)))).transpose()?,
+                );
+            }
+            pulls.push(self.steer(estimate, step, if failed { &[] } else { &evaluations }));
+            let values = evaluations.iter().map(|evaluation| Some(evaluation.as_ref()?.value)).collect();
             let history = &mut self.histories[design];
-            history.steps.push(record);
+            history.steps.push(StepRecord { step: step.index, time: step.time, values, failed });
             if step.index % snapshot_steps == snapshot_steps / 3 {
                 let density =
                     estimate.density().iter().map(|density| (255.0 * density).round() as u8).collect();
@@ -79,46 +90,41 @@ impl Guidance for Guide<'_> {
 }
 
 impl Guide<'_> {
-    /// Fills in the values of the goals that it evaluates.
-    fn steer(&self, estimate: &Foam, step: GuidedStep, values: &mut [Option<f64>]) -> Result<Pull> {
-        let request = Request { time: step.time, ..self.request };
+    fn steer(&self, estimate: &Foam, step: GuidedStep, evaluations: &[Option<Evaluation>]) -> Pull {
         // Steps are taken before the projection, so directions are compared there.
         let slope = |(&density, held): (&f32, &Option<bool>)| {
             if held.is_some() { 0.0 } else { step.projection_slope(density.into()) }
         };
         let slopes: Vec<f64> = estimate.density().iter().zip(&self.canvas.held).map(slope).collect();
-        let finishing = &request.settings.finishing;
-        let is_settled = finishing.clean_up && step.time <= SETTLED_TIME;
-        let estimate = &if is_settled {
-            finish::cleaned(self.canvas, estimate.mask(), finishing)
-        } else {
-            estimate.clone()
-        };
-        let mut wishes = Vec::new();
-        for (requirement, value) in self.requirements.iter().zip(values) {
-            if !requirement.objective.guides(&request) {
-                continue;
-            }
-            let evaluation = requirement.evaluate(estimate, request, Use::Steer)?;
-            let sign = requirement.goal.direction();
-            let gradient = evaluation
-                .gradient
-                .iter()
-                .zip(&slopes)
-                .map(|(&g, slope)| sign.unwrap_or(1.0) * f64::from(g) * slope)
-                .collect();
-            let shortfall = requirement.goal.shortfall(evaluation.value, 2.0 * requirement.tolerance());
-            if sign.is_some() {
-                wishes.push(Wish::Ascent(gradient));
-            } else if shortfall != 0.0 || matches!(requirement.goal, Goal::Equal(_)) {
-                wishes.push(Wish::Constraint { gradient, shortfall });
-            }
-            *value = Some(evaluation.value);
-        }
-        let mut wanted = wanted_step(wishes, slopes.len(), step.reach());
-        let share = normalise(&mut wanted).min(1.0);
+        let wishes = self
+            .requirements
+            .iter()
+            .zip(evaluations)
+            .filter_map(|(requirement, evaluation)| requirement.wish(evaluation.as_ref()?, &slopes));
+        let is_fitted = evaluations.iter().flatten().any(|evaluation| evaluation.residuals.is_some());
+        let stride = if is_fitted { FITTED_STRIDE } else { 1.0 };
+        let mut wanted = wanted_step(wishes.collect(), slopes.len(), stride * step.reach());
+        let share = stride * normalise(&mut wanted).min(1.0);
         let by_density =
             |(along, &slope): (&f64, &f64)| if slope > 0.0 { (-along / slope) as f32 } else { 0.0 };
-        Ok(Pull { gradient: wanted.iter().zip(&slopes).map(by_density).collect(), share })
+        Pull { gradient: wanted.iter().zip(&slopes).map(by_density).collect(), share }
+    }
+}
+
+impl Requirement {
+    /// None for a bound that holds. `slopes` are those of the projection.
+    fn wish(&self, evaluation: &Evaluation, slopes: &[f64]) -> Option<Wish> {
+        let sign = self.goal.direction();
+        let shortfall = self.goal.shortfall(evaluation.value, 2.0 * self.tolerance());
+        if sign.is_none() && shortfall == 0.0 && !matches!(self.goal, Goal::Equal(_)) {
+            return None;
+        }
+        if let Some(residuals) = &evaluation.residuals {
+            let mut gradient = residuals.step(slopes);
+            return Some(Wish::Constraint { shortfall: normalise(&mut gradient), gradient });
+        }
+        let scaled = |(&entry, slope): (&f32, &f64)| sign.unwrap_or(1.0) * f64::from(entry) * slope;
+        let gradient = evaluation.gradient.iter().zip(slopes).map(scaled).collect();
+        Some(if sign.is_some() { Wish::Ascent(gradient) } else { Wish::Constraint { gradient, shortfall } })
     }
 }

@@ -5,6 +5,7 @@ use crate::foam::{Foam, Size};
 use crate::gpu::Gpu;
 use crate::settings::Settings;
 
+use super::residuals::Residuals;
 use super::{Goal, Simulation};
 
 /// A number that depends on a foam's densities, with its gradient. Implement it to steer the
@@ -18,6 +19,11 @@ pub trait Objective {
     /// An [`Error::Numerical`] while sampling leaves that step unguided. Any other error, and
     /// any error in the final check, ends the run.
     fn evaluate(&self, foam: &Foam, request: &Request<'_>) -> Result<Evaluation>;
+
+    /// [`Self::evaluate`] for each design of a batch. Override it if they are faster together.
+    fn evaluate_each(&self, foams: &[Foam], request: &Request<'_>) -> Vec<Result<Evaluation>> {
+        foams.iter().map(|foam| self.evaluate(foam, request)).collect()
+    }
 
     /// How far from a target the value may be and still meet it. The default is 1%.
     fn tolerance(&self, target: f64) -> f64 {
@@ -39,8 +45,8 @@ pub trait Objective {
         true
     }
 
-    /// Whether an evaluation takes seconds. Finishing then makes few, and designs are made one
-    /// at a time.
+    /// Whether an evaluation takes seconds. Finishing then makes few, and a software adapter makes
+    /// one design at a time.
     fn is_costly(&self) -> bool {
         false
     }
@@ -86,12 +92,13 @@ pub struct Evaluation {
     /// The derivative by each pixel's density. It may be empty where none was wanted.
     pub gradient: Vec<f32>,
     pub(crate) simulation: Option<Simulation>,
+    pub(crate) residuals: Option<Residuals>,
 }
 
 impl Evaluation {
     /// A value with its gradient.
     pub fn new(value: f64, gradient: Vec<f32>) -> Self {
-        Self { value, gradient, simulation: None }
+        Self { value, gradient, simulation: None, residuals: None }
     }
 
     /// Rejects what an objective should not have returned.

@@ -21,6 +21,40 @@ pub enum Property {
     CurveError(TargetCurve),
 }
 
+impl Property {
+    fn evaluate_together(&self, foams: &[Foam], request: &Request<'_>) -> Result<Vec<Evaluation>> {
+        let (gpu, settings, steers) = (request.gpu, request.settings, request.wants_gradient());
+        match self {
+            Self::SolidFraction => {
+                let pixels = foams[0].size().pixels();
+                let fraction =
+                    |foam: &Foam| Evaluation::new(foam.volume_fraction(), vec![1.0 / pixels as f32; pixels]);
+                Ok(foams.iter().map(fraction).collect())
+            }
+            Self::Conductivity => Simulation::thermal(gpu, &settings.thermal, foams, steers),
+            Self::HorizontalConductivity => {
+                let turned: Vec<Foam> = foams.iter().map(Foam::transposed).collect();
+                let turned_back = |Evaluation { value, gradient, .. }| {
+                    Evaluation::new(
+                        value,
+                        if steers { turned[0].size().transpose(&gradient) } else { gradient },
+                    )
+                };
+                Ok(Simulation::thermal(gpu, &settings.thermal, &turned, steers)?
+                    .into_iter()
+                    .map(turned_back)
+                    .collect())
+            }
+            Self::Energy => {
+                let fracture =
+                    if steers { settings.fracture.for_guidance() } else { settings.fracture.clone() };
+                foams.iter().map(|foam| Simulation::fracture(gpu, &fracture, foam, steers)).collect()
+            }
+            Self::CurveError(target) => target.evaluate(foams, request),
+        }
+    }
+}
+
 impl Objective for Property {
     fn name(&self) -> &str {
         match self {
@@ -33,24 +67,15 @@ impl Objective for Property {
     }
 
     fn evaluate(&self, foam: &Foam, request: &Request<'_>) -> Result<Evaluation> {
-        let (gpu, settings, steers) = (request.gpu, request.settings, request.wants_gradient());
-        match self {
-            Self::SolidFraction => {
-                let pixels = foam.size().pixels();
-                Ok(Evaluation::new(foam.volume_fraction(), vec![1.0 / pixels as f32; pixels]))
-            }
-            Self::Conductivity => Simulation::thermal(gpu, &settings.thermal, foam, steers),
-            Self::HorizontalConductivity => {
-                let turned = foam.transposed();
-                let Evaluation { value, gradient, .. } =
-                    Simulation::thermal(gpu, &settings.thermal, &turned, steers)?;
-                Ok(Evaluation::new(value, if steers { turned.size().transpose(&gradient) } else { gradient }))
-            }
-            Self::Energy if steers => {
-                Simulation::fracture(gpu, &settings.fracture.for_guidance(), foam, true)
-            }
-            Self::Energy => Simulation::fracture(gpu, &settings.fracture, foam, false),
-            Self::CurveError(target) => target.evaluate(foam, request),
+        Ok(self.evaluate_together(std::slice::from_ref(foam), request)?.remove(0))
+    }
+
+    fn evaluate_each(&self, foams: &[Foam], request: &Request<'_>) -> Vec<Result<Evaluation>> {
+        let is_batch = foams.len() > 1 && foams.iter().all(|foam| foam.size() == foams[0].size());
+        match (is_batch && *self != Self::Energy).then(|| self.evaluate_together(foams, request)) {
+            Some(Ok(evaluations)) => evaluations.into_iter().map(Ok).collect(),
+            // One foam's failure must not cost the others their results.
+            _ => foams.iter().map(|foam| self.evaluate(foam, request)).collect(),
         }
     }
 

@@ -1,13 +1,14 @@
-//! Runs a solver on a foam, and keeps what it found for pictures and files.
+//! Runs a solver on foams, and keeps what it found for pictures and files.
 
 use super::{Evaluation, TargetCurve};
 use crate::error::Result;
 use crate::foam::Foam;
 use crate::gpu::Gpu;
 use crate::physics::Specimen;
-use crate::physics::compression::{Compression, CompressionSettings, compress};
+use crate::physics::compression::{Compression, CompressionSettings, Keep, compress_each};
 use crate::physics::fracture::{Fracture, FractureSettings, pull};
-use crate::physics::thermal::{Conduction, ThermalSettings, conduct};
+use crate::physics::thermal::{Conduction, ThermalSettings, conduct_each};
+use crate::tensor::Tensor;
 
 pub enum Simulation {
     Thermal(Conduction),
@@ -15,25 +16,62 @@ pub enum Simulation {
     Compression { run: Compression, target: Option<TargetCurve> },
 }
 
+/// A compression test, and what is wanted of it.
+#[derive(Clone, Copy)]
+pub struct Crush<'a> {
+    pub settings: &'a CompressionSettings,
+    pub target: Option<&'a TargetCurve>,
+    pub keep: Keep,
+    pub wants_gradient: bool,
+    /// The foam's curve at a higher fidelity, if known. The error is then taken from it, which
+    /// removes this run's bias from the gradient's direction.
+    pub exact_force_n: Option<&'a [f64]>,
+}
+
+impl<'a> Crush<'a> {
+    /// With frames, for a report.
+    pub fn new(
+        settings: &'a CompressionSettings,
+        target: Option<&'a TargetCurve>,
+        wants_gradient: bool,
+    ) -> Self {
+        Self {
+            settings,
+            target,
+            keep: Keep { frames: true, sensitivity: false },
+            wants_gradient,
+            exact_force_n: None,
+        }
+    }
+}
+
+fn specimens(gpu: &Gpu, foams: &[Foam], wants_gradient: bool) -> (Vec<Specimen>, Vec<Tensor>) {
+    let specimens: Vec<_> = foams.iter().map(|foam| Specimen::new(gpu, foam, wants_gradient)).collect();
+    let densities = specimens.iter().map(|specimen| specimen.density.clone()).collect();
+    (specimens, densities)
+}
+
 impl Simulation {
     fn valued(self, value: f64, gradient: Option<Vec<f32>>) -> Evaluation {
-        Evaluation { value, gradient: gradient.unwrap_or_default(), simulation: Some(self) }
+        Evaluation { simulation: Some(self), ..Evaluation::new(value, gradient.unwrap_or_default()) }
     }
 
-    /// The value is the conductivity.
+    /// The values are the conductivities.
     pub fn thermal(
         gpu: &Gpu,
         settings: &ThermalSettings,
-        foam: &Foam,
+        foams: &[Foam],
         wants_gradient: bool,
-    ) -> Result<Evaluation> {
-        let specimen = Specimen::new(gpu, foam, wants_gradient);
-        let run = conduct(settings, &specimen.density)?;
-        let (k_eff, gradient) = (run.k_eff, specimen.gradient(&run.response, &[1.0])?);
-        Ok(Self::Thermal(run).valued(k_eff, gradient))
+    ) -> Result<Vec<Evaluation>> {
+        let (specimens, densities) = specimens(gpu, foams, wants_gradient);
+        let evaluation = |(specimen, run): (Specimen, Conduction)| {
+            let (k_eff, gradient) = (run.k_eff, specimen.gradient(&run.response, &[1.0])?);
+            Ok(Self::Thermal(run).valued(k_eff, gradient))
+        };
+        specimens.into_iter().zip(conduct_each(settings, &densities)?).map(evaluation).collect()
     }
 
-    /// The value is the energy in J.
+    /// The value is the energy in J. Each foam cracks at its own pace, so there are no batches.
     pub fn fracture(
         gpu: &Gpu,
         settings: &FractureSettings,
@@ -47,29 +85,23 @@ impl Simulation {
         Ok(Self::Fracture(run).valued(energy_j, gradient))
     }
 
-    /// The value is the mean squared error to the target in N^2, or zero without one.
-    ///
-    /// `exact_force_n` is this foam's curve at a higher fidelity, if known. The error is then
-    /// taken from it, which removes this run's bias from the gradient's direction.
-    pub fn compression(
-        gpu: &Gpu,
-        settings: &CompressionSettings,
-        foam: &Foam,
-        target: Option<&TargetCurve>,
-        wants_gradient: bool,
-        exact_force_n: Option<&[f64]>,
-    ) -> Result<Evaluation> {
+    /// The values are the mean squared errors to the target in N^2, or zeros without one.
+    pub fn compression(gpu: &Gpu, crush: Crush<'_>, foams: &[Foam]) -> Result<Vec<Evaluation>> {
+        let Crush { settings, target, keep, .. } = crush;
         let travel_mm = target.map_or(settings.travel_mm, TargetCurve::travel_mm);
-        let specimen = Specimen::new(gpu, foam, wants_gradient);
-        let run = compress(&CompressionSettings { travel_mm, ..settings.clone() }, &specimen.density)?;
-        let force_n = exact_force_n.unwrap_or(&run.curve.force_n);
-        let (error, gradient) = match target {
-            Some(target) => (
-                target.mean_squared_error(force_n),
-                specimen.gradient(&run.response, &target.error_slopes(force_n))?,
-            ),
-            None => (0.0, None),
+        let (specimens, densities) = specimens(gpu, foams, crush.wants_gradient);
+        let runs = compress_each(&CompressionSettings { travel_mm, ..settings.clone() }, &densities, keep)?;
+        let evaluation = |(specimen, run): (Specimen, Compression)| {
+            let force_n = crush.exact_force_n.unwrap_or(&run.curve.force_n);
+            let (error, gradient) = match target {
+                Some(target) => (
+                    target.mean_squared_error(force_n),
+                    specimen.gradient(&run.response, &target.error_slopes(force_n))?,
+                ),
+                None => (0.0, None),
+            };
+            Ok(Self::Compression { run, target: target.cloned() }.valued(error, gradient))
         };
-        Ok(Self::Compression { run, target: target.cloned() }.valued(error, gradient))
+        specimens.into_iter().zip(runs).map(evaluation).collect()
     }
 }

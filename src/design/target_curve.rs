@@ -1,11 +1,15 @@
 //! A compression curve to match, and the distance from it.
 
 use super::brief::Canvas;
-use super::{Evaluation, Request, Simulation, finish};
+use super::residuals::Residuals;
+use super::{Crush, Evaluation, Request, Simulation, finish};
 use crate::error::{Error, Result, require};
 use crate::foam::{Foam, Size, highest};
-use crate::physics::compression::{CURVE_POINTS, CompressionSettings, compress};
+use crate::physics::compression::{
+    CURVE_POINTS, CompressionSettings, GuidanceGradient, Keep, Sensitivity, Spans, compress, span_means,
+};
 use crate::physics::{Curve, Specimen};
+use crate::settings::Settings;
 
 /// The targets of Xie et al.: force in N at equal steps from 0 to 15 mm.
 const NAMED: [(&str, &[f64]); 4] = [
@@ -71,34 +75,51 @@ impl TargetCurve {
         100.0 * self.mean_squared_error(force_n).sqrt() / self.0.peak_force_n()
     }
 
-    pub(super) fn evaluate(&self, foam: &Foam, request: &Request<'_>) -> Result<Evaluation> {
-        let (gpu, settings) = (request.gpu, &request.settings.compression);
-        let mut evaluation = if request.wants_gradient() {
-            // Grey walls do not buckle or touch as real ones do. So the estimate is simulated as
+    pub(super) fn evaluate(&self, foams: &[Foam], request: &Request<'_>) -> Result<Vec<Evaluation>> {
+        let Settings { compression, finishing, .. } = request.settings;
+        let by_shape = compression.guidance_gradient == GuidanceGradient::Shape;
+        let keep = Keep { frames: !request.wants_gradient(), sensitivity: by_shape };
+        let check = Crush { keep, ..Crush::new(compression, Some(self), false) };
+        let evaluations = if request.wants_gradient() {
+            // Grey walls do not buckle or touch as real ones do. So an estimate is simulated as
             // the foam that it would become, and the gradient is passed straight through.
-            let density: Vec<f64> = foam.density().iter().copied().map(f64::from).collect();
-            let solid = highest(&density, density.iter().sum::<f64>().round() as usize);
-            let canvas = Canvas { size: foam.size(), held: vec![None; solid.len()] };
-            let binary = finish::cleaned(&canvas, solid, &request.settings.finishing);
-            let exact = match request.last_check {
+            let binary = |foam: &Foam| {
+                let density: Vec<f64> = foam.density().iter().copied().map(f64::from).collect();
+                let solid = highest(&density, density.iter().sum::<f64>().round() as usize);
+                let is_grey = density.iter().any(|density| density.fract() != 0.0);
+                let canvas = Canvas { size: foam.size(), held: vec![None; solid.len()] };
+                if is_grey { finish::cleaned(&canvas, solid, finishing) } else { foam.clone() }
+            };
+            let exact_force_n = match request.last_check {
                 Some(Simulation::Compression { run, .. }) => Some(&run.curve.force_n[..]),
                 _ => None,
             };
-            Simulation::compression(
-                gpu,
-                &settings.for_guidance(request.time),
-                &binary,
-                Some(self),
-                true,
-                exact,
-            )?
+            let settings = &compression.for_guidance(request.time);
+            let crush = Crush { settings, wants_gradient: !by_shape, exact_force_n, ..check };
+            Simulation::compression(request.gpu, crush, &foams.iter().map(binary).collect::<Vec<_>>())?
         } else {
-            Simulation::compression(gpu, settings, foam, Some(self), false, None)?
+            Simulation::compression(request.gpu, check, foams)?
         };
+        Ok(evaluations.into_iter().map(|evaluation| self.in_percent(evaluation)).collect())
+    }
+
+    /// Turns a mean squared error into an RMS in percent of the peak.
+    fn in_percent(&self, mut evaluation: Evaluation) -> Evaluation {
         let (rms, percent_per_newton) = (evaluation.value.sqrt(), 100.0 / self.0.peak_force_n());
         let chain = (percent_per_newton / (2.0 * rms.max(1e-12))) as f32;
         evaluation.gradient.iter_mut().for_each(|slope| *slope *= chain);
-        Ok(Evaluation { value: rms * percent_per_newton, ..evaluation })
+        if let Some(Simulation::Compression { run, .. }) = &mut evaluation.simulation
+            && let Some(Sensitivity(slopes)) = run.sensitivity.take()
+        {
+            let percent = |newtons: Spans| newtons.map(|newtons| newtons * percent_per_newton as f32);
+            let errors = run.curve.force_n.iter().zip(&self.0.force_n).map(|(found, wanted)| found - wanted);
+            let residuals = Residuals {
+                values: percent(span_means(&errors.collect::<Vec<_>>())),
+                slopes: slopes.into_iter().map(percent).collect(),
+            };
+            (evaluation.gradient, evaluation.residuals) = (residuals.gradient(), Some(residuals));
+        }
+        Evaluation { value: rms * percent_per_newton, ..evaluation }
     }
 
     /// Refuses a travel that the specimen cannot make, and a force that a solid block cannot bear.

@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::Trainer;
 use crate::error::{Error, Result};
-use crate::nn::{AdamW, FileKind, Precision, WeightFile};
+use crate::nn::{AdamW, FileKind, Precision, State, WeightFile};
 
 const PREFIXES: [&str; 4] = ["weights.", "first_moment.", "second_moment.", "average."];
 
@@ -30,7 +30,7 @@ pub struct Checkpoint {
 
 impl Checkpoint {
     pub fn encode(trainer: &Trainer, record: &RunRecord) -> Result<Vec<u8>> {
-        let AdamW { weights, first_moments, second_moments, average } = &trainer.optimiser;
+        let State { weights, first_moments, second_moments, average } = &trainer.optimiser.state();
         let lists: Vec<_> = PREFIXES
             .into_iter()
             .zip([weights, first_moments, second_moments, average].map(Vec::as_slice))
@@ -55,13 +55,15 @@ impl Checkpoint {
     pub fn restore(self, trainer: &mut Trainer) -> Result<()> {
         let mut load = || {
             let file = WeightFile::open(&self.bytes, FileKind::Checkpoint)?;
-            let gpu = trainer.optimiser.weights[0].gpu().clone();
-            let AdamW { weights, first_moments, second_moments, average } = &mut trainer.optimiser;
-            for (prefix, list) in PREFIXES.into_iter().zip([weights, first_moments, second_moments, average])
-            {
-                list.clear();
-                *list = file.tensors(&gpu, prefix, trainer.network.parameters())?;
-            }
+            let gpu = trainer.optimiser.weights()[0].gpu();
+            let [weights, first_moments, second_moments, average] =
+                PREFIXES.map(|prefix| file.tensors(gpu, prefix, trainer.network.parameters()));
+            trainer.optimiser = AdamW::resume(State {
+                weights: weights?,
+                first_moments: first_moments?,
+                second_moments: second_moments?,
+                average: average?,
+            });
             trainer.steps_done = file.value("step")?;
             Ok(())
         };

@@ -51,7 +51,7 @@ pub trait Guidance {
 pub struct Pull {
     /// By the densities, of what should fall. Only its direction counts; zeros mean no guidance.
     pub gradient: Vec<f32>,
-    /// How much of a full step is wanted, from 0 to 1.
+    /// How many full steps are wanted.
     pub share: f64,
 }
 
@@ -170,7 +170,7 @@ impl<'a> Sampler<'a> {
             next = next.combine(
                 1.0,
                 &self.upload(latents.iter().map(|latent| self.noise(latent.design, index + 1))),
-                self.settings.temperature * weights.noise,
+                self.settings.temperature_at(level.time) * weights.noise,
             );
         }
         for (latent, image) in latents.iter_mut().zip(finite(next.read()?)?.chunks(self.size.pixels())) {

@@ -67,6 +67,8 @@ pub struct SamplingSettings {
     pub batch: usize,
     pub integrator: Integrator,
     pub temperature: f64,
+    pub cooling: f64,
+    pub cooling_time: f64,
     pub jacobian: Jacobian,
     pub strength: f64,
     pub taper: bool,
@@ -79,6 +81,8 @@ impl SamplingSettings {
         within("sampling.steps", self.steps, 10..=10_000)?;
         within("sampling.batch", self.batch, 1..=1024)?;
         within("sampling.temperature", self.temperature, 0.0..=2.0)?;
+        within("sampling.cooling", self.cooling, 0.0..=1.0)?;
+        within("sampling.cooling_time", self.cooling_time, 0.01..=1.0)?;
         within("sampling.strength", self.strength, 0.0..=1e4)?;
         within("sampling.sharpness", self.sharpness, 0.01..=100.0)?;
         within("sampling.guidance_end_time", self.guidance_end_time, 0.0..=1.0)
@@ -91,6 +95,11 @@ impl SamplingSettings {
 
     pub(super) fn time_step(&self) -> f64 {
         (1.0 - MIN_TIME) / self.steps as f64
+    }
+
+    /// The share of its noise that a step at this time adds.
+    pub(super) fn temperature_at(&self, time: f64) -> f64 {
+        self.temperature * (1.0 - self.cooling * (1.0 - time / self.cooling_time).max(0.0))
     }
 }
 

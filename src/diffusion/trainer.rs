@@ -141,10 +141,10 @@ impl Trainer {
         self.steps_done
     }
 
-    /// The moving average of the weights. It follows the training as that goes on.
+    /// The moving average of the weights.
     pub fn model(&self) -> Model {
         let (prediction, size) = (self.settings.prediction, self.data.size());
-        Model { network: Rc::clone(&self.network), weights: self.optimiser.average.clone(), prediction, size }
+        Model { network: Rc::clone(&self.network), weights: self.optimiser.average(), prediction, size }
     }
 
     pub fn step(&mut self) -> Result<StepReport> {
@@ -158,7 +158,7 @@ impl Trainer {
         let batch = self.add_noise(images, &shares, &mut rng);
 
         let tape = Tape::default();
-        let weights: Vec<Tensor> = self.optimiser.weights.iter().map(|weight| tape.watch(weight)).collect();
+        let weights: Vec<Tensor> = self.optimiser.weights().iter().map(|weight| tape.watch(weight)).collect();
         let losses = self.losses(&weights, &batch);
         let gradients = tape.backward(&losses, &self.mean_weights, &weights)?;
         let rule = self.settings.rule(step);
@@ -178,7 +178,7 @@ impl Trainer {
         let held_out = self.data.held_out();
         let trials: Vec<usize> = (0..held_out.len().max(self.settings.batch)).collect();
         let mut rng = stream(self.seed, Purpose::HeldOut, 0);
-        let mut sum = 0.0;
+        let (weights, mut sum) = (self.optimiser.average(), 0.0);
         for chunk in trials.chunks(self.settings.batch) {
             let images = chunk
                 .iter()
@@ -186,7 +186,7 @@ impl Trainer {
                 .collect();
             let shares: Vec<f64> =
                 chunk.iter().map(|&trial| (trial as f64 + 0.5) / trials.len() as f64).collect();
-            let losses = self.losses(&self.optimiser.average, &self.add_noise(images, &shares, &mut rng));
+            let losses = self.losses(&weights, &self.add_noise(images, &shares, &mut rng));
             sum += losses.read_image_sums()?.iter().sum::<f64>();
         }
         Ok(sum / (trials.len() * self.data.size().pixels()) as f64)

@@ -48,20 +48,21 @@ pub(super) struct Pool {
 impl Gpu {
     /// A buffer with arbitrary contents.
     pub fn allocate(&self, len: usize) -> Buffer {
-        if len > MAX_BUFFER_FLOATS {
+        let floats = self.designs * len.max(1).next_multiple_of(4);
+        if floats > MAX_BUFFER_FLOATS {
             self.fail(format!(
                 "a tensor of {} MiB exceeds the 128 MiB binding limit; use a smaller batch or image",
-                len >> 18
+                floats >> 18
             ));
         }
-        let size = (4 * len.clamp(1, MAX_BUFFER_FLOATS) as u64).next_multiple_of(PAGE_BYTES);
-        let mut pool = self.0.pool.borrow_mut();
+        let size = (4 * floats.min(MAX_BUFFER_FLOATS) as u64).next_multiple_of(PAGE_BYTES);
+        let mut pool = self.shared.pool.borrow_mut();
         let reused = pool.free.get_mut(&size).and_then(BTreeMap::pop_first);
         let slot = reused.map(|(_, slot)| slot).unwrap_or_else(|| {
             use wgpu::BufferUsages as Usage;
             pool.created += 1;
             pool.bytes += size;
-            let raw = self.0.device.create_buffer(&wgpu::BufferDescriptor {
+            let raw = self.shared.device.create_buffer(&wgpu::BufferDescriptor {
                 label: None,
                 size,
                 usage: Usage::STORAGE | Usage::UNIFORM | Usage::COPY_SRC | Usage::COPY_DST,
@@ -79,7 +80,7 @@ impl Buffer {
         &self.0.gpu
     }
 
-    /// The number of floats.
+    /// The number of floats, for each design.
     pub fn size(&self) -> usize {
         self.0.len
     }
@@ -88,15 +89,20 @@ impl Buffer {
         &self.0.slot
     }
 
-    /// The bytes in use, as whole `vec4f`s.
+    /// The bytes of one design's slice, as whole `vec4f`s.
+    pub(super) fn slice_bytes(&self) -> u64 {
+        4 * self.0.len.max(1).next_multiple_of(4) as u64
+    }
+
+    /// The bytes in use.
     pub(super) fn bytes(&self) -> u64 {
-        (4 * self.0.len.max(1).next_multiple_of(4) as u64).min(self.slot().raw.size())
+        (self.gpu().designs as u64 * self.slice_bytes()).min(self.slot().raw.size())
     }
 }
 
 impl Drop for Lease {
     fn drop(&mut self) {
-        let mut pool = self.gpu.0.pool.borrow_mut();
+        let mut pool = self.gpu.shared.pool.borrow_mut();
         let same_size = pool.free.entry(self.slot.raw.size()).or_default();
         same_size.insert(self.slot.id, Rc::clone(&self.slot));
     }

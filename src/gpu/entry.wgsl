@@ -1,8 +1,7 @@
-// The entry point of every kernel that defines `run`. Long dispatches fold into a second dimension.
+// The entry point of every kernel that defines `run`.
 @compute @workgroup_size(WORKGROUP)
-fn main(@builtin(global_invocation_id) id: vec3u) {
-    load_params();
-    let index = id.y * 32768 * WORKGROUP + id.x;
+fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
+    let index = enter(group) * WORKGROUP + lane;
     if index < params.invocations {
         run(index);
     }

@@ -50,7 +50,7 @@ impl Word for f64 {
 impl Gpu {
     /// Starts a dispatch of `shaders/NAME.wgsl`.
     pub fn kernel(&self, name: &'static str) -> Kernel<'_> {
-        let shader = self.0.pipelines.borrow_mut().shader(name);
+        let shader = self.shared.pipelines.borrow_mut().shader(name);
         Kernel {
             gpu: self,
             variant: shader.variant(self.by_schedule(ReadPath::Uniform, ReadPath::Storage)),
@@ -103,7 +103,13 @@ impl<'a> Kernel<'a> {
         self
     }
 
-    /// Records the dispatch.
+    /// Records a dispatch of a kernel with its own `main`, whose `WORKGROUP` invocations cooperate.
+    pub fn run_groups(mut self, groups: usize, workgroup: usize) {
+        self.variant.workgroup = workgroup as u32;
+        self.run(groups * workgroup);
+    }
+
+    /// Records the dispatch. Each design of the handle gets this many invocations.
     pub fn run(self, invocations: usize) {
         if invocations == 0 || self.gpu.has_failed() {
             return;
@@ -115,13 +121,24 @@ impl<'a> Kernel<'a> {
             .iter()
             .zip(&shader.params)
             .map(|(word, param)| word.unwrap_or_else(|| missing(param.name)));
-        let words: Vec<u32> = [invocations as u32].into_iter().chain(params).collect();
+        let mut words: Vec<u32> = [invocations as u32].into_iter().chain(params).collect();
         let bound = self.buffers.iter().zip(&shader.bindings);
         let buffers: Vec<_> =
             bound.map(|(buffer, (binding, _))| buffer.unwrap_or_else(|| missing(binding.name))).collect();
+        if !variant.is_software {
+            words.extend(buffers.iter().zip(&shader.bindings).map(|(buffer, (binding, access))| {
+                let is_shared = buffer.gpu().designs() != gpu.designs();
+                assert!(
+                    !is_shared || (buffer.gpu().designs() == 1 && *access != Access::Write),
+                    "{}",
+                    binding.name
+                );
+                if is_shared { 0 } else { buffer.slice_bytes() as u32 / binding.element_bytes() }
+            }));
+        }
         variant.paths = choose_paths(gpu, &shader, &buffers);
-        let pipeline = gpu.0.pipelines.borrow_mut().pipeline(&gpu.0.device, shader, variant);
-        gpu.dispatch(&pipeline, &words, &buffers, invocations * self.flops_each);
+        let pipeline = gpu.shared.pipelines.borrow_mut().pipeline(&gpu.shared.device, shader, variant);
+        gpu.dispatch(&pipeline, &words, &buffers, gpu.designs() * invocations * self.flops_each);
     }
 }
 

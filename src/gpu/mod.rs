@@ -4,11 +4,13 @@
 //! error comes back from the next [`Gpu::read`] or [`Gpu::finish`].
 
 mod adapter;
+mod batch;
 mod buffer;
 mod kernel;
 mod pipeline;
 mod queue;
 mod shader;
+mod transfer;
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -30,13 +32,17 @@ pub enum Schedule {
     Auto,
     /// Reads through uniform and texture bindings, and large register tiles.
     Software,
-    /// Reads straight from storage buffers, and many small invocations.
+    /// Storage buffers, tiles in workgroup memory, and several designs in a dispatch.
     Hardware,
 }
 
 /// An open device. Clones share it.
 #[derive(Clone)]
-pub struct Gpu(Rc<Shared>);
+pub struct Gpu {
+    shared: Rc<Shared>,
+    /// See [`Gpu::for_designs`].
+    designs: usize,
+}
 
 struct Shared {
     device: wgpu::Device,
@@ -76,7 +82,7 @@ impl Gpu {
             Schedule::Auto => info.kind == AdapterKind::Software,
             forced => forced == Schedule::Software,
         };
-        Ok(Self(Rc::new(Shared {
+        let shared = Rc::new(Shared {
             queue: RefCell::new(queue::Queue::new(&device, queue)),
             device,
             info,
@@ -84,30 +90,36 @@ impl Gpu {
             failure,
             pool: RefCell::default(),
             pipelines: RefCell::default(),
-        })))
+        });
+        Ok(Self { shared, designs: 1 })
     }
 
     pub fn info(&self) -> &AdapterInfo {
-        &self.0.info
+        &self.shared.info
+    }
+
+    /// Whether the schedule is that of a software adapter.
+    pub fn is_software(&self) -> bool {
+        self.shared.software_schedule
     }
 
     /// The value that suits this device's schedule.
     pub fn by_schedule<T>(&self, software: T, hardware: T) -> T {
-        if self.0.software_schedule { software } else { hardware }
+        if self.is_software() { software } else { hardware }
     }
 
     /// Destroys the device, as a driver reset would.
     #[cfg(feature = "internals")]
     pub fn lose_device(&self) {
-        self.0.device.destroy();
+        self.shared.device.destroy();
     }
 
     fn fail(&self, message: String) {
-        self.0.failure.first.get_or_init(|| message);
+        self.shared.failure.first.get_or_init(|| message);
     }
 
     fn has_failed(&self) -> bool {
-        self.0.failure.first.get().or(self.0.failure.loss.get()).is_some()
+        self.shared.failure.first.get().or(self.shared.failure.loss.get()).is_some()
     }
 
     fn check(&self) -> Result<()> {
@@ -115,8 +127,8 @@ impl Gpu {
             return Ok(());
         }
         // A loss first shows as invalid resources; its own notice comes with the next poll.
-        let _ = self.0.device.poll(wgpu::PollType::wait_indefinitely());
-        let Failure { first, loss } = &*self.0.failure;
+        let _ = self.shared.device.poll(wgpu::PollType::wait_indefinitely());
+        let Failure { first, loss } = &*self.shared.failure;
         Err(Error::Device(loss.get().or(first.get()).cloned().unwrap_or_default()))
     }
 }

@@ -121,7 +121,7 @@ fn compile(device: &wgpu::Device, id: usize, shader: Rc<Shader>, variant: &Varia
                 }
             }
         });
-    let params_type = match variant.params_in_storage {
+    let params_type = match variant.is_software {
         true => wgpu::BufferBindingType::Storage { read_only: true },
         false => wgpu::BufferBindingType::Uniform,
     };

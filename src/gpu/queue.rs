@@ -1,4 +1,4 @@
-//! Batches dispatches and copies into submissions, and moves data to and from the device.
+//! Batches dispatches and copies into submissions.
 
 use std::collections::{BTreeMap, VecDeque};
 use std::time::Instant;
@@ -6,18 +6,16 @@ use std::time::Instant;
 use super::Gpu;
 use super::buffer::Buffer;
 use super::pipeline::Pipeline;
-use super::shader::{Access, Element, MIRROR_WIDTH, ReadPath};
+use super::shader::{Access, Element, GROUPS_PER_ROW, MIRROR_WIDTH, ReadPath};
 use crate::error::{Result, one_line};
 
 /// The room for one dispatch's parameters: the default alignment of a dynamic offset.
 pub(super) const PARAMS_BYTES: u64 = 256;
-/// Workgroups in a row of a dispatch; `entry.wgsl` unfolds by the same number.
-const GROUPS_PER_ROW: u32 = 32_768;
 /// A batch is submitted at either bound, which keeps it far from a two-second GPU watchdog.
 const MAX_BATCH_DISPATCHES: usize = 128;
 const MAX_BATCH_FLOPS: usize = 4_000_000_000;
 /// The host waits rather than queue more than this, which bounds the driver's memory.
-const MAX_BATCHES_IN_FLIGHT: usize = 4;
+pub(super) const MAX_BATCHES_IN_FLIGHT: usize = 4;
 
 /// Running totals since the device was opened.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -39,21 +37,21 @@ pub struct KernelTime {
 }
 
 pub(super) struct Queue {
-    raw: wgpu::Queue,
+    pub raw: wgpu::Queue,
     // Declared before its encoder, so that it is dropped first.
     pass: Option<wgpu::ComputePass<'static>>,
     encoder: Option<wgpu::CommandEncoder>,
     params: wgpu::Buffer,
     param_words: Vec<u32>,
-    staging: Option<wgpu::Buffer>,
-    batch: u64,
+    pub staging: Option<wgpu::Buffer>,
+    pub batch: u64,
     batch_flops: usize,
-    in_flight: VecDeque<wgpu::SubmissionIndex>,
-    counters: Counters,
+    pub in_flight: VecDeque<wgpu::SubmissionIndex>,
+    pub counters: Counters,
     profile: Option<BTreeMap<&'static str, KernelTime>>,
 }
 
-fn create_buffer(device: &wgpu::Device, size: u64, usage: wgpu::BufferUsages) -> wgpu::Buffer {
+pub(super) fn create_buffer(device: &wgpu::Device, size: u64, usage: wgpu::BufferUsages) -> wgpu::Buffer {
     let usage = usage | wgpu::BufferUsages::COPY_DST;
     device.create_buffer(&wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false })
 }
@@ -80,7 +78,7 @@ impl Queue {
     }
 
     /// The encoder, outside any pass.
-    fn encoder(&mut self, device: &wgpu::Device) -> &mut wgpu::CommandEncoder {
+    pub fn encoder(&mut self, device: &wgpu::Device) -> &mut wgpu::CommandEncoder {
         self.pass = None;
         self.encoder.get_or_insert_with(|| device.create_command_encoder(&Default::default()))
     }
@@ -106,8 +104,8 @@ impl Gpu {
     /// `words` starts with the number of invocations.
     pub(super) fn dispatch(&self, pipeline: &Pipeline, words: &[u32], buffers: &[&Buffer], flops: usize) {
         let started = Instant::now();
-        let device = &self.0.device;
-        let mut guard = self.0.queue.borrow_mut();
+        let device = &self.shared.device;
+        let mut guard = self.shared.queue.borrow_mut();
         let queue = &mut *guard;
         for (index, buffer) in buffers.iter().enumerate() {
             buffer.slot().batch.set(queue.batch);
@@ -128,14 +126,18 @@ impl Gpu {
             None => queue.encoder(device).begin_compute_pass(&Default::default()).forget_lifetime(),
         };
         let groups = words[0].div_ceil(pipeline.variant.workgroup);
-        let mut cache = self.0.pipelines.borrow_mut();
+        let mut cache = self.shared.pipelines.borrow_mut();
         pass.set_pipeline(&pipeline.raw);
         pass.set_bind_group(
             0,
             cache.bind_group(device, pipeline, &queue.params, buffers),
             &[4 * offset as u32],
         );
-        pass.dispatch_workgroups(groups.min(GROUPS_PER_ROW), groups.div_ceil(GROUPS_PER_ROW), 1);
+        pass.dispatch_workgroups(
+            groups.min(GROUPS_PER_ROW),
+            groups.div_ceil(GROUPS_PER_ROW),
+            self.designs as u32,
+        );
         queue.pass = Some(pass);
         queue.counters.dispatches += 1;
         queue.batch_flops += flops;
@@ -146,7 +148,7 @@ impl Gpu {
         drop(guard);
         if is_profiling {
             self.submit(0);
-            let mut queue = self.0.queue.borrow_mut();
+            let mut queue = self.shared.queue.borrow_mut();
             let time = queue.profile.get_or_insert_default().entry(pipeline.shader.name).or_default();
             time.dispatches += 1;
             time.seconds += started.elapsed().as_secs_f64();
@@ -156,8 +158,8 @@ impl Gpu {
     }
 
     /// Submits the open batch, then waits until at most `in_flight` are unfinished.
-    fn submit(&self, in_flight: usize) {
-        let mut guard = self.0.queue.borrow_mut();
+    pub(super) fn submit(&self, in_flight: usize) {
+        let mut guard = self.shared.queue.borrow_mut();
         let queue = &mut *guard;
         queue.pass = None;
         if let Some(encoder) = queue.encoder.take() {
@@ -177,8 +179,9 @@ impl Gpu {
         }
     }
 
-    fn wait(&self, submission_index: Option<wgpu::SubmissionIndex>) {
-        if let Err(error) = self.0.device.poll(wgpu::PollType::Wait { submission_index, timeout: None }) {
+    pub(super) fn wait(&self, submission_index: Option<wgpu::SubmissionIndex>) {
+        if let Err(error) = self.shared.device.poll(wgpu::PollType::Wait { submission_index, timeout: None })
+        {
             self.fail(format!("the device was lost: {}", one_line(error)));
         }
     }
@@ -189,74 +192,22 @@ impl Gpu {
         self.check()
     }
 
-    pub fn upload(&self, values: &[f32]) -> Buffer {
-        let buffer = self.allocate(values.len());
-        // A queue write runs before the open batch, which may still use this memory's old contents.
-        if buffer.slot().batch.get() == self.0.queue.borrow().batch {
-            self.submit(MAX_BATCHES_IN_FLIGHT);
-        }
-        if !self.has_failed() {
-            let mut padded = values.to_vec();
-            padded.resize(buffer.bytes() as usize / 4, 0.0);
-            self.0.queue.borrow().raw.write_buffer(&buffer.slot().raw, 0, bytemuck::cast_slice(&padded));
-        }
-        buffer
-    }
-
-    pub fn zeros(&self, len: usize) -> Buffer {
-        let buffer = self.allocate(len);
-        let mut queue = self.0.queue.borrow_mut();
-        buffer.slot().batch.set(queue.batch);
-        queue.encoder(&self.0.device).clear_buffer(&buffer.slot().raw, 0, Some(buffer.bytes()));
-        drop(queue);
-        buffer
-    }
-
-    /// Waits for all recorded work and copies a buffer to the host.
-    pub fn read(&self, buffer: &Buffer) -> Result<Vec<f32>> {
-        self.check()?;
-        let (device, bytes) = (&self.0.device, buffer.bytes());
-        let staging = {
-            let mut queue = self.0.queue.borrow_mut();
-            let staging = queue.staging.take().filter(|staging| staging.size() >= bytes);
-            let staging =
-                staging.unwrap_or_else(|| create_buffer(device, bytes, wgpu::BufferUsages::MAP_READ));
-            queue.encoder(device).copy_buffer_to_buffer(&buffer.slot().raw, 0, &staging, 0, bytes);
-            queue.counters.readbacks += 1;
-            staging
-        };
-        self.submit(MAX_BATCHES_IN_FLIGHT);
-        // A failure to map shows below, when the range is asked for.
-        staging.map_async(wgpu::MapMode::Read, ..bytes, |_| {});
-        self.wait(None);
-        self.0.queue.borrow_mut().in_flight.clear();
-        let mut values = Vec::new();
-        match staging.get_mapped_range(..bytes) {
-            Ok(view) => values = bytemuck::cast_slice(&view)[..buffer.size()].to_vec(),
-            Err(error) => self.fail(format!("the device was lost: {}", one_line(error))),
-        }
-        self.check()?;
-        staging.unmap();
-        self.0.queue.borrow_mut().staging = Some(staging);
-        Ok(values)
-    }
-
     pub fn counters(&self) -> Counters {
         Counters {
-            buffers: self.0.pool.borrow().created,
-            buffer_bytes: self.0.pool.borrow().bytes,
-            pipelines: self.0.pipelines.borrow().pipelines.len(),
-            ..self.0.queue.borrow().counters
+            buffers: self.shared.pool.borrow().created,
+            buffer_bytes: self.shared.pool.borrow().bytes,
+            pipelines: self.shared.pipelines.borrow().pipelines.len(),
+            ..self.shared.queue.borrow().counters
         }
     }
 
     /// Times every later dispatch by waiting for it, which slows the run.
     pub fn start_profile(&self) {
-        self.0.queue.borrow_mut().profile = Some(BTreeMap::new());
+        self.shared.queue.borrow_mut().profile = Some(BTreeMap::new());
     }
 
     /// Ends the profile, and returns its times by kernel.
     pub fn take_profile(&self) -> BTreeMap<&'static str, KernelTime> {
-        self.0.queue.borrow_mut().profile.take().unwrap_or_default()
+        self.shared.queue.borrow_mut().profile.take().unwrap_or_default()
     }
 }

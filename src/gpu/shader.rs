@@ -10,7 +10,8 @@
 //! | `#write name: type` | A read-write storage array. |
 //!
 //! A kernel defines `fn run(index: u32)`, which is called once per invocation. One whose
-//! invocations cooperate defines its own `@compute fn main` and calls `load_params()` first.
+//! invocations cooperate defines its own `@compute fn main` and calls `enter` first. Under the hardware
+//! schedule, `name(i)` and `name[i]` count from the start of the design's own slice.
 
 use std::fmt::Write;
 
@@ -18,6 +19,8 @@ use include_dir::{Dir, include_dir};
 
 static SHADERS: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/shaders");
 
+/// Longer dispatches fold into a second dimension.
+pub(super) const GROUPS_PER_ROW: u32 = 32_768;
 /// Texels in a row of a mirror texture.
 pub(super) const MIRROR_WIDTH: u32 = 4096;
 
@@ -78,6 +81,17 @@ pub(super) struct Declaration {
     pub wgsl_type: &'static str,
 }
 
+impl Declaration {
+    /// Of a binding's elements.
+    pub fn element_bytes(self) -> u32 {
+        match self.wgsl_type {
+            "vec4f" | "vec4i" => 16,
+            "vec2f" => 8,
+            _ => 4,
+        }
+    }
+}
+
 /// A parsed kernel.
 #[derive(Default)]
 pub struct Shader {
@@ -97,8 +111,9 @@ pub struct Variant {
     pub(super) paths: Vec<ReadPath>,
     pub(super) workgroup: u32,
     /// Lavapipe recompiles a shader whenever a uniform at a fixed offset changes a branch. So it
-    /// gets its parameters from storage, and uniform offsets that it cannot prove fixed.
-    pub(super) params_in_storage: bool,
+    /// gets its parameters from storage, and uniform offsets that it cannot prove fixed. It
+    /// does not get the offsets of a design's slices.
+    pub(super) is_software: bool,
 }
 
 impl Shader {
@@ -112,13 +127,11 @@ impl Shader {
     /// The name of every kernel, leaving out the files that are only included.
     #[cfg(feature = "internals")]
     pub fn names() -> Vec<&'static str> {
-        let (mut names, mut folders) = (Vec::new(), vec![&SHADERS]);
-        while let Some(folder) = folders.pop() {
-            folders.extend(folder.dirs());
-            let is_kernel = |text: &str| text.contains("fn run(") || text.contains("@compute");
-            let kernels = folder.files().filter(|file| file.contents_utf8().is_some_and(is_kernel));
-            names.extend(kernels.filter_map(|file| file.path().to_str()?.strip_suffix(".wgsl")));
-        }
+        let paths = SHADERS.dirs().flat_map(Dir::files).filter_map(|file| file.path().to_str());
+        let mut names: Vec<&str> = paths.filter_map(|path| path.strip_suffix(".wgsl")).collect();
+        let included: Vec<String> =
+            names.iter().flat_map(|name| Self::load(name).included.split_off(1)).collect();
+        names.retain(|name| !included.contains(&format!("{name}.wgsl")));
         names
     }
 
@@ -129,7 +142,7 @@ impl Shader {
             constants: self.constants.iter().map(|&(_, default)| default).collect(),
             paths: self.bindings.iter().map(|&(_, access)| path_of(access)).collect(),
             workgroup: 64,
-            params_in_storage: path != ReadPath::Storage,
+            is_software: path != ReadPath::Storage,
         }
     }
 
@@ -182,7 +195,9 @@ impl Shader {
     pub fn source(&self, variant: &Variant) -> String {
         let mut text = format!("const WORKGROUP = {}u;\n", variant.workgroup);
         self.write_declarations(&mut text, variant).expect("writing to a String cannot fail");
-        text.push_str(&self.body);
+        let outputs =
+            self.bindings.iter().filter(|(_, access)| *access == Access::Write && !variant.is_software);
+        text.push_str(&outputs.fold(self.body.clone(), |body, (output, _)| within_slice(&body, output.name)));
         if !self.body.contains("@compute") {
             text.push_str(include_str!("entry.wgsl"));
         }
@@ -201,11 +216,18 @@ impl Shader {
             write!(fields, " {name}: {wgsl_type},")?;
             write!(copies, " {name} = params.{name};")?;
         }
+        for (Declaration { name, .. }, _) in self.bindings.iter().filter(|_| !variant.is_software) {
+            writeln!(out, "var<private> {name}_start: u32;")?;
+            write!(fields, " {name}_slice: u32,")?;
+            write!(copies, " {name}_start = group.z * params.{name}_slice;")?;
+        }
         writeln!(out, "struct Params {{ invocations: u32,{fields} padding: u32 }}")?;
-        let space = if variant.params_in_storage { "storage, read" } else { "uniform" };
+        let space = if variant.is_software { "storage, read" } else { "uniform" };
         writeln!(out, "@group(0) @binding(0) var<{space}> params: Params;")?;
         writeln!(out, "var<private> hidden_zero: u32;")?;
-        writeln!(out, "fn load_params() {{{copies} hidden_zero = params.padding; }}")?;
+        // Returns the workgroup's number within its design.
+        writeln!(out, "fn enter(group: vec3u) -> u32 {{{copies} hidden_zero = params.padding;")?;
+        writeln!(out, "return group.y * {GROUPS_PER_ROW} + group.x; }}")?;
 
         for (index, (&(declaration, access), path)) in self.bindings.iter().zip(&variant.paths).enumerate() {
             let Declaration { name, wgsl_type } = declaration;
@@ -243,8 +265,21 @@ impl Shader {
                     format!("textureLoad({data}, {texel}, 0).{channels}")
                 }
             };
-            writeln!(out, "fn {name}(i: u32) -> {wgsl_type} {{ return {load}; }}")?;
+            let start = if variant.is_software { String::new() } else { format!("{name}_start + ") };
+            writeln!(out, "fn {name}(at: u32) -> {wgsl_type} {{ let i = {start}at; return {load}; }}")?;
         }
         Ok(())
     }
+}
+
+/// Turns every `name[i]` into `name[name_start + i]`.
+fn within_slice(body: &str, name: &str) -> String {
+    let opening = format!("{name}[");
+    let shifted = |piece: &str| match piece.strip_suffix(&opening) {
+        Some(before) if !before.ends_with(|c: char| c.is_alphanumeric() || "_.".contains(c)) => {
+            format!("{piece}{name}_start + ")
+        }
+        _ => piece.to_owned(),
+    };
+    body.split_inclusive(&opening).map(shifted).collect()
 }

@@ -10,6 +10,6 @@ pub use architecture::{Architecture, Skips};
 pub use layers::Parameter;
 #[cfg(feature = "internals")]
 pub use layers::time_embedding;
-pub use optimiser::{AdamW, UpdateRule};
+pub use optimiser::{AdamW, State, UpdateRule};
 pub use unet::UNet;
 pub use weight_file::{FileKind, Precision, WeightFile};

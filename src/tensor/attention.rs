@@ -1,6 +1,7 @@
 //! Multi-head self-attention over the pixels of an image.
 
 use super::Tensor;
+use super::tiles::Extent;
 
 /// One matrix per image and head, inside a tensor. Steps count floats.
 #[derive(Clone, Copy)]
@@ -52,7 +53,8 @@ impl Heads {
 
     /// `c = scale * a * b`.
     fn multiply(self, a: Window<'_>, b: Window<'_>, scale: f64, c: Window<'_>) {
-        let mut kernel = c.tensor.gpu().kernel("tensor/matmul");
+        let gpu = c.tensor.gpu();
+        let mut kernel = gpu.kernel(gpu.by_schedule("tensor/matmul", "tensor/matmul_tiled"));
         for (window, [name, first, image, head, pitch]) in [
             (a, ["a", "a_first", "a_image", "a_head", "a_pitch"]),
             (b, ["b", "b_first", "b_image", "b_head", "b_pitch"]),
@@ -65,16 +67,21 @@ impl Heads {
                 .set(head, window.head_step / 4)
                 .set(pitch, window.pitch / 4);
         }
-        kernel
+        let kernel = kernel
             .set("TRANSPOSE_A", a.transposed)
             .set("TRANSPOSE_B", b.transposed)
             .set("heads", self.count)
             .set("rows", c.rows / 4)
             .set("columns", c.columns / 4)
             .set("depth", a.columns / 4)
-            .set("scale", scale)
-            .heavy(128 * a.columns)
-            .run(self.batch * self.count * c.rows.div_ceil(8) * c.columns.div_ceil(8));
+            .set("scale", scale);
+        let products = self.batch * self.count;
+        if gpu.is_software() {
+            kernel.heavy(128 * a.columns).run(products * c.rows.div_ceil(8) * c.columns.div_ceil(8));
+        } else {
+            Extent { rows: c.rows, columns: c.columns, depth: a.columns }
+                .run(kernel.set("products", products), products);
+        }
     }
 }
 

@@ -1,6 +1,8 @@
 //! Convolution, fused with the additions that follow it in a residual block.
 
+use super::tiles::Extent;
 use super::{Tensor, sum_rows};
+use crate::gpu::{Buffer, Kernel};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub enum Stride {
@@ -36,15 +38,15 @@ impl Tensor {
         let (bias_shape, shift_shape) = (shape_of(extras.bias), shape_of(extras.shift));
         let (input, weights) = (self.detach(), weights.detach());
         output.record(&inputs, move |cotangent, wanted| {
-            let by_image = (wanted[2] || wanted[3]).then(|| sum_rows(cotangent, batch, channels));
+            let by_parameters = (wanted[1] || wanted[2])
+                .then(|| parameter_gradients(&input, cotangent, weights.shape[0], stride));
+            let (by_weights, by_bias) =
+                by_parameters.map(|ParameterGradients { weights, bias }| (weights, bias)).unzip();
             Ok(vec![
                 wanted[0].then(|| input_gradient(cotangent, &weights, stride)),
-                wanted[1].then(|| weight_gradient(&input, cotangent, weights.shape[0], stride)),
-                by_image
-                    .as_ref()
-                    .filter(|_| wanted[2])
-                    .map(|sums| Self::new(sum_rows(sums, 1, channels), &bias_shape)),
-                by_image.filter(|_| wanted[3]).map(|sums| Self::new(sums, &shift_shape)),
+                by_weights.filter(|_| wanted[1]).map(|sums| Self::new(sums, &weights.shape)),
+                by_bias.filter(|_| wanted[2]).map(|sums| Self::new(sums, &bias_shape)),
+                wanted[3].then(|| Self::new(sum_rows(cotangent, batch, channels), &shift_shape)),
                 wanted[4].then(|| cotangent.clone()),
             ])
         })
@@ -79,71 +81,101 @@ fn convolve(input: &Tensor, weights: &Tensor, direction: Direction, extras: Conv
         assert!(term.is_none_or(|term| term.size() == size));
     }
 
-    // A load costs lavapipe a dozen multiply-adds, so its tile is as large as still pays. On a
-    // GPU the tile must fit the registers.
-    let [tile_rows, tile_columns, tile_groups] = gpu.by_schedule([2, 8, 2], [1, 4, 2]);
     let unused = Tensor::allocate(gpu, &[4]);
-    gpu.kernel("tensor/conv")
-        .set("SIZE", size)
-        .set("STRIDE", stride)
+    let kernel = kernel(gpu.by_schedule("tensor/conv", "tensor/conv_tiled"), input, size, stride, channels)
         .set("TRANSPOSED", direction == Direction::Transposed)
-        .set("TILE_ROWS", tile_rows)
-        .set("TILE_COLUMNS", tile_columns)
-        .set("TILE_GROUPS", tile_groups)
-        .set("in_rows", in_rows)
-        .set("in_columns", in_columns)
-        .set("in_groups", in_channels / 4)
-        .set("out_groups", channels / 4)
         .set("has_bias", extras.bias.is_some())
         .set("has_shift", extras.shift.is_some())
         .set("has_residual", extras.residual.is_some())
-        .bind("input", input)
         .bind("weights", weights)
         .bind("residual", extras.residual.unwrap_or(input))
         .bind("bias", extras.bias.unwrap_or(&unused))
         .bind("shift", extras.shift.unwrap_or(&unused))
-        .bind("output", &output)
-        .heavy(8 * size * size * in_channels * tile_rows * tile_columns * tile_groups)
-        .run(
-            batch
-                * rows.div_ceil(tile_rows)
-                * columns.div_ceil(tile_columns)
-                * (channels / 4).div_ceil(tile_groups),
-        );
+        .bind("output", &output);
+    let depth = size * size * in_channels;
+    if gpu.is_software() {
+        let [tile_rows, tile_columns, tile_groups] = [2, 8, 2];
+        let tiles =
+            rows.div_ceil(tile_rows) * columns.div_ceil(tile_columns) * (channels / 4).div_ceil(tile_groups);
+        kernel
+            .set("TILE_ROWS", tile_rows)
+            .set("TILE_COLUMNS", tile_columns)
+            .set("TILE_GROUPS", tile_groups)
+            .heavy(8 * depth * tile_rows * tile_columns * tile_groups)
+            .run(batch * tiles);
+    } else {
+        Extent { rows: batch * rows * columns, columns: channels, depth }.run(kernel, 1);
+    }
     output
+}
+
+/// Starts a kernel that includes `tensor/conv_geometry.wgsl`.
+fn kernel<'a>(
+    name: &'static str,
+    input: &'a Tensor,
+    size: usize,
+    stride: usize,
+    out_channels: usize,
+) -> Kernel<'a> {
+    let [batch, rows, columns, channels] = input.dims();
+    input
+        .gpu()
+        .kernel(name)
+        .set("SIZE", size)
+        .set("STRIDE", stride)
+        .set("batch", batch)
+        .set("in_rows", rows)
+        .set("in_columns", columns)
+        .set("in_groups", channels / 4)
+        .set("out_groups", out_channels / 4)
+        .bind("input", input)
 }
 
 /// Lavapipe ends the loops of an invocation after 65,535 passes in all; this stays well below.
 const MAX_SLICE_PIXELS: usize = 2048;
+/// The pixels are cut into slices until a dispatch has this many invocations, or workgroups on a GPU.
+const WANTED_TASKS: [usize; 2] = [64, 512];
 
-fn weight_gradient(input: &Tensor, cotangent: &Tensor, size: usize, stride: Stride) -> Tensor {
+struct ParameterGradients {
+    weights: Buffer,
+    bias: Buffer,
+}
+
+fn parameter_gradients(
+    input: &Tensor,
+    cotangent: &Tensor,
+    size: usize,
+    stride: Stride,
+) -> ParameterGradients {
     let gpu = input.gpu();
-    let [batch, in_rows, in_columns, from] = input.dims();
-    let [_, rows, columns, to] = cotangent.dims();
-    let software_tile = if size == 1 { [4, 2, 8] } else { [1, 2, 8] };
-    let [tile_in, tile_out, run] = gpu.by_schedule(software_tile, [1, 1, 2]);
-    let tiles = (from / 4).div_ceil(tile_in) * (to / 4).div_ceil(tile_out);
-    let wanted_slices = gpu.by_schedule(64_usize, 16_384).div_ceil(tiles);
-    let slice_rows = (batch * rows).div_ceil(wanted_slices).min(MAX_SLICE_PIXELS / columns).max(1);
-    let slices = (batch * rows).div_ceil(slice_rows);
+    let ([batch, rows, columns, to], from) = (cotangent.dims(), input.shape[3]);
+    let name = gpu.by_schedule("tensor/conv_weight_gradient", "tensor/conv_weight_gradient_tiled");
+    let kernel = kernel(name, input, size, stride as usize, to).bind("output_gradient", cotangent);
     let floats = size * size * from * to;
-    let partial_sums = gpu.allocate(slices * floats);
-    gpu.kernel("tensor/conv_weight_gradient")
-        .set("SIZE", size)
-        .set("STRIDE", stride as usize)
-        .set("TILE_IN", tile_in)
-        .set("TILE_OUT", tile_out)
-        .set("RUN", run)
-        .set("batch", batch)
-        .set("in_rows", in_rows)
-        .set("in_columns", in_columns)
-        .set("in_groups", from / 4)
-        .set("out_groups", to / 4)
-        .set("slice_rows", slice_rows)
-        .bind("input", input)
-        .bind("output_gradient", cotangent)
-        .bind("partial_sums", &partial_sums)
-        .heavy(32 * size * size * tile_in * tile_out * slice_rows * columns)
-        .run(slices * tiles);
-    Tensor::new(sum_rows(&partial_sums, 1, floats), &[size, size, from, to])
+    if gpu.is_software() {
+        let [tile_in, tile_out] = if size == 1 { [4, 2] } else { [1, 2] };
+        let tiles = (from / 4).div_ceil(tile_in) * (to / 4).div_ceil(tile_out);
+        let slice_rows =
+            (batch * rows).div_ceil(WANTED_TASKS[0].div_ceil(tiles)).min(MAX_SLICE_PIXELS / columns).max(1);
+        let slices = (batch * rows).div_ceil(slice_rows);
+        let partial_sums = gpu.allocate(slices * (floats + to));
+        kernel
+            .set("TILE_IN", tile_in)
+            .set("TILE_OUT", tile_out)
+            .set("slice_rows", slice_rows)
+            .bind("partial_sums", &partial_sums)
+            .heavy(32 * size * size * tile_in * tile_out * slice_rows * columns)
+            .run(slices * tiles);
+        let sums = sum_rows(&partial_sums, 1, floats + to);
+        ParameterGradients { weights: sums.part(0..floats), bias: sums.part(floats..floats + to) }
+    } else {
+        let whole = Extent { rows: size * size * from, columns: to, depth: batch * rows * columns };
+        let slice_pixels = whole.depth.div_ceil(WANTED_TASKS[1].div_ceil(whole.workgroups()));
+        let depth = slice_pixels.next_multiple_of(64).min(MAX_SLICE_PIXELS);
+        let slices = whole.depth.div_ceil(depth);
+        let partial_sums = gpu.allocate(slices * floats);
+        Extent { depth, ..whole }
+            .run(kernel.set("slice_pixels", depth).bind("partial_sums", &partial_sums), slices);
+        ParameterGradients { weights: sum_rows(&partial_sums, 1, floats), bias: sum_rows(cotangent, 1, to) }
+    }
 }

@@ -69,7 +69,8 @@ impl Tensor {
 
     /// Multiplies each entry of the first axis by its own constant.
     pub fn scale_images(&self, factors: &Self) -> Self {
-        assert!(factors.size() == self.shape[0] && self.size().is_multiple_of(4 * factors.size()));
+        assert!(factors.size() == self.shape[0]);
+        assert!(factors.size() == 1 || self.size().is_multiple_of(4 * factors.size()));
         let output = self.allocate_like();
         let kernel =
             self.gpu().kernel("tensor/scale_images").set("image_quads", self.quads() / factors.size());

@@ -10,6 +10,7 @@ mod layout;
 mod norm;
 mod reduce;
 mod tape;
+mod tiles;
 
 pub use conv::{ConvExtras, Stride};
 pub use elementwise::Function;
@@ -68,6 +69,17 @@ impl Tensor {
     /// The number of `vec4f`s that cover the floats.
     pub fn quads(&self) -> usize {
         self.size().div_ceil(4)
+    }
+
+    /// One tensor for a batch of designs: see [`Gpu::for_designs`]. It is not on the tape.
+    pub fn stack(parts: &[Self]) -> Self {
+        let buffers: Vec<&Buffer> = parts.iter().map(Self::as_ref).collect();
+        Self::new(parts[0].gpu().for_designs(parts.len()).stack(&buffers), &parts[0].shape)
+    }
+
+    /// One design's part of such a tensor.
+    pub fn of_design(&self, design: usize) -> Self {
+        Self::new(self.buffer.of_design(design), &self.shape)
     }
 
     pub fn read(&self) -> Result<Vec<f32>> {

@@ -8,7 +8,7 @@ use crate::gpu::Buffer;
 pub fn sum_rows(input: &impl AsRef<Buffer>, outer: usize, width: usize) -> Buffer {
     let mut sums = input.as_ref().clone();
     let gpu = input.as_ref().gpu();
-    let slice_rows = gpu.by_schedule(256, 32);
+    let slice_rows = gpu.by_schedule(1024, 32);
     let mut rows = sums.size() / (outer * width);
     while rows > 1 {
         let slices = rows.div_ceil(slice_rows);

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Result, ensure};
 
 use crate::machine::{python_with, target_dir};
-use crate::product::{Product, json, number};
+use crate::product::{Product, json, number, printed_json};
 
 const DESIGNS: [(&str, &str); 4] = [
     ("thermal-design", "--objective thermal --target 30"),
@@ -17,8 +17,7 @@ const DESIGNS: [(&str, &str); 4] = [
 ];
 
 /// The authors' JAX code on two AVX2 cores, in seconds. These are stated, not measured here.
-const PUBLISHED: [(&str, f64); 3] =
-    [("paper_forward_s", 0.42), ("compression_curve_s", 130.0), ("compression_with_gradient_s", 450.0)];
+const PUBLISHED: [(&str, f64); 2] = [("compression_curve_s", 130.0), ("compression_with_gradient_s", 450.0)];
 
 struct Cost {
     seconds: f64,
@@ -57,17 +56,24 @@ pub fn run(suites: &[String], oracle: Option<&Path>) -> Result<()> {
         for (key, value) in result["figures"].as_object().into_iter().flatten() {
             show(key, number(value)?);
         }
-        for quantity in [
-            "heat_multigrid_SIDE_s",
-            "heat_multigrid_SIDE_buffers_mb",
-            "elastic_multigrid_SIDE_s",
-            "elastic_multigrid_SIDE_buffers_mb",
-        ] {
-            if let [Some(large), Some(small)] =
-                ["256", "64"].map(|side| figure(&quantity.replace("SIDE", side)))
-            {
-                show(&quantity.replace("SIDE", "256_over_64"), large / small);
+        for solver in ["heat_multigrid", "elastic_multigrid", "fracture_start", "compression_start"] {
+            for unit in ["s", "buffers_mb"] {
+                if let [Some(large), Some(small)] =
+                    [256, 64].map(|side| figure(&format!("{solver}_{side}_{unit}")))
+                {
+                    show(&format!("{solver}_256_over_64_{unit}"), large / small);
+                }
             }
+        }
+        if let Some(ours) = figure("paper_forward_s") {
+            let jax = printed_json(python_with("jax", &["jax"])?.arg("xtask/python/jax_unet.py"))?;
+            ensure!(
+                jax["parameters"] == result["figures"]["paper_parameters"],
+                "JAX timed another network: {jax}"
+            );
+            println!("JAX {}", jax["version"]);
+            show("jax_paper_forward_s", number(&jax["forward_s"])?);
+            show("paper_forward_over_jax", ours / number(&jax["forward_s"])?);
         }
         for (key, published) in PUBLISHED {
             figure(key)

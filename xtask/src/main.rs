@@ -4,7 +4,9 @@ mod bench;
 mod machine;
 mod product;
 mod reproduce;
+mod validation;
 
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -26,6 +28,9 @@ enum Task {
         /// Run the long tests instead
         #[arg(long)]
         long: bool,
+        /// Run under the Vulkan validation layers, and fail on any message of theirs
+        #[arg(long)]
+        validate: bool,
     },
     /// Run rustfmt and clippy, and ruff and mypy on the Python helpers
     Lint,
@@ -39,10 +44,13 @@ enum Task {
         #[arg(long, value_name = "FILE")]
         oracle: Option<PathBuf>,
     },
-    /// Run the design studies, resumably, and rewrite their tables in the docs
+    /// Run the design studies, resumably, and rewrite their tables and figures in the docs
     Reproduce {
         /// [default: all]
         studies: Vec<reproduce::Study>,
+        /// Runs at a time [default: one per core]
+        #[arg(long, value_name = "N")]
+        jobs: Option<NonZeroUsize>,
     },
     /// Check the exported files with trimesh, CalculiX, meshio and ezdxf, installing those
     CheckExports,
@@ -51,11 +59,11 @@ enum Task {
 fn main() -> ExitCode {
     let outcome = std::env::set_current_dir(root()).map_err(Into::into).and_then(|()| match Task::parse() {
         Task::Demo => demo(),
-        Task::Test { long } => test(long),
+        Task::Test { long, validate } => test(long, validate),
         Task::Lint => lint(),
-        Task::Ci => lint().and_then(|()| test(false)),
+        Task::Ci => lint().and_then(|()| test(false, false)),
         Task::Bench { suites, oracle } => bench::run(&suites, oracle.as_deref()),
-        Task::Reproduce { studies } => reproduce::run(&studies),
+        Task::Reproduce { studies, jobs } => reproduce::run(&studies, jobs),
         Task::CheckExports => check_exports(),
     });
     outcome.map_or_else(
@@ -76,11 +84,13 @@ fn demo() -> Result<()> {
     run(product.command("sample --objective thermal --target 30 --count 4 --out").arg(out))
 }
 
-fn test(long: bool) -> Result<()> {
+fn test(long: bool, validate: bool) -> Result<()> {
     const TEST: &str = "test --locked --workspace --exclude xtask";
     run(cargo(TEST).arg("--no-run"))?;
     ensure_adapter(&Product::in_profile("debug")?)?;
-    run(cargo(TEST).args(if long { &["--", "--ignored"][..] } else { &["--no-fail-fast"] }))
+    let mut tests = cargo(TEST);
+    tests.args(if long { &["--", "--ignored"][..] } else { &["--no-fail-fast"] });
+    if validate { validation::run(&mut tests) } else { run(&mut tests) }
 }
 
 fn lint() -> Result<()> {

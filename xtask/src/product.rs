@@ -44,7 +44,11 @@ impl Product {
 
 /// What a command prints with `--json`.
 pub fn json(command: &mut Command) -> Result<Value> {
-    let output = command.arg("--json").stderr(Stdio::inherit()).output()?;
+    printed_json(command.arg("--json"))
+}
+
+pub fn printed_json(command: &mut Command) -> Result<Value> {
+    let output = command.stderr(Stdio::inherit()).output()?;
     ensure!(output.status.success(), "{command:?} failed");
     Ok(serde_json::from_slice(&output.stdout)?)
 }

@@ -22,7 +22,7 @@ impl Rig {
     pub fn new(gpu: &Gpu, scene: &Scene, particles: &[Particle], steps: usize) -> Self {
         let seeds: Vec<_> = particles.iter().map(|particle| particle.seed).collect();
         Self {
-            stepper: Stepper::new(gpu, scene.clone(), &seeds),
+            stepper: Stepper::new(gpu, scene.clone(), &[&seeds]),
             state: Array::new(
                 &[particles.len(), 4 * scene.stride()],
                 particles.iter().flat_map(Particle::packed),
@@ -116,12 +116,13 @@ fn steps_partitions_and_observations_match_their_twins() {
         assert!(contacts > 500 && 100 * disagreements <= contacts, "{disagreements} of {contacts}");
         assert_close("reactions", &rig.reactions.read_image_sums().unwrap(), &reactions, 1e-3);
 
+        let observed = rig.stepper.observe(&rig.state).unwrap().remove(0);
         let observed: Vec<f64> =
-            rig.stepper.observe(&rig.state).unwrap().into_iter().map(f64::from).collect();
+            bytemuck::cast_slice::<_, f32>(&observed).iter().map(|&x| x.into()).collect();
         let state: Vec<f64> = particles.iter().flat_map(Particle::packed).collect();
         let expected: Vec<f64> = particles.iter().flat_map(|particle| particle.observe(&scene)).collect();
         for (found, expected, width) in
-            [(Array::read(&rig.state).values, state, 4 * scene.stride()), (observed, expected, 8)]
+            [(Array::read(&rig.state).values, state, 4 * scene.stride()), (observed, expected, 16)]
         {
             for entry in 0..width {
                 let column =
@@ -214,4 +215,31 @@ fn seeding_keeps_the_mass_of_thin_pixels() {
     let plan = Plan::new(&quick(&[]), Size { rows: 9, columns: 11 }, &density.values).unwrap();
     let mass: f64 = plan.seeding.seeds.iter().map(|seed| seed.mass).sum();
     assert_close("mass", &[mass], &[density.values.iter().sum::<f64>() + 4.0 * 11.0], 1e-12);
+}
+
+#[test]
+fn both_scatters_agree_on_particles_in_any_order() {
+    let (Plan { scene, .. }, mut particles) =
+        plan(&quick(&["compression.width_mm=20"]), &Array::from_fn([20, 44], |_| 1.0));
+    let noise = Array::random(&[particles.len(), 2], 3);
+    for (index, particle) in particles.iter_mut().enumerate() {
+        particle.velocity = 0.1 * Vector::new(noise.at([index, 0]), noise.at([index, 1]));
+    }
+    // A quarter land far from their neighbours in the list, and so outside any window.
+    let count = particles.len();
+    (0..count / 2).step_by(4).for_each(|index| particles.swap(index, count - 1 - index * 7 % (count / 2)));
+    let choices = Choices::new(&scene, &particles, vec![None; scene.columns * scene.rows(0)]);
+    let fields = twin::p2g(&scene, &particles, &choices);
+    let expected: Vec<f64> = fields
+        .iter()
+        .flatten()
+        .flat_map(|field| [field.momentum.x * 4.0, field.momentum.y * 4.0, field.mass, 0.0])
+        .collect();
+    for gpu in both_schedules() {
+        let rig = Rig::new(&gpu, &Scene { min_contact_damage: None, ..scene.clone() }, &particles, 1).run(1);
+        let sums = gpu.read(&rig.records[0].sums).unwrap();
+        let found: Vec<f64> =
+            sums.iter().map(|bits| f64::from(bits.to_bits() as i32) / f64::from(1 << 26)).collect();
+        assert_close("sums", &found, &expected, 1e-5);
+    }
 }

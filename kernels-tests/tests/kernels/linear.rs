@@ -52,7 +52,8 @@ fn multigrid_and_cg_match_their_twins_on_odd_grids() {
                     );
                     let found =
                         conjugate_gradient(stencil, preconditioner, &rhs.upload(&gpu), LOOSE).unwrap();
-                    let expected = twin::conjugate_gradient(&matrix, expected, &rhs.values, found.iterations);
+                    let expected =
+                        twin::conjugate_gradient(&matrix, expected, &rhs.values, found.iterations());
                     assert_close("CG", &Array::read(&found.vector).values, &expected, 2e-3);
                 };
                 check(&Multigrid::new(stencil), &cycle);
@@ -113,7 +114,7 @@ fn cg_takes_any_operator_reads_back_rarely_and_says_when_it_fails() {
     };
 
     let solution = solve(&rhs, 500).unwrap();
-    assert!(8 * gpu.counters().readbacks <= solution.iterations);
+    assert!(8 * gpu.counters().readbacks <= solution.iterations());
     assert_close(
         "solution",
         &Array::read(&solution.vector).values,

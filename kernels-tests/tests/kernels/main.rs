@@ -1,5 +1,6 @@
 //! Every kernel against its twin, in one binary so that wgpu is linked once.
 
+mod batch;
 mod compression;
 mod fracture;
 mod linear;

@@ -1,7 +1,7 @@
 //! The MPM solver against mechanics that is known without it.
 
 use foam_wgpu::internals::physics::compression::{
-    CompressionSettings, Plan, Relaxation, Scene, Seeding, compress,
+    CompressionSettings, Keep, Plan, Relaxation, Scene, Seeding, compress, compress_each, span_means,
 };
 use kernels_tests::Array;
 use kernels_tests::check::{assert_close, gpu, settings};
@@ -135,7 +135,8 @@ fn a_rigid_rotation_only_rotates_the_overstress() {
     let rotation = Matrix::new(spin.cos(), -spin.sin(), spin.sin(), spin.cos());
     let expected = rotation * overstress * rotation.transpose();
     // The middle particle's nodes are all inside the block, where a uniform stress has no force.
-    let found = [12, 13, 14].map(|entry| state.at([6 * 12 + 6, entry]));
+    let middle = particles.iter().position(|particle| particle.seed.position == [15.25, 14.75]).unwrap();
+    let found = [12, 13, 14].map(|entry| state.at([middle, entry]));
     assert_close(
         "overstress",
         &found,
@@ -237,4 +238,32 @@ fn failures_name_the_setting_to_change_and_islands_do_no_harm() {
     // With no foam, the plate only has to set its pad moving, which rings for a while.
     let empty = run(&[], &Array::from_fn([16, 16], |_| 0.0)).unwrap().curve.force_n;
     assert!(empty[50..].iter().all(|force| force.abs() < 1.0), "{empty:?}");
+}
+
+#[test]
+fn the_sensitivity_foretells_what_moving_a_wall_does_before_and_after_it_touches() {
+    let (gpu, settings) = (
+        gpu(),
+        settings(&["compression.width_mm=12", "compression.travel_mm=5", "compression.speed_mm_per_s=2"]),
+    );
+    let pierced = |height: f64| {
+        Array::from_fn([24, 24], |[row, column]| {
+            f64::from(((row as f64 - 11.5) / height).hypot((column as f64 - 11.5) / 8.0) > 1.0)
+        })
+    };
+    let densities = [4.2, 3.4].map(pierced);
+    let keep = Keep { frames: false, sensitivity: true };
+    let runs =
+        compress_each(&settings.compression, &densities.each_ref().map(|density| density.upload(&gpu)), keep)
+            .unwrap();
+    let [before, after] = [0, 1].map(|run| span_means(&runs[run].curve.force_n));
+    let added = densities[1].zip(&densities[0], |new, old| new - old);
+    let slopes = &runs[0].sensitivity.as_ref().unwrap().0;
+    for (what, spans) in [("open", 0..10), ("closed", 17..25)] {
+        let found: f32 = spans.clone().map(|span| after[span] - before[span]).sum();
+        let by_pixel = slopes.iter().map(|slopes| f64::from(slopes[spans.clone()].iter().sum::<f32>()));
+        let foretold: f64 = by_pixel.zip(&added.values).map(|(slope, added)| slope * added).sum();
+        // It only has to propose steps, which a simulation then judges.
+        assert!((0.7..1.4).contains(&(foretold / f64::from(found))), "{what}: {foretold} against {found}");
+    }
 }

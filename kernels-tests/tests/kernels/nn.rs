@@ -72,11 +72,13 @@ fn flatten(tensors: &[Tensor]) -> Vec<f64> {
 fn adamw_clips_decays_and_averages() {
     for gpu in both_schedules() {
         let draw = |seed, gain: f64| {
-            [1, 7, 1030].map(|size| Array::random(&[size], seed).map(|x| gain * x).upload(&gpu)).to_vec()
+            [1, 7, 1030, 1_100_000, 5]
+                .map(|size| Array::random(&[size], seed).map(|x| gain * x).upload(&gpu))
+                .to_vec()
         };
         let mut optimiser = AdamW::new(draw(0, 1.0));
         let start = |weight| twin::AdamState { weight, first: 0.0, second: 0.0, average: weight };
-        let mut states: Vec<_> = flatten(&optimiser.weights).into_iter().map(start).collect();
+        let mut states: Vec<_> = flatten(optimiser.weights()).into_iter().map(start).collect();
         for (step, gain) in (1..).zip([1.0, 0.01, 30.0, 0.02]) {
             let (gradients, rule) = (draw(step as u64, gain), UpdateRule { step, ..RULE });
             let squares = optimiser.update(&gradients, rule).read_image_sums().unwrap();
@@ -85,13 +87,13 @@ fn adamw_clips_decays_and_averages() {
         }
         assert_close(
             "weights",
-            &flatten(&optimiser.weights),
+            &flatten(optimiser.weights()),
             &states.iter().map(|s| s.weight).collect::<Vec<_>>(),
             1e-5,
         );
         assert_close(
             "average",
-            &flatten(&optimiser.average),
+            &flatten(&optimiser.average()),
             &states.iter().map(|s| s.average).collect::<Vec<_>>(),
             1e-5,
         );
@@ -103,7 +105,7 @@ fn a_non_finite_gradient_leaves_the_weights_alone() {
     let gpu = gpu();
     let mut optimiser = AdamW::new(vec![Tensor::upload(&gpu, &[1.0, 2.0], &[2])]);
     optimiser.update(&[Tensor::upload(&gpu, &[f32::NAN, 1.0], &[2])], RULE);
-    assert_eq!(flatten(&optimiser.weights), [1.0, 2.0]);
+    assert_eq!(flatten(optimiser.weights()), [1.0, 2.0]);
 }
 
 #[test]

@@ -49,7 +49,7 @@ fn functions_hold_far_into_saturation() {
 fn convolutions_on_any_shape() {
     let gpus = both_schedules();
     let kinds = prop::sample::select(vec![(3, Stride::One), (3, Stride::Two), (1, Stride::One)]);
-    proptest!(crate::seeded(24), |((size, stride) in kinds, batch in 1..4_usize, rows in 1..8_usize, columns in 1..12_usize, from in 1..6_usize, to in 1..6_usize)| {
+    proptest!(crate::seeded(24), |((size, stride) in kinds, batch in 1..4_usize, rows in 1..8_usize, columns in 1..12_usize, from in 1..11_usize, to in 1..11_usize)| {
         let (step, from, to) = (stride as usize, 4 * from, 4 * to);
         let inputs = random([&[batch, step * rows, step * columns, from], &[size, size, from, to], &[to], &[batch, to], &[batch, rows, columns, to]]);
         let conv = |x: &[Tensor]| x[0].conv(&x[1], stride, ConvExtras { bias: x.get(2), shift: x.get(3), residual: x.get(4) });
@@ -90,9 +90,12 @@ fn group_norm_keeps_a_small_variance_beside_a_large_mean() {
 #[test]
 fn attention_with_odd_block_counts_and_large_scores() {
     for gpu in both_schedules() {
-        for (shape, heads, gain) in
-            [([2, 2, 2, 12], 1, 1.0), ([1, 2, 6, 72], 2, 2.0), ([3, 5, 4, 48], 4, 8.0)]
-        {
+        for (shape, heads, gain) in [
+            ([2, 2, 2, 12], 1, 1.0),
+            ([1, 2, 6, 72], 2, 2.0),
+            ([3, 5, 4, 48], 4, 8.0),
+            ([1, 7, 12, 120], 1, 1.0),
+        ] {
             let input = [Array::random(&shape, 3).map(|x| gain * x)];
             check_operation(&gpu, &input, |x| x[0].attention(heads), |x| twin::attention(&x[0], heads));
         }

@@ -20,7 +20,7 @@ enum Suite {
     Kernels,
     /// The paper's network, forward
     Paper,
-    /// Heat and elastic solves from 32 to 256 pixels
+    /// Each solver, from 32 or 64 to 256 pixels
     Scaling,
     Fracture,
     Compression,

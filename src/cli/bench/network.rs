@@ -52,9 +52,10 @@ impl Bench<'_> {
                 inputs[watched] = tape.watch(&inputs[watched]);
                 (conv(&inputs), tape, inputs[watched].clone())
             };
-            let mut recorded: Vec<_> = (0..22).map(record).collect();
+            // Taken from the front, so that the pool hands every run the same output buffer.
+            let mut recorded = (0..22).map(record).collect::<Vec<_>>().into_iter();
             let seconds = median_seconds(self.gpu, 21, || {
-                let (output, tape, variable) = recorded.pop().expect("there is a tape for each run");
+                let (output, tape, variable) = recorded.next().expect("there is a tape for each run");
                 tape.backward(&output, &inputs[0], &[variable])
             })?;
             self.record_rate(name, flops, seconds, ceiling);
@@ -84,6 +85,7 @@ impl Bench<'_> {
             Tensor::upload(&gpu, &normal_noise(&mut rng, 64 * 64), &[1, 64, 64, 1]),
             Tensor::upload(&gpu, &[0.5], &[1]),
         );
+        self.figures.insert("paper_parameters".into(), network.parameter_count().into());
         self.record(
             "paper_forward_s",
             median_seconds(&gpu, 5, || Ok(network.forward(&weights, &image, &time)))?,

@@ -1,16 +1,17 @@
 //! The solvers, on generated foams and on `data/examples/open.npy`.
 
 use super::{Bench, median_seconds, timed};
-use crate::design::{Evaluation, Simulation, TargetCurve};
+use crate::design::{Crush, Evaluation, Simulation, TargetCurve};
 use crate::error::Result;
 use crate::foam::{DatasetSettings, Foam};
 use crate::gpu::Gpu;
 use crate::io::{ReadOptions, decode_foams};
 use crate::physics::Specimen;
-use crate::physics::compression::{CompressionSettings, compress};
-use crate::physics::fracture::{Body, FractureSettings};
+use crate::physics::compression::{CompressionSettings, Keep, compress, compress_each};
+use crate::physics::fracture::{Body, FractureSettings, pull};
 use crate::physics::linear::{Preconditioning, Tolerance};
 use crate::physics::thermal::{ThermalSettings, conduct};
+use crate::settings::Settings;
 use crate::tensor::Tensor;
 
 fn open_foam() -> Result<Foam> {
@@ -50,18 +51,37 @@ impl Bench<'_> {
                     Ok(body
                         .stiffness(&stretched)
                         .solve(&body.forces(&stretched).imbalance, tolerance)?
-                        .iterations)
+                        .iterations())
                 })?;
+            }
+            if [64, 256].contains(&side) {
+                self.short_tests(side, &foam)?;
             }
         }
         Ok(())
+    }
+
+    /// The first tenth of a fracture test in two load steps, and the shortest compression.
+    fn short_tests(&mut self, side: usize, foam: &Foam) -> Result<()> {
+        let Settings { fracture, compression, .. } = self.settings;
+        let fracture =
+            FractureSettings { load_steps: 2, stretch_mm: fracture.stretch_mm / 10.0, ..*fracture };
+        self.solve(&format!("fracture_start_{side}"), foam, |density| {
+            Ok(pull(&fracture, density)?.effort.sweeps)
+        })?;
+        let compression =
+            CompressionSettings { travel_mm: compression.travel_mm / 100.0, ..compression.clone() };
+        let keep = Keep { frames: false, sensitivity: false };
+        self.solve(&format!("compression_start_{side}"), foam, |density| {
+            Ok(compress_each(&compression, std::slice::from_ref(density), keep)?[0].steps)
+        })
     }
 
     /// Records a solve's iterations, time and memory, on a device of its own.
     fn solve(&mut self, name: &str, foam: &Foam, solve: impl Fn(&Tensor) -> Result<usize>) -> Result<()> {
         let gpu: Gpu = self.common.fresh_gpu(self.settings)?;
         let (density, mut iterations) = (Specimen::new(&gpu, foam, false).density, 0);
-        let seconds = median_seconds(&gpu, if name.contains("jacobi") { 1 } else { 7 }, || {
+        let seconds = median_seconds(&gpu, if name.contains("multigrid") { 7 } else { 1 }, || {
             solve(&density).map(|count| iterations = count)
         })?;
         self.record(format!("{name}_iterations"), iterations as f64);
@@ -91,7 +111,12 @@ impl Bench<'_> {
     pub(super) fn compression(&mut self) -> Result<()> {
         let (gpu, settings, foam) = (self.gpu, &self.settings.compression, open_foam()?);
         let differentiate = |settings: &CompressionSettings| {
-            Simulation::compression(gpu, settings, &foam, TargetCurve::named("plateau").as_ref(), true, None)
+            let target = TargetCurve::named("plateau");
+            Simulation::compression(
+                gpu,
+                Crush::new(settings, target.as_ref(), true),
+                std::slice::from_ref(&foam),
+            )
         };
         let curve =
             |settings: &CompressionSettings| compress(settings, &Specimen::new(gpu, &foam, false).density);

@@ -86,14 +86,14 @@ impl Run<'_> {
                 done += drafts.len();
                 progress.update(done, format_args!("design {}", drafts[0].latent.design));
             }
-            for draft in &drafts {
-                let record = delivery::deliver(self.out, draft.latent.design, &self.job.finish(draft)?)?;
+            for (draft, design) in drafts.iter().zip(self.job.finish(&drafts)?) {
+                let record = delivery::deliver(self.out, draft.latent.design, &design)?;
                 record.warnings().into_iter().for_each(|warning| progress.note(warning));
                 self.campaign.designs.push(record);
-                self.campaign.save(self.out)?;
                 done += 1;
                 progress.update(done, "finishing");
             }
+            self.campaign.save(self.out)?;
         }
         Ok(())
     }

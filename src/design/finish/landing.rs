@@ -26,6 +26,8 @@ pub struct Lander<'a> {
     /// How each goal's effects have strayed from its gradient's: by this share of their size,
     /// whatever their sign, as a convex or concave response makes them.
     skews: Vec<f64>,
+    /// How often each goal has been evaluated while finishing.
+    pub calls: Vec<usize>,
 }
 
 /// A flip is a whole change of phase, which the slope at a sharp wall misjudges many times over.
@@ -64,25 +66,20 @@ impl<'a> Lander<'a> {
             request,
             gradients: vec![Vec::new(); requirements.len()],
             skews: vec![0.0; requirements.len()],
+            calls: vec![0; requirements.len()],
         }
     }
 
-    pub fn check(&self, shape: &Shape<'_>) -> Result<Vec<Evaluation>> {
-        let foam = shape.foam();
-        self.requirements
-            .iter()
-            .map(|requirement| requirement.evaluate(&foam, self.request, Use::Check))
-            .collect()
-    }
-
     /// The values of the cheap constraints, with zeros for the other goals.
-    fn cheap_values(&self, shape: &Shape<'_>) -> Result<Vec<f64>> {
-        let foam = shape.foam();
-        let value = |requirement: &Requirement| match requirement.is_cheap_constraint() {
-            true => Ok(requirement.evaluate(&foam, self.request, Use::Check)?.value),
-            false => Ok(0.0),
-        };
-        self.requirements.iter().map(value).collect()
+    fn cheap_values(&mut self, shape: &Shape<'_>) -> Result<Vec<f64>> {
+        let (foam, mut values) = (shape.foam(), vec![0.0; self.requirements.len()]);
+        for (goal, requirement) in self.requirements.iter().enumerate() {
+            if requirement.is_cheap_constraint() {
+                self.calls[goal] += 1;
+                values[goal] = requirement.evaluate(&foam, self.request, Use::Check)?.value;
+            }
+        }
+        Ok(values)
     }
 
     fn cheap_error(&self, value: impl Fn(usize) -> f64) -> f64 {
@@ -101,6 +98,7 @@ impl<'a> Lander<'a> {
         let foam = softened(shape)?;
         for (goal, (requirement, gradient)) in self.requirements.iter().zip(&mut self.gradients).enumerate() {
             if is_wanted(requirement, gradient) {
+                self.calls[goal] += 1;
                 let last_check = checks.get(goal).and_then(|check| check.simulation.as_ref());
                 *gradient =
                     match requirement.evaluate(&foam, Request { last_check, ..self.request }, Use::Steer) {

@@ -1,123 +1,127 @@
-//! Flips for the goals without a number, and for costly ones. Each round costs a full check, so
-//! there are few.
+//! Rounds of flips for the goals without a number, and for costly ones. Each round costs a full
+//! check, so there are few.
 
 use super::Shape;
-use super::landing::{BOUND_MARGIN, Lander, largest_round};
+use super::ascent::Ascent;
+use super::fit::Fit;
+use super::landing::Lander;
+use crate::design::Evaluation;
 use crate::design::brief::Requirement;
-use crate::design::{Evaluation, Goal};
 use crate::error::{Error, Result};
 
 /// Polishing may not leave a goal further off than this, in units of its tolerance.
 const POLISH_SLACK: f64 = 0.3;
-const SMALLEST_BUDGET: usize = 4;
 /// While one of these goals is missed, polishing goes on for this many times its rounds.
 const PERSISTENCE: usize = 3;
+/// A fit needs no backward run, so this many of its rounds count as one.
+const FITS_PER_ROUND: usize = 3;
 
-/// What one round passes to the next. A flip goes by its first pixel.
-struct Search {
-    budget: usize,
-    /// The shape has changed since its gradients were taken.
-    is_stale: bool,
-    barred: Vec<usize>,
-    /// By the last round, best first.
-    made: Vec<usize>,
+/// A shape, with every goal's evaluation of it at full fidelity.
+pub struct Checked<'a> {
+    pub shape: Shape<'a>,
+    pub evaluations: Vec<Evaluation>,
+}
+
+pub struct Polisher<'a> {
+    pub lander: Lander<'a>,
+    pub best: Checked<'a>,
+    search: Search<'a>,
+    /// None once there is nothing more to try.
+    trials: Option<usize>,
+}
+
+enum Search<'a> {
+    Ascent(Ascent),
+    /// For a goal with residuals, where all others are cheap constraints.
+    Fit {
+        goal: usize,
+        fit: Box<Fit<'a>>,
+    },
+}
+
+impl<'a> Polisher<'a> {
+    pub fn new(lander: Lander<'a>, best: Checked<'a>) -> Self {
+        let mut open =
+            (0..best.evaluations.len()).filter(|&goal| !lander.requirements[goal].is_cheap_constraint());
+        let only = open.next().filter(|_| open.next().is_none());
+        let fit = only.and_then(|goal| {
+            Some(Search::Fit { goal, fit: Box::new(Fit::new(&best.shape, &best.evaluations[goal])?) })
+        });
+        let search = fit.unwrap_or_else(|| Search::Ascent(Ascent::new(&best.shape)));
+        Self { lander, best, search, trials: Some(0) }
+    }
+
+    /// The next shape to check, with the cheap constraints met again; none when polishing is over.
+    pub fn propose(&mut self) -> Result<Option<Shape<'a>>> {
+        while let Some(trials) = self.trials {
+            let signs = self.signs();
+            let trial = match &mut self.search {
+                _ if signs.iter().all(|&sign| sign == 0.0) => None,
+                Search::Fit { fit, .. }
+                    if trials < FITS_PER_ROUND * Self::rounds(&self.lander, &self.best) =>
+                {
+                    fit.propose()
+                }
+                Search::Ascent(ascent) if trials < Self::rounds(&self.lander, &self.best) => {
+                    ascent.propose(&mut self.lander, &self.best, &signs)?
+                }
+                _ => None,
+            };
+            self.trials = trial.is_some().then_some(trials + 1);
+            match trial.map(|trial| self.lander.meet_cheap_goals(trial)).transpose() {
+                Err(error) => self.judge(Err(error))?,
+                landed => return landed,
+            }
+        }
+        Ok(None)
+    }
+
+    /// Takes in the check of the last proposal. A solver's failure only rejects it.
+    pub fn judge(&mut self, outcome: Result<Checked<'a>>) -> Result<()> {
+        let trial = match outcome {
+            Err(Error::Numerical(_)) => None,
+            other => Some(other?),
+        };
+        let is_better = trial
+            .as_ref()
+            .is_some_and(|trial| self.lander.is_better(&trial.evaluations, &self.best.evaluations));
+        match &mut self.search {
+            Search::Ascent(ascent) => ascent.learn(is_better),
+            Search::Fit { goal, fit } => {
+                fit.learn(trial.as_ref().map(|trial| (&trial.shape, &trial.evaluations[*goal])))
+            }
+        }
+        if let Some(trial) = trial.filter(|_| is_better) {
+            self.best = trial;
+        }
+        Ok(())
+    }
+
+    fn rounds(lander: &Lander<'_>, best: &Checked<'_>) -> usize {
+        let is_settled = |(requirement, evaluation): (&Requirement, &Evaluation)| {
+            requirement.is_cheap_constraint() || requirement.is_met(evaluation.value, &lander.request)
+        };
+        let persistence =
+            if lander.requirements.iter().zip(&best.evaluations).all(is_settled) { 1 } else { PERSISTENCE };
+        persistence * lander.request.settings.finishing.polish_rounds
+    }
+
+    /// The way that each goal wants its value to go; zero for one that polishing leaves alone.
+    fn signs(&self) -> Vec<f64> {
+        let sign = |(requirement, evaluation): (&Requirement, &Evaluation)| {
+            let is_wanting = requirement.objective.is_costly()
+                && !requirement.goal.is_met(evaluation.value, POLISH_SLACK * requirement.tolerance());
+            requirement.goal.direction().unwrap_or(if is_wanting {
+                requirement.miss(evaluation.value).signum()
+            } else {
+                0.0
+            })
+        };
+        self.lander.requirements.iter().zip(&self.best.evaluations).map(sign).collect()
+    }
 }
 
 impl Lander<'_> {
-    /// Improves the shape, and returns every goal's evaluation of it at full fidelity.
-    pub fn polish(&mut self, shape: &mut Shape<'_>) -> Result<Vec<Evaluation>> {
-        let mut evaluations = self.check(shape)?;
-        let mut search =
-            Search { budget: largest_round(shape), is_stale: true, barred: Vec::new(), made: Vec::new() };
-        let rounds = self.request.settings.finishing.polish_rounds;
-        for round in 0..PERSISTENCE * rounds {
-            let is_settled = |(requirement, evaluation): (&Requirement, &Evaluation)| {
-                requirement.is_cheap_constraint() || requirement.is_met(evaluation.value, &self.request)
-            };
-            if round >= rounds && self.requirements.iter().zip(&evaluations).all(is_settled) {
-                break;
-            }
-            let outcome = match self.polished(shape, &evaluations, &mut search) {
-                Ok(None) => break,
-                Ok(Some(trial)) => self.check(&trial).map(|checked| (trial, checked)),
-                Err(error) => Err(error),
-            };
-            let made = search.made.len();
-            match outcome {
-                Ok((trial, checked)) if self.is_better(&checked, &evaluations) => {
-                    (*shape, evaluations, search.is_stale) = (trial, checked, true);
-                    search.budget = largest_round(shape).min(made + made.div_ceil(2));
-                }
-                // The steepest slopes are the likeliest to hold over less than a whole flip.
-                Ok(_) | Err(Error::Numerical(_)) => {
-                    search.barred.extend(&search.made[..made.div_ceil(4)]);
-                    (search.budget, search.is_stale) = ((made / 2).max(SMALLEST_BUDGET), false);
-                }
-                Err(other) => return Err(other),
-            }
-        }
-        Ok(evaluations)
-    }
-
-    /// The shape after the flips that most help the remaining goals, with the cheap constraints
-    /// met again; none if there is nothing to gain.
-    fn polished<'s>(
-        &mut self,
-        shape: &Shape<'s>,
-        now: &[Evaluation],
-        search: &mut Search,
-    ) -> Result<Option<Shape<'s>>> {
-        let sign = |(requirement, evaluation): (&Requirement, &Evaluation)| {
-            let miss = requirement.miss(evaluation.value);
-            let is_wanting = requirement.objective.is_costly()
-                && !requirement.goal.is_met(evaluation.value, POLISH_SLACK * requirement.tolerance());
-            requirement.goal.direction().unwrap_or(if is_wanting { miss.signum() } else { 0.0 })
-        };
-        let signs: Vec<f64> = self.requirements.iter().zip(now).map(sign).collect();
-        if signs.iter().all(|&sign| sign == 0.0) {
-            return Ok(None);
-        }
-        self.refresh_gradients(shape, now, |requirement, _| {
-            search.is_stale && !requirement.is_cheap_constraint()
-        })?;
-        let mut trial = shape.clone();
-        let flips = trial.flips();
-        let scores = self
-            .benefits(&flips, &signs)
-            .into_iter()
-            .zip(&flips)
-            .map(|(benefit, flip)| (benefit * flip.smoothness, flip));
-        let mut ranked: Vec<_> =
-            scores.filter(|&(score, flip)| score > 0.0 && !search.barred.contains(&flip.pixels[0])).collect();
-        ranked.sort_by(|(a, _), (b, _)| b.total_cmp(a));
-        // No more is asked of the flips than there is to gain: an error cannot fall below zero.
-        let room = |(requirement, evaluation): (&Requirement, &Evaluation)| match requirement.goal {
-            Goal::Maximise => f64::INFINITY,
-            Goal::Minimise => evaluation.value.abs(),
-            goal => goal.shortfall(evaluation.value, requirement.tolerance() * BOUND_MARGIN).abs(),
-        };
-        let mut rooms: Vec<f64> = self.requirements.iter().zip(now).map(room).collect();
-        search.made.clear();
-        for (_, flip) in ranked {
-            if search.made.len() == search.budget
-                || rooms.iter().zip(&signs).any(|(&room, &sign)| sign != 0.0 && room < 0.0)
-            {
-                break;
-            }
-            if trial.apply(flip) {
-                rooms
-                    .iter_mut()
-                    .enumerate()
-                    .for_each(|(goal, room)| *room -= signs[goal] * self.effect(goal, flip));
-                search.made.push(flip.pixels[0]);
-            }
-        }
-        if search.made.is_empty() {
-            return Ok(None);
-        }
-        self.meet_cheap_goals(trial).map(Some)
-    }
-
     /// Constraints first; once they hold, the relative gains of the other goals.
     fn is_better(&self, trial: &[Evaluation], now: &[Evaluation]) -> bool {
         let error = |evaluations: &[Evaluation]| {

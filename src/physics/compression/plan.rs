@@ -1,6 +1,6 @@
 //! Lays a specimen on the grid, and derives the time step and the scaled units.
 
-use super::stepper::{GROUND_ROW, Relaxation, Scene};
+use super::scene::{GROUND_ROW, PLATE_ROWS, Relaxation, Scene};
 use super::{CURVE_POINTS, CompressionSettings, PronyTerm, Seeding};
 use crate::error::{Result, require};
 use crate::foam::Size;
@@ -100,6 +100,18 @@ impl Plan {
             force_unit_n: stress_unit_mpa * cell_mm * settings.depth_mm,
             corner,
         })
+    }
+
+    /// The length of the largest buffer that a run needs.
+    pub fn largest_floats(&self) -> usize {
+        let per_node = 8 * self.scene.columns * self.scene.rows(0);
+        per_node
+            .max(4 * self.scene.stride() * (self.seeding.seeds.len() + 3))
+            .max(HALF_INTERVALS * PLATE_ROWS * self.scene.columns)
+    }
+
+    pub fn energy_unit_j(&self) -> f64 {
+        1e-3 * self.force_unit_n * self.cell_mm
     }
 
     pub fn steps(&self) -> usize {

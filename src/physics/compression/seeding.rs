@@ -7,6 +7,10 @@ use crate::foam::{Size, regions};
 /// surface can see.
 const DAMAGE_RADIUS: f64 = 3.0;
 
+/// Particles are listed pixel by pixel along bands this high, so that neighbours in the list are
+/// neighbours on the grid.
+const BAND_PIXELS: usize = 4;
+
 /// A particle at rest. Lengths are in cells, with y up.
 #[derive(Debug, Clone, Copy)]
 pub struct Seed {
@@ -19,6 +23,18 @@ pub struct Seed {
     /// In an island that touches neither the top nor the bottom.
     pub is_loose: bool,
     pub pixel: usize,
+}
+
+impl Seed {
+    /// Fills up a list. It has no mass, and lies in the ground, where nothing moves.
+    pub(super) const FILLER: Self = Self {
+        position: [1.0; 2],
+        damage_gradient: [0.0; 2],
+        mass: 0.0,
+        is_surface: false,
+        is_loose: false,
+        pixel: 0,
+    };
 }
 
 /// Pixels that are dense enough get particles. A thinner one gives its material to those beside
@@ -52,8 +68,12 @@ impl Seeding {
         }
 
         let lattice = Lattice::new(&seeding);
-        let points = (0..size.rows * per_side)
-            .flat_map(|row| (0..size.columns * per_side).map(move |column| [row, column]));
+        let mut pixels: Vec<usize> = (0..size.pixels()).collect();
+        pixels.sort_by_key(|pixel| (pixel / size.columns / BAND_PIXELS, pixel % size.columns));
+        let points = pixels.into_iter().flat_map(|pixel| {
+            let [top, left] = [pixel / size.columns, pixel % size.columns].map(|at| at * per_side);
+            (0..per_side * per_side).map(move |site| [top + site / per_side, left + site % per_side])
+        });
         let seed = |point @ [row, column]: [usize; 2]| {
             let pixel = row / per_side * size.columns + column / per_side;
             let [down, right] = point.map(|at| (at as f64 + 0.5) / per_side as f64);

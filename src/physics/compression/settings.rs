@@ -18,6 +18,16 @@ pub struct PronyTerm {
     pub time_s: f64,
 }
 
+/// What steers a design toward a curve.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum GuidanceGradient {
+    /// The [`super::Sensitivity`] of the whole curve, from a forward run.
+    Shape,
+    /// The error's derivative by the particles' masses, from a backward run.
+    Adjoint,
+}
+
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct CompressionSettings {
@@ -45,6 +55,7 @@ pub struct CompressionSettings {
     pub adjoint_damping_per_s: f64,
     pub coarse_particles_per_side: usize,
     pub coarse_cell_pixels: f64,
+    pub guidance_gradient: GuidanceGradient,
     pub guidance_courant: f64,
     pub guidance_adjoint_damping_per_s: f64,
     pub guidance_start_time: f64,

@@ -1,59 +1,25 @@
 //! One MLS-MPM step, and its adjoint right below it. Lengths are in cells and times in steps.
 
 use super::Seed;
+use super::scene::{GROUND_ROW, PLATE_ROWS, Scene};
 use crate::error::{Error, Result};
 use crate::gpu::{Buffer, Gpu, Kernel};
 use crate::physics::upload;
 use crate::tensor::Tensor;
 
-/// The rows at and below this one are the ground.
-pub const GROUND_ROW: usize = 2;
-/// The rows of the plate that material can reach.
-pub const PLATE_ROWS: usize = 4;
-
-/// A Maxwell branch in shear and one in bulk, over one step.
-#[derive(Debug, Clone, Copy)]
-pub struct Relaxation {
-    pub shear_gain: f64,
-    pub shear_decay: f64,
-    pub bulk_gain: f64,
-    pub bulk_decay: f64,
-}
-
-/// The constants of a run. Moduli are squared Courant numbers.
-#[derive(Debug, Clone)]
-pub struct Scene {
-    pub columns: usize,
-    pub plate_start: f64,
-    pub plate_speed: f64,
-    pub shear: f64,
-    pub lame: f64,
-    /// At least one.
-    pub relaxations: Vec<Relaxation>,
-    /// The share of its velocity that damping leaves a node.
-    pub retention: f64,
-    /// The same for the extra damping of the adjoint.
-    pub adjoint_retention: f64,
-    pub friction: f64,
-    /// The mean damage above which two fields are separate; none for a single field.
-    pub min_contact_damage: Option<f64>,
-}
-
-impl Scene {
-    /// The row nearest the plate, which it holds with all above.
-    pub fn plate_row(&self, step: usize) -> usize {
-        (self.plate_start - self.plate_speed * step as f64).round() as usize
-    }
-
-    /// The rows in use at a step.
-    pub fn rows(&self, step: usize) -> usize {
-        self.plate_row(step) + PLATE_ROWS
-    }
-
-    /// The vectors of one particle's state.
-    pub fn stride(&self) -> usize {
-        3 + self.relaxations.len()
-    }
+/// A particle as `compression/observe.wgsl` reports it. Matrices are stored by columns.
+#[derive(Debug, Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub struct Observation {
+    pub position: [f32; 2],
+    pub mises: f32,
+    pub volume_ratio: f32,
+    pub elastic_energy: f32,
+    pub kinetic_energy: f32,
+    pub displacement: [f32; 2],
+    pub deformation_gradient: [[f32; 2]; 2],
+    /// Times the mass.
+    pub piola_stress: [[f32; 2]; 2],
 }
 
 /// What the adjoint of a step needs.
@@ -83,22 +49,31 @@ pub struct Cotangents {
 pub struct Stepper {
     pub scene: Scene,
     particles: usize,
-    origins: Tensor,
-    masses: Tensor,
-    traits: Tensor,
+    origins: Buffer,
+    masses: Buffer,
+    traits: Buffer,
     prony: Tensor,
     status: Buffer,
 }
 
 impl Stepper {
-    pub fn new(gpu: &Gpu, scene: Scene, seeds: &[Seed]) -> Self {
-        let table = |row: fn(&Seed) -> Vec<f64>| upload(gpu, &seeds.iter().flat_map(row).collect::<Vec<_>>());
+    /// For one list of seeds per design. All are filled up to one length, a multiple of four.
+    pub fn new(gpu: &Gpu, scene: Scene, designs: &[&[Seed]]) -> Self {
+        let gpu = &gpu.for_designs(designs.len());
+        let particles = designs.iter().map(|seeds| seeds.len().next_multiple_of(4)).fold(0, usize::max);
+        let table = |row: fn(&Seed) -> Vec<f64>| {
+            let list = |seeds: &&[Seed]| {
+                let filled = seeds.iter().chain(std::iter::repeat(&Seed::FILLER)).take(particles);
+                filled.flat_map(row).map(|value| value as f32).collect::<Vec<_>>()
+            };
+            gpu.upload_each(&designs.iter().map(list).collect::<Vec<_>>())
+        };
         let terms = scene
             .relaxations
             .iter()
             .flat_map(|term| [term.shear_gain, term.shear_decay, term.bulk_gain, term.bulk_decay]);
         Self {
-            particles: seeds.len(),
+            particles,
             origins: table(|seed| [seed.position, seed.damage_gradient].concat()),
             masses: table(|seed| vec![seed.mass]),
             traits: table(|seed| vec![seed.is_surface.into(), seed.is_loose.into()]),
@@ -136,6 +111,12 @@ impl Stepper {
         self.particle_kernel(name, state)
             .set("columns", self.scene.columns)
             .set("rows", self.scene.rows(step))
+    }
+
+    /// Runs one that also includes `compression/window.wgsl`.
+    fn run_tiled(&self, kernel: Kernel<'_>) {
+        const WORKGROUP: usize = 256;
+        kernel.set("particles", self.particles).run_groups(self.particles.div_ceil(WORKGROUP), WORKGROUP);
     }
 
     fn with_material<'a>(&'a self, kernel: Kernel<'a>) -> Kernel<'a> {
@@ -192,7 +173,12 @@ impl Stepper {
         let new_state = Tensor::allocate(gpu, state.shape());
         let transfer = |name| self.transfer(name, state, step).bind("partitions", partitions);
 
-        self.with_material(transfer("compression/p2g")).bind("sums", &record.sums).run(self.particles);
+        let p2g = |name| self.with_material(transfer(name)).bind("sums", &record.sums);
+        if gpu.is_software() {
+            p2g("compression/p2g_quads").run(self.particles / 4);
+        } else {
+            self.run_tiled(p2g("compression/p2g_tiled"));
+        }
         self.node_kernel("compression/grid_update", &record)
             .set("first_reaction", slot.index * PLATE_ROWS * self.scene.columns)
             .bind("velocities", &record.velocities)
@@ -218,13 +204,17 @@ impl Stepper {
             kernel.set("step", step).bind("magnitudes", &cotangents.magnitudes)
         };
 
-        transfer("compression/g2p_adjoint")
+        let pullback = transfer(gpu.by_schedule("compression/g2p_adjoint", "compression/g2p_adjoint_tiled"))
             .bind("prony", &self.prony)
             .bind("velocities", &record.velocities)
             .bind("by_new_state", &cotangents.state)
             .bind("by_state", &partial)
-            .bind("by_velocities", &by_velocities)
-            .run(self.particles);
+            .bind("by_velocities", &by_velocities);
+        if gpu.is_software() {
+            pullback.run(self.particles)
+        } else {
+            self.run_tiled(pullback)
+        }
         self.node_kernel("compression/grid_update_adjoint", record)
             .set("step", step)
             .set("by_reaction", by_reaction)
@@ -251,18 +241,19 @@ impl Stepper {
         }
     }
 
-    /// Eight floats per particle: see `compression/observe.wgsl`.
-    pub fn observe(&self, state: &Tensor) -> Result<Vec<f32>> {
-        let output = Tensor::allocate(self.gpu(), &[self.particles, 8]);
+    /// Each design's particles, with the fillers last.
+    pub fn observe(&self, state: &Tensor) -> Result<Vec<Vec<Observation>>> {
+        let output = Tensor::allocate(self.gpu(), &[self.particles, size_of::<Observation>() / 4]);
         self.with_material(self.particle_kernel("compression/observe", state))
             .bind("output", &output)
             .run(self.particles);
-        output.read()
+        Ok(bytemuck::cast_slice(&output.read()?).chunks(self.particles).map(<[_]>::to_vec).collect())
     }
 
     /// Fails if any step so far has.
     pub fn check(&self) -> Result<()> {
-        let cause = match self.gpu().read(&self.status)?[0].to_bits().trailing_zeros() {
+        let status = self.gpu().read(&self.status)?.iter().fold(0, |all, bits| all | bits.to_bits());
+        let cause = match status.trailing_zeros() {
             0 => "the compression became unstable; lower compression.courant",
             1 => "a particle was crushed inside out; lower compression.courant or compression.travel_mm",
             2 => "the foam spread past the edge of the grid; raise compression.side_room",

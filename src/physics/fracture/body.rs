@@ -164,9 +164,9 @@ impl Body {
         let solution = system.solve(imbalance, tolerance)?;
         let mut effort = self.effort.get();
         if imbalance.size() == self.elastic_grid.floats() {
-            effort.elastic_iterations += solution.iterations;
+            effort.elastic_iterations += solution.iterations();
         } else {
-            effort.phase_iterations += solution.iterations;
+            effort.phase_iterations += solution.iterations();
             effort.sweeps += 1;
         }
         self.effort.set(effort);

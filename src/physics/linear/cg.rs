@@ -1,9 +1,10 @@
 //! Preconditioned conjugate gradients. The scalars stay on the device, and the host looks at the
-//! residual only between runs of steps.
+//! residual only between runs of steps. Each design of a batch stops at its own last step, so its
+//! solution does not depend on the others.
 
 use super::products::Lanes;
 use crate::error::{Error, Result};
-use crate::tensor::{Tensor, sum_rows};
+use crate::tensor::Tensor;
 
 const MAX_STEPS_BETWEEN_CHECKS: usize = 64;
 /// The kernel treats smaller products as zero.
@@ -35,9 +36,40 @@ pub struct Tolerance {
 
 pub struct Solution {
     pub vector: Tensor,
+    /// One per design.
+    pub progress: Vec<Progress>,
+}
+
+impl Solution {
+    /// Of the slowest design.
+    pub fn iterations(&self) -> usize {
+        self.progress.iter().map(|progress| progress.iterations).fold(0, usize::max)
+    }
+}
+
+/// How far one design has come. Norms are preconditioned.
+#[derive(Debug, Clone, Copy)]
+pub struct Progress {
     pub iterations: usize,
-    /// The preconditioned norm of the right-hand side.
+    /// Of the right-hand side.
     pub first_norm: f64,
+    norm: f64,
+    is_converged: bool,
+}
+
+impl Progress {
+    /// See `linear/cg_update.wgsl`.
+    fn decode(&[_, square, first_square, steps]: &[f32; 4]) -> Self {
+        let [norm, first_norm] = [square, first_square].map(|square| f64::from(square).abs().sqrt());
+        Self { iterations: steps.abs() as usize, first_norm, norm, is_converged: steps < 0.0 }
+    }
+
+    /// The steps that are left, at the rate so far.
+    fn steps_left(&self, tolerance: Tolerance) -> usize {
+        let goal = (tolerance.relative * self.first_norm).max(tolerance.absolute).max(NEGLIGIBLE.sqrt());
+        let rate = (self.first_norm / self.norm).ln().max(1e-9) / (self.iterations - 1) as f64;
+        ((self.norm / goal).ln() / rate).ceil() as usize
+    }
 }
 
 struct State {
@@ -68,37 +100,38 @@ pub fn conjugate_gradient(
     let (mut iterations, mut run) = (0, shortest_run + 1);
     loop {
         for _ in 0..run.min(tolerance.max_iterations - iterations) {
-            state = step(operator, preconditioner, &state);
+            state = step(operator, preconditioner, &state, tolerance);
             iterations += 1;
         }
-        let progress = state.progress.read()?;
-        let [norm, first_norm] = [progress[1], progress[2]].map(|square| f64::from(square).abs().sqrt());
-        let goal = (tolerance.relative * first_norm).max(tolerance.absolute).max(NEGLIGIBLE.sqrt());
-        if !progress.iter().all(|value| value.is_finite()) {
+        let values = state.progress.read()?;
+        if !values.iter().all(|value| value.is_finite()) {
             return Err(Error::Numerical(
                 "the linear solver met a non-finite value; the material settings are too extreme".into(),
             ));
         }
-        if norm <= goal {
-            return Ok(Solution { vector: state.solution, iterations, first_norm });
-        }
+        let progress: Vec<Progress> = values.as_chunks().0.iter().map(Progress::decode).collect();
+        let pending = progress.iter().filter(|progress| !progress.is_converged);
+        let Some(slowest) = pending.max_by_key(|progress| progress.steps_left(tolerance)) else {
+            return Ok(Solution { vector: state.solution, progress });
+        };
         if iterations >= tolerance.max_iterations {
             return Err(Error::Numerical(format!(
                 "the linear solver did not converge in {iterations} iterations (residual {:.1e} of its start); raise {}",
-                norm / first_norm,
+                slowest.norm / slowest.first_norm,
                 tolerance.setting
             )));
         }
-        // Aim the next check at where the rate so far says the goal will be met, but no further
-        // than doubles the work: CG tends to speed up.
-        let rate = (first_norm / norm).ln().max(1e-9) / (iterations - 1) as f64;
-        run = (((norm / goal).ln() / rate).ceil() as usize)
-            .min(iterations)
-            .clamp(shortest_run, MAX_STEPS_BETWEEN_CHECKS);
+        // The next check is no further off than doubles the work: CG tends to speed up.
+        run = slowest.steps_left(tolerance).min(iterations).clamp(shortest_run, MAX_STEPS_BETWEEN_CHECKS);
     }
 }
 
-fn step(operator: &dyn Operator, preconditioner: &dyn Preconditioner, state: &State) -> State {
+fn step(
+    operator: &dyn Operator,
+    preconditioner: &dyn Preconditioner,
+    state: &State,
+    tolerance: Tolerance,
+) -> State {
     let gpu = state.residual.gpu();
     let lanes = Lanes::new(gpu, state.residual.size());
     let preconditioned = preconditioner.precondition(&state.residual);
@@ -113,11 +146,12 @@ fn step(operator: &dyn Operator, preconditioner: &dyn Preconditioner, state: &St
             .bind("applied_direction", &state.applied_direction)
     };
 
-    let mut sums = gpu.allocate(4 * lanes.count);
-    kernel("linear/cg_products").bind("sums", &sums).run(lanes.count);
-    // A software adapter has so few lanes that each can add the sums itself, and save a dispatch.
-    if gpu.by_schedule(false, true) {
-        sums = sum_rows(&sums, 1, 4);
+    // So few partial sums are left that every lane of the update can add them up, and save a dispatch.
+    let sums = gpu.allocate(4 * gpu.by_schedule(lanes.count, lanes.count / Lanes::WORKGROUP));
+    if gpu.is_software() {
+        kernel("linear/cg_products").bind("sums", &sums).run(lanes.count);
+    } else {
+        kernel("linear/cg_products_tiled").bind("sums", &sums).run_groups(sums.size() / 4, Lanes::WORKGROUP);
     }
 
     let vector = || Tensor::allocate(gpu, state.residual.shape());
@@ -130,6 +164,8 @@ fn step(operator: &dyn Operator, preconditioner: &dyn Preconditioner, state: &St
     };
     kernel("linear/cg_update")
         .set("partial_sums", sums.size() / 4)
+        .set("relative_square", tolerance.relative.powi(2))
+        .set("absolute_square", tolerance.absolute.powi(2).max(NEGLIGIBLE))
         .bind("sums", &sums)
         .bind("solution", &state.solution)
         .bind("progress", &state.progress)

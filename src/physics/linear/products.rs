@@ -12,8 +12,16 @@ pub(super) struct Lanes {
 }
 
 impl Lanes {
+    /// On a GPU, the lanes are whole workgroups of this size.
+    pub const WORKGROUP: usize = 256;
+    const MAX_WORKGROUPS: usize = 128;
+
     pub fn new(gpu: &Gpu, floats: usize) -> Self {
-        Self { floats, count: gpu.by_schedule(floats.isqrt() / 24 * 8, floats / 16).max(16) }
+        let workgroups = floats.div_ceil(4 * Self::WORKGROUP).min(Self::MAX_WORKGROUPS);
+        Self {
+            floats,
+            count: gpu.by_schedule((floats.isqrt() / 24 * 8).max(16), workgroups * Self::WORKGROUP),
+        }
     }
 
     pub fn kernel<'a>(self, gpu: &'a Gpu, name: &'static str) -> Kernel<'a> {
@@ -24,7 +32,7 @@ impl Lanes {
     }
 }
 
-/// The inner product of each pair, with one readback for all.
+/// The inner product of each pair, one design after another, with one readback for all.
 pub fn inner_products(pairs: &[[&Tensor; 2]]) -> Result<Vec<f64>> {
     let gpu = pairs[0][0].gpu();
     let longest = Lanes::new(gpu, pairs.iter().map(|[first, _]| first.size()).fold(0, usize::max));
@@ -37,11 +45,14 @@ pub fn inner_products(pairs: &[[&Tensor; 2]]) -> Result<Vec<f64>> {
             kernel.set("column", column).set("columns", columns).bind("first", first).bind("second", second);
         kernel.bind("sums", &sums).run(longest.count);
     }
-    if gpu.by_schedule(false, true) {
+    if !gpu.is_software() {
         sums = sum_rows(&sums, 1, columns);
     }
-    let sums = gpu.read(&sums)?;
-    Ok((0..pairs.len())
-        .map(|column| sums[column..].iter().step_by(columns).copied().map(f64::from).sum())
+    let total =
+        |table: &[f32], column: usize| table[column..].iter().step_by(columns).copied().map(f64::from).sum();
+    let tables = gpu.read(&sums)?;
+    Ok(tables
+        .chunks(sums.size())
+        .flat_map(|table| (0..pairs.len()).map(|column| total(table, column)))
         .collect())
 }

@@ -27,6 +27,11 @@ impl Grid {
         if self.unknowns == 1 { 12 } else { 36 }
     }
 
+    /// The length of a matrix on this grid.
+    pub fn matrix_floats(self) -> usize {
+        self.floats_per_stencil() * self.nodes()
+    }
+
     /// Fails if a matrix on this grid would not fit a binding.
     pub fn check_size(self) -> Result<()> {
         let limit = MAX_BUFFER_FLOATS / self.floats_per_stencil();
@@ -71,7 +76,7 @@ pub struct Stencil {
 impl Stencil {
     /// Runs a kernel that includes `linear/stencil_out.wgsl`.
     pub fn assemble(grid: Grid, kernel: Kernel<'_>) -> Self {
-        let blocks = kernel.gpu().allocate(grid.floats_per_stencil() * grid.nodes());
+        let blocks = kernel.gpu().allocate(grid.matrix_floats());
         let weights = Tensor::allocate(kernel.gpu(), &[grid.floats()]);
         kernel.bind("new_stencil", &blocks).bind("weights", &weights).run(grid.nodes());
         Self { grid, blocks, weights }

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::linear::{Grid, Preconditioning, Stencil, System, Tolerance, inner_products};
 use super::{read, size_of, upload};
 use crate::error::{Result, require};
+use crate::foam::Size;
 use crate::gpu::Kernel;
 use crate::range::within;
 use crate::tensor::Tensor;
@@ -64,72 +65,113 @@ pub struct Conduction {
 struct Conductor<'a> {
     settings: &'a ThermalSettings,
     grid: Grid,
-    density: &'a Tensor,
+    /// Of a batch of designs.
+    density: Tensor,
     /// The unit of conductivity on the device.
     k_unit: f64,
 }
 
+/// A batch's temperatures, and what follows from them. Lists have one entry per design.
+struct Field {
+    temperature: Tensor,
+    /// Through the top.
+    flows: Vec<f64>,
+    /// The flow's derivative by each pixel's conductivity.
+    squared_gradients: Tensor,
+    iterations: Vec<usize>,
+}
+
 /// The effective conductivity of a [rows, columns] density.
 pub fn conduct(settings: &ThermalSettings, density: &Tensor) -> Result<Conduction> {
-    let (gpu, cells) = (density.gpu(), size_of(density));
-    let grid = Grid { cells, unknowns: 1 };
-    grid.check_size()?;
-    let conductor = Conductor { settings, grid, density, k_unit: settings.bounds()[1] };
-    let system =
-        System::new(Stencil::assemble(grid, conductor.kernel("thermal/matrix")), settings.preconditioner);
+    Ok(conduct_each(settings, std::slice::from_ref(density))?.remove(0))
+}
 
-    let profile = (0..grid.nodes()).map(|node| 1.0 - (node / (cells.columns + 1)) as f64 / cells.rows as f64);
-    let mut temperature = upload(gpu, &profile.collect::<Vec<_>>());
-    let (mut flow, mut squared_gradients) = conductor.heat_flow(&temperature)?;
-    let mut iterations = 0;
-    for _ in 0..MAX_PASSES {
-        // The squared norm is about the error in the flow, which is quadratic in the temperature's.
-        let absolute = settings.tolerance * flow.sqrt();
-        let tolerance = Tolerance {
-            relative: 1e-6,
-            absolute,
-            max_iterations: settings.max_iterations,
-            setting: "thermal.max_iterations",
-        };
-        let imbalance = grid.vector(conductor.kernel("thermal/imbalance").bind("temperature", &temperature));
-        let correction = system.solve(&imbalance, tolerance)?;
-        iterations += correction.iterations;
-        temperature = temperature.plus(&correction.vector);
-        (flow, squared_gradients) = conductor.heat_flow(&temperature)?;
-        if correction.first_norm <= 10.0 * absolute {
-            break;
+/// The same for densities of one size. Where the schedule allows, they share their dispatches.
+pub fn conduct_each(settings: &ThermalSettings, densities: &[Tensor]) -> Result<Vec<Conduction>> {
+    let grid = Grid { cells: size_of(&densities[0]), unknowns: 1 };
+    grid.check_size()?;
+    let mut runs = Vec::new();
+    for batch in densities.chunks(densities[0].gpu().most_designs(grid.matrix_floats())) {
+        let conductor =
+            Conductor { settings, grid, density: Tensor::stack(batch), k_unit: settings.bounds()[1] };
+        let Field { temperature, flows, squared_gradients, iterations } = conductor.solve()?;
+        let aspect = grid.cells.rows as f64 / grid.cells.columns as f64;
+        let gain = (settings.k_solid - settings.k_void) * aspect;
+        for (design, density) in batch.iter().enumerate() {
+            let (k_eff, squares) =
+                (flows[design] * conductor.k_unit * aspect, squared_gradients.of_design(design));
+            let adjoint = move |cotangent: &Tensor| Ok(squares.scale(gain * read(cotangent)?[0]));
+            runs.push(Conduction {
+                k_eff,
+                response: upload(density.gpu(), &[k_eff]).record_unary(density, adjoint),
+                temperature: temperature.of_design(design),
+                iterations: iterations[design],
+            });
         }
     }
-
-    let aspect = cells.rows as f64 / cells.columns as f64;
-    let k_eff = flow * conductor.k_unit * aspect;
-    let gain = (settings.k_solid - settings.k_void) * aspect;
-    let adjoint = move |cotangent: &Tensor| Ok(squared_gradients.scale(gain * read(cotangent)?[0]));
-    Ok(Conduction {
-        k_eff,
-        response: upload(gpu, &[k_eff]).record_unary(density, adjoint),
-        temperature,
-        iterations,
-    })
+    Ok(runs)
 }
 
 impl Conductor<'_> {
     fn kernel(&self, name: &'static str) -> Kernel<'_> {
-        let kernel = self.grid.kernel(self.density.gpu(), name).bind("density", self.density);
+        let kernel = self.grid.kernel(self.density.gpu(), name).bind("density", &self.density);
         kernel
             .set("k_void", self.settings.k_void / self.k_unit)
             .set("k_solid", self.settings.k_solid / self.k_unit)
     }
 
-    /// The flow through the top, and its derivative by each pixel's conductivity.
-    fn heat_flow(&self, temperature: &Tensor) -> Result<(f64, Tensor)> {
+    fn solve(&self) -> Result<Field> {
+        let Self { settings, grid, .. } = *self;
+        let gpu = self.density.gpu();
+        let system =
+            System::new(Stencil::assemble(grid, self.kernel("thermal/matrix")), settings.preconditioner);
+        let Size { rows, columns } = grid.cells;
+        let profile: Vec<f32> =
+            (0..grid.nodes()).map(|node| 1.0 - (node / (columns + 1)) as f32 / rows as f32).collect();
+        let profiles = Tensor::new(gpu.upload_each(&vec![profile; gpu.designs()]), &[grid.nodes()]);
+        let mut field = self.field(profiles, vec![0; gpu.designs()])?;
+        let tolerance = Tolerance {
+            relative: 1e-6,
+            absolute: settings.tolerance,
+            max_iterations: settings.max_iterations,
+            setting: "thermal.max_iterations",
+        };
+        let mut is_open = vec![true; gpu.designs()];
+        for _ in 0..MAX_PASSES {
+            // The squared norm is about the error in the flow, so the flow is its unit. A design
+            // that is done gets zeros.
+            let scaled = |vector: &Tensor, power: f64| {
+                let factor =
+                    |(flow, &is_open): (&f64, &bool)| [if is_open { flow.powf(power) as f32 } else { 0.0 }];
+                let factors: Vec<_> = field.flows.iter().zip(&is_open).map(factor).collect();
+                let factors = Tensor::new(gpu.upload_each(&factors), &[1]);
+                vector.reshape(&[1, grid.nodes()]).scale_images(&factors).reshape(&[grid.nodes()])
+            };
+            let imbalance =
+                grid.vector(self.kernel("thermal/imbalance").bind("temperature", &field.temperature));
+            let correction = system.solve(&scaled(&imbalance, -0.5), tolerance)?;
+            let temperature = field.temperature.plus(&scaled(&correction.vector, 0.5));
+            for (design, progress) in correction.progress.iter().enumerate() {
+                field.iterations[design] += if is_open[design] { progress.iterations } else { 0 };
+                is_open[design] = progress.first_norm > 10.0 * tolerance.absolute;
+            }
+            field = self.field(temperature, field.iterations)?;
+            if !is_open.contains(&true) {
+                break;
+            }
+        }
+        Ok(field)
+    }
+
+    fn field(&self, temperature: Tensor, iterations: Vec<usize>) -> Result<Field> {
         let [squares, conductivities] =
             [(); 2].map(|()| Tensor::allocate(self.density.gpu(), self.density.shape()));
         let kernel = self
             .kernel("thermal/energy")
-            .bind("temperature", temperature)
+            .bind("temperature", &temperature)
             .bind("squared_gradients", &squares);
         kernel.bind("conductivities", &conductivities).run(squares.size());
-        Ok((inner_products(&[[&squares, &conductivities]])?[0], squares))
+        let flows = inner_products(&[[&squares, &conductivities]])?;
+        Ok(Field { temperature, flows, squared_gradients: squares, iterations })
     }
 }

@@ -1,0 +1,50 @@
+//! An error that is the RMS of several differences, with the slope of each. Knowing them apart, a
+//! step can mend one part of a curve without spoiling another.
+
+use std::array::from_fn;
+
+use crate::dense::solve_positive_definite;
+use crate::physics::compression::{SPANS, Spans};
+
+/// Keeps a step from chasing the combinations that the pixels can hardly move, as a share of the
+/// mean stiffness.
+const DAMPING: f64 = 0.1;
+/// At 1, each residual is damped by its own stiffness instead, as Marquardt proposed. At 0, the
+/// start of a curve would be neglected, since the pixels move it far less than its end.
+const EVENNESS: f64 = 0.6;
+
+/// In the unit of the objective's value.
+#[derive(Clone)]
+pub struct Residuals {
+    pub values: Spans,
+    /// By each pixel's density.
+    pub slopes: Vec<Spans>,
+}
+
+pub fn mean_product(a: &Spans, b: &Spans) -> f32 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum::<f32>() / SPANS as f32
+}
+
+impl Residuals {
+    /// Of the RMS.
+    pub fn gradient(&self) -> Vec<f32> {
+        let rms = mean_product(&self.values, &self.values).sqrt().max(1e-12);
+        self.slopes.iter().map(|slopes| mean_product(slopes, &self.values) / rms).collect()
+    }
+
+    /// The damped Gauss-Newton step, in variables that move each density at these rates.
+    pub fn step(&self, rates: &[f64]) -> Vec<f64> {
+        let row = |pixel: usize| self.slopes[pixel].map(|slope| f64::from(slope) * rates[pixel]);
+        let mut gram = [[0.0; SPANS]; SPANS];
+        for row in (0..rates.len()).map(row) {
+            gram = from_fn(|i| from_fn(|j| gram[i][j] + row[i] * row[j]));
+        }
+        let mean = (0..SPANS).map(|i| gram[i][i]).sum::<f64>() / SPANS as f64;
+        let ridge = |i: usize| DAMPING * mean * (gram[i][i] / mean).powf(EVENNESS);
+        let entry = |i: usize, j: usize| gram[i][j] + if i == j { ridge(i) } else { 0.0 };
+        let weights = solve_positive_definite(entry, &self.values.map(f64::from)).unwrap_or_default();
+        (0..rates.len())
+            .map(|pixel| -row(pixel).iter().zip(&weights).map(|(a, b)| a * b).sum::<f64>())
+            .collect()
+    }
+}

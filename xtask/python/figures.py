@@ -1,0 +1,109 @@
+"""Draws a figure of the docs: `figures.py NAME OUT.png`.
+
+`cargo xtask reproduce` runs it among its results.
+"""
+
+import json
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure, SubFigure
+from matplotlib.image import imread
+from numpy.typing import NDArray
+
+Foam = NDArray[np.uint8]
+CURVES = ["hyperelastic", "linear", "plateau", "buckling"]
+
+
+def files(series: str, ending: str) -> list[Path]:
+    """One for each design of a series, in their order."""
+    paths = Path().glob(f"{series}-[0-9]/foam-[0-9][0-9][0-9]{ending}")
+    return sorted(paths, key=lambda path: path.name)
+
+
+def foams(series: str) -> list[Foam]:
+    return [np.load(path) for path in files(series, ".npy")]
+
+
+def show(axes: Axes, foam: Foam, colour: str = "0.6") -> None:
+    axes.imshow(foam, cmap="gray_r", vmin=0, vmax=1, interpolation="nearest")
+    axes.set(xticks=[], yticks=[])
+    for spine in axes.spines.values():
+        spine.set(color=colour, linewidth=1.5)
+
+
+def sheet(figure: Figure | SubFigure, rows: dict[str, list[Foam]]) -> None:
+    columns = max(map(len, rows.values()))
+    grid = figure.add_gridspec(len(rows), columns)
+    for row, (label, images) in enumerate(rows.items()):
+        for column, foam in enumerate(images):
+            axes = figure.add_subplot(grid[row, column])
+            show(axes, foam)
+            axes.set_ylabel(label if column == 0 else "")
+
+
+def blank(width_inches: float, height_inches: float) -> Figure:
+    return Figure(figsize=(width_inches, height_inches), layout="constrained")
+
+
+def prior() -> Figure:
+    figure = blank(11, 3.4)
+    training, samples = list(np.load("training.npy")[:10]), foams("prior")
+    rows = {"Training": training, "Samples 0-9": samples[:10], "10-19": samples[10:20]}
+    sheet(figure, rows)
+    return figure
+
+
+def thermal() -> Figure:
+    figure = blank(7, 4.2)
+    sheet(figure, {f"k = {k}": foams(f"thermal-{k}") for k in (10, 30, 60)})
+    return figure
+
+
+def energy() -> Figure:
+    figure = blank(7, 2.8)
+    sheet(figure, {"foam-wgpu": foams("energy"), "Plain recipe": foams("plain-energy")})
+    return figure
+
+
+def curve() -> Figure:
+    figure = blank(11, 7.5)
+    for row, name in zip(np.ravel(figure.subfigures(len(CURVES))), CURVES):
+        left, right = row.subfigures(1, 2, width_ratios=[1, 2.4])
+        plot = left.subplots()
+        for path in files(f"curve-{name}", "-compression.csv"):
+            plot.plot(*np.loadtxt(path, delimiter=",", skiprows=1).T, linewidth=0.8)
+        target: dict[str, Any] = json.loads(Path(f"target-{name}.json").read_text())
+        plot.plot(target["displacement_mm"], target["target_force_n"], "k--")
+        plot.text(0.04, 0.85, name, transform=plot.transAxes)
+        plot.set(xlabel="Displacement (mm)", ylabel="Force (N)")
+        designs = foams(f"curve-{name}")
+        for index, axes in enumerate(right.subplots(1, len(designs))):
+            show(axes, designs[index], f"C{index}")
+    return figure
+
+
+def designs() -> Figure:
+    paths = [
+        files("thermal-30", "-temperature.png")[0],
+        files("energy", "-crack.png")[0],
+        files("curve-plateau", "-stress.png")[0],
+    ]
+    pictures = [imread(path) for path in paths]
+    widths = [picture.shape[1] / picture.shape[0] for picture in pictures]
+    figure = blank(3 * sum(widths), 3)
+    for axes, picture in zip(figure.subplots(1, 3, width_ratios=widths), pictures):
+        axes.imshow(picture)
+        axes.set_axis_off()
+    return figure
+
+
+FIGURES: list[Callable[[], Figure]] = [prior, thermal, energy, curve, designs]
+
+if __name__ == "__main__":
+    draw = next(figure for figure in FIGURES if figure.__name__ == sys.argv[1])
+    draw().savefig(sys.argv[2], dpi=90, metadata={"Software": None})
