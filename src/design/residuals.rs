@@ -40,11 +40,32 @@ impl Residuals {
             gram = from_fn(|i| from_fn(|j| gram[i][j] + row[i] * row[j]));
         }
         let mean = (0..SPANS).map(|i| gram[i][i]).sum::<f64>() / SPANS as f64;
-        let ridge = |i: usize| DAMPING * mean * (gram[i][i] / mean).powf(EVENNESS);
+        let ridge = |i: usize| DAMPING * mean * (gram[i][i] / mean).max(1e-9).powf(EVENNESS);
         let entry = |i: usize, j: usize| gram[i][j] + if i == j { ridge(i) } else { 0.0 };
         let weights = solve_positive_definite(entry, &self.values.map(f64::from)).unwrap_or_default();
         (0..rates.len())
             .map(|pixel| -row(pixel).iter().zip(&weights).map(|(a, b)| a * b).sum::<f64>())
             .collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_step_mends_stiff_and_soft_residuals_alike_and_spares_held_pixels() {
+        // Pixel i moves residual i alone, by a stiffness that varies tenfold.
+        let stiffness = |span: usize| 1.0 + 9.0 * span as f32 / SPANS as f32;
+        let slopes =
+            (0..SPANS).map(|pixel| from_fn(|span| if span == pixel { stiffness(span) } else { 0.0 }));
+        let residuals = Residuals { values: [2.0; SPANS], slopes: slopes.collect() };
+        let rates: Vec<f64> = (0..SPANS).map(|pixel| if pixel == 3 { 0.0 } else { 0.5 }).collect();
+        let step = residuals.step(&rates);
+        assert_eq!(step[3], 0.0);
+        for span in (0..SPANS).filter(|&span| span != 3) {
+            let left = 2.0 + step[span] * rates[span] * f64::from(stiffness(span));
+            assert!((0.0..0.7).contains(&left), "{left} is left of span {span}");
+        }
     }
 }

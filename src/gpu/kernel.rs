@@ -157,7 +157,18 @@ fn choose_paths(gpu: &Gpu, shader: &Shader, buffers: &[&Buffer]) -> Vec<ReadPath
         _ if take(&mut images_left) => ReadPath::Image,
         _ => ReadPath::Texture,
     };
-    shader.bindings.iter().zip(buffers).map(path).collect()
+    let paths: Vec<ReadPath> = shader.bindings.iter().zip(buffers).map(path).collect();
+    // A mirror has one layout at a time, so a buffer that is bound twice takes one path.
+    let is_sampled = |buffer: &Buffer| {
+        paths
+            .iter()
+            .zip(buffers)
+            .any(|(&path, other)| path == ReadPath::Texture && other.slot().id == buffer.slot().id)
+    };
+    let agreed = |(&path, buffer): (&ReadPath, &&Buffer)| {
+        if path == ReadPath::Image && is_sampled(buffer) { ReadPath::Texture } else { path }
+    };
+    paths.iter().zip(buffers).map(agreed).collect()
 }
 
 impl AsRef<Buffer> for Buffer {

@@ -2,10 +2,10 @@ use serde_json::{Value, json};
 
 use crate::support::{Workspace, csv_column, each, number};
 
-const SMALL: &str = "--size 32 --set sampling.steps=20";
-const RAW: &str = "--set finishing.landing_rounds=0 --set finishing.polish_rounds=0";
+pub const SMALL: &str = "--size 32 --set sampling.steps=20";
+pub const RAW: &str = "--set finishing.landing_rounds=0 --set finishing.polish_rounds=0";
 
-fn mean(values: &[f64]) -> f64 {
+pub fn mean(values: &[f64]) -> f64 {
     values.iter().sum::<f64>() / values.len() as f64
 }
 
@@ -115,26 +115,6 @@ fn a_failed_solve_is_counted_while_sampling_and_an_error_in_the_check() {
         "sample --objective curve --target soft.csv {SMALL} {RAW} {unstable} --out steps"
     ));
     assert!(each(&result, "failed_steps")[0] > 0.0 && notes.contains("unguided"), "{notes}");
-}
-
-#[test]
-fn guidance_lowers_the_curve_error() {
-    let work = Workspace::new(&[]);
-    work.write("curve.csv", "Displacement (mm);Force (kN)\n0;0\n3;0,05\n8;0,11\n");
-    let result = work
-        .json(&format!("sample --objective curve --target curve.csv {SMALL} --count 2 {RAW} --out guided"));
-    work.json(&format!("sample {SMALL} --count 2 --out plain"));
-    let plain = [0, 1].map(|index| number(&work.json(&format!("simulate compression plain/foam-00{index}.npy --target curve.csv"))["rmse_percent"]));
-    assert!(
-        mean(&each(&result, "rmse_percent")) < 0.7 * mean(&plain),
-        "{:?} against {plain:?}",
-        each(&result, "rmse_percent")
-    );
-    assert_eq!(csv_column(&work.text("guided/foam-000-compression.csv"), 0)[100], 8.0);
-    assert!(work.text("guided/foam-000-compression.svg").contains("target"));
-
-    work.write("hard.csv", "displacement,force\n0,0\n3,5000\n");
-    work.fails("sample --objective curve --target hard.csv --size 32 --out hard", 2, "solid block");
 }
 
 #[test]
@@ -264,4 +244,28 @@ fn the_report_is_ranked_self_contained_and_keeps_text_as_text() {
     assert!(!work.text("again/report.html").contains("<script"));
     work.write("run/result.json", work.text("run/result.json").replace("foam-000.png", "../outside.png"));
     work.fails("report run --out escape", 2, "not a design's file");
+}
+
+#[test]
+fn a_gpus_batches_give_the_foams_of_single_designs() {
+    let work = Workspace::new(&[]);
+    let command = "sample --objective thermal --target 25 --size 16 --set sampling.steps=10 --set device.schedule=hardware";
+    let batch = work.json(&format!("{command} --count 3 --out batch"));
+    let single = work.json(&format!("{command} --only 1 --out single"));
+    assert!(batch["designs"][1] == single["designs"][0] && batch["designs"][1]["met"] == true);
+    assert_eq!(work.read("batch/foam-001-history.csv"), work.read("single/foam-001-history.csv"));
+}
+
+#[test]
+fn a_run_stored_without_the_newer_keys_resumes() {
+    let work = Workspace::new(&[]);
+    work.json(&format!("sample --volume-fraction 0.5 {SMALL} --out run"));
+    for (file, table, key) in
+        [("order", "/settings/sampling", "cooling"), ("foam-000", "/goals/0", "solver_calls")]
+    {
+        let mut stored: Value = serde_json::from_str(&work.text(&format!("run/{file}.json"))).unwrap();
+        stored.pointer_mut(table).unwrap().as_object_mut().unwrap().remove(key).unwrap();
+        work.write(&format!("run/{file}.json"), stored.to_string());
+    }
+    assert_eq!(each(&work.json("sample --resume --count 2 --out run"), "volume_fraction"), [0.5; 2]);
 }

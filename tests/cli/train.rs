@@ -106,3 +106,13 @@ fn a_non_finite_loss_is_an_error() {
         "not finite",
     );
 }
+
+#[test]
+fn a_model_file_of_version_1_loads() {
+    let work = Workspace::new(&["model_header_v1.json"]);
+    let header = work.read("model_header_v1.json");
+    let weights = vec![0; 2 * 645_444];
+    work.write("old.safetensors", [&(header.len() as u64).to_le_bytes()[..], &header, &weights].concat());
+    let result = work.json("sample --model old.safetensors --set sampling.steps=10 --out old");
+    assert_eq!((&result["size"]["rows"], work.array::<u8>("old/foam-000.npy").len()), (&64.into(), 64 * 64));
+}

@@ -29,9 +29,9 @@ fn whole_networks_match_their_twin_and_its_finite_differences() {
     ];
     let like_paper =
         ["network.space_to_depth=false", "network.skips=every_block", "network.blocks_per_level=2"];
-    let gpu = gpu();
-    for (changes, shape) in
-        [(tiny.to_vec(), [2, 8, 16, 1]), ([&tiny[..], &like_paper].concat(), [2, 4, 4, 1])]
+    let cases = [(tiny.to_vec(), [2, 8, 16, 1]), ([&tiny[..], &like_paper].concat(), [2, 4, 4, 1])];
+    for (gpu, (changes, shape)) in
+        both_schedules().into_iter().flat_map(|gpu| cases.clone().map(|case| (gpu.clone(), case)))
     {
         let architecture = settings(&changes).network;
         let network = UNet::new(&architecture);

@@ -1,0 +1,40 @@
+use crate::sample::{RAW, SMALL, mean};
+use crate::support::{Workspace, csv_column, each, number};
+
+const CURVE: &str = "Displacement (mm);Force (kN)\n0;0\n3;0,05\n8;0,11\n";
+
+#[test]
+fn both_kinds_of_guidance_lower_the_curve_error() {
+    let work = Workspace::new(&[]);
+    work.write("curve.csv", CURVE);
+    work.json(&format!("sample {SMALL} --count 2 --out plain"));
+    let plain = [0, 1].map(|index| number(&work.json(&format!("simulate compression plain/foam-00{index}.npy --target curve.csv"))["rmse_percent"]));
+    for kind in ["shape", "adjoint"] {
+        let flags =
+            format!("{SMALL} --count 2 {RAW} --set compression.guidance_gradient={kind} --out {kind}");
+        let errors =
+            each(&work.json(&format!("sample --objective curve --target curve.csv {flags}")), "rmse_percent");
+        assert!(mean(&errors) < 0.7 * mean(&plain), "{kind}: {errors:?} against {plain:?}");
+    }
+    assert_eq!(csv_column(&work.text("shape/foam-000-compression.csv"), 0)[100], 8.0);
+    assert!(work.text("shape/foam-000-compression.svg").contains("target"));
+
+    work.write("hard.csv", "displacement,force\n0,0\n3,5000\n");
+    work.fails("sample --objective curve --target hard.csv --size 32 --out hard", 2, "solid block");
+}
+
+#[test]
+fn flips_alone_fit_a_curve_and_count_their_solver_calls() {
+    let work = Workspace::new(&[]);
+    work.write("curve.csv", CURVE);
+    work.draw("grid.png", 32, |x, y| (x + 2) % 10 < 4 || (y + 2) % 10 < 3);
+    let before = number(&work.json("simulate compression grid.png --target curve.csv")["rmse_percent"]);
+    let flags = "--from grid.png --strength 0 --set finishing.polish_rounds=2 --set goals.curve_tolerance_percent=100";
+    let result = work.json(&format!("sample --objective curve --target curve.csv {flags} --out fitted"));
+    let (design, after) =
+        (&result["designs"][0], work.json("simulate compression fitted/foam-000.npy --target curve.csv"));
+    assert!(number(&design["rmse_percent"]) < 0.7 * before, "{design} against {before}");
+    assert!((number(&design["rmse_percent"]) - number(&after["rmse_percent"])).abs() < 1e-12);
+    assert_eq!(design["goals"][0]["solver_calls"], 7);
+    assert!(design["flaws"].as_array().unwrap().is_empty());
+}
