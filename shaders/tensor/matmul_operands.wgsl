@@ -24,31 +24,37 @@
 #sample b: vec4f
 #write c: vec4f
 
+fn start_of(product: u32, first: u32, image_step: u32, head_step: u32) -> u32 {
+    return first + product / heads * image_step + product % heads * head_step;
+}
+
+// Where the four stored rows of a block are.
+fn places(start: u32, pitch: u32, row: u32, column: u32, is_transposed: bool) -> vec4u {
+    return start + select(4 * row * pitch + column, 4 * column * pitch + row, is_transposed) + pitch * vec4u(0, 1, 2, 3);
+}
+
 // Blocks hold their rows as WGSL's columns, so the product A B is written `b * a`.
-fn block_of_a(product: u32, row: u32, column: u32) -> mat4x4f {
-    let start = a_first + product / heads * a_image + product % heads * a_head;
-    let at = start + select(4 * row * a_pitch + column, 4 * column * a_pitch + row, TRANSPOSE_A);
-    let block = mat4x4f(a(at), a(at + a_pitch), a(at + 2 * a_pitch), a(at + 3 * a_pitch));
-    if TRANSPOSE_A {
-        return transpose(block);
+fn oriented(stored: mat4x4f, is_transposed: bool) -> mat4x4f {
+    if is_transposed {
+        return transpose(stored);
     }
-    return block;
+    return stored;
+}
+
+fn block_of_a(product: u32, row: u32, column: u32) -> mat4x4f {
+    let at = places(start_of(product, a_first, a_image, a_head), a_pitch, row, column, TRANSPOSE_A);
+    return oriented(mat4x4f(a(at.x), a(at.y), a(at.z), a(at.w)), TRANSPOSE_A);
 }
 
 fn block_of_b(product: u32, row: u32, column: u32) -> mat4x4f {
-    let start = b_first + product / heads * b_image + product % heads * b_head;
-    let at = start + select(4 * row * b_pitch + column, 4 * column * b_pitch + row, TRANSPOSE_B);
-    let block = mat4x4f(b(at), b(at + b_pitch), b(at + 2 * b_pitch), b(at + 3 * b_pitch));
-    if TRANSPOSE_B {
-        return transpose(block);
-    }
-    return block;
+    let at = places(start_of(product, b_first, b_image, b_head), b_pitch, row, column, TRANSPOSE_B);
+    return oriented(mat4x4f(b(at.x), b(at.y), b(at.z), b(at.w)), TRANSPOSE_B);
 }
 
 fn store(product: u32, row: u32, column: u32, block: mat4x4f) {
-    let at = c_first + product / heads * c_image + product % heads * c_head + 4 * row * c_pitch + column;
-    c[at] = block[0] * scale;
-    c[at + c_pitch] = block[1] * scale;
-    c[at + 2 * c_pitch] = block[2] * scale;
-    c[at + 3 * c_pitch] = block[3] * scale;
+    let at = places(start_of(product, c_first, c_image, c_head), c_pitch, row, column, false);
+    c[at.x] = block[0] * scale;
+    c[at.y] = block[1] * scale;
+    c[at.z] = block[2] * scale;
+    c[at.w] = block[3] * scale;
 }
