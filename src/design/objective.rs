@@ -69,6 +69,8 @@ pub(crate) enum Use {
     Steer,
     /// The value alone, at full fidelity.
     Check,
+    /// The same, of a foam that is simply dropped if its solver fails.
+    Trial,
 }
 
 impl Request<'_> {

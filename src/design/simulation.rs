@@ -1,14 +1,17 @@
 //! Runs a solver on foams, and keeps what it found for pictures and files.
 
 use super::{Evaluation, TargetCurve};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::foam::Foam;
 use crate::gpu::Gpu;
 use crate::physics::Specimen;
-use crate::physics::compression::{Compression, CompressionSettings, Keep, compress_each};
+use crate::physics::compression::{Compression, CompressionSettings, Keep, OFF_GRID, compress_each};
 use crate::physics::fracture::{Fracture, FractureSettings, pull};
 use crate::physics::thermal::{Conduction, ThermalSettings, conduct_each};
 use crate::tensor::Tensor;
+
+/// Values of `compression.side_room` to fall back on.
+const WIDER_ROOMS: [f64; 2] = [2.0, 8.0];
 
 pub enum Simulation {
     Thermal(Conduction),
@@ -23,6 +26,8 @@ pub struct Crush<'a> {
     pub target: Option<&'a TargetCurve>,
     pub keep: Keep,
     pub wants_gradient: bool,
+    /// If a piece is thrown off the grid, the test runs again on a wider one.
+    pub may_widen: bool,
     /// The foam's curve at a higher fidelity, if known. The error is then taken from it, which
     /// removes this run's bias from the gradient's direction.
     pub exact_force_n: Option<&'a [f64]>,
@@ -40,6 +45,7 @@ impl<'a> Crush<'a> {
             target,
             keep: Keep { frames: true, sensitivity: false },
             wants_gradient,
+            may_widen: true,
             exact_force_n: None,
         }
     }
@@ -90,7 +96,18 @@ impl Simulation {
         let Crush { settings, target, keep, .. } = crush;
         let travel_mm = target.map_or(settings.travel_mm, TargetCurve::travel_mm);
         let (specimens, densities) = specimens(gpu, foams, crush.wants_gradient);
-        let runs = compress_each(&CompressionSettings { travel_mm, ..settings.clone() }, &densities, keep)?;
+        let mut settings = CompressionSettings { travel_mm, ..settings.clone() };
+        let runs = loop {
+            let wider = WIDER_ROOMS.into_iter().find(|&room| room > settings.side_room);
+            // A batch fails instead, or one foam would change the grid of the others.
+            match (
+                compress_each(&settings, &densities, keep),
+                wider.filter(|_| crush.may_widen && foams.len() == 1),
+            ) {
+                (Err(Error::Numerical(cause)), Some(room)) if cause == OFF_GRID => settings.side_room = room,
+                (outcome, _) => break outcome?,
+            }
+        };
         let evaluation = |(specimen, run): (Specimen, Compression)| {
             let force_n = crush.exact_force_n.unwrap_or(&run.curve.force_n);
             let (error, gradient) = match target {

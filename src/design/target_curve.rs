@@ -1,6 +1,7 @@
 //! A compression curve to match, and the distance from it.
 
 use super::brief::Canvas;
+use super::objective::Use;
 use super::residuals::Residuals;
 use super::{Crush, Evaluation, Request, Simulation, finish};
 use crate::error::{Error, Result, require};
@@ -79,7 +80,11 @@ impl TargetCurve {
         let Settings { compression, finishing, .. } = request.settings;
         let by_shape = compression.guidance_gradient == GuidanceGradient::Shape;
         let keep = Keep { frames: !request.wants_gradient(), sensitivity: by_shape };
-        let check = Crush { keep, ..Crush::new(compression, Some(self), false) };
+        let check = Crush {
+            keep,
+            may_widen: request.purpose == Use::Check,
+            ..Crush::new(compression, Some(self), false)
+        };
         let evaluations = if request.wants_gradient() {
             // Grey walls do not buckle or touch as real ones do. So an estimate is simulated as
             // the foam that it would become, and the gradient is passed straight through.

@@ -38,3 +38,17 @@ fn flips_alone_fit_a_curve_and_count_their_solver_calls() {
     assert_eq!(design["goals"][0]["solver_calls"], 7);
     assert!(design["flaws"].as_array().unwrap().is_empty());
 }
+
+#[test]
+fn a_foam_that_leaves_the_grid_is_still_delivered_and_simulated() {
+    let work = Workspace::new(&[]);
+    work.write("curve.csv", CURVE);
+    work.draw("grid.png", 32, |x, y| x % 7 < 4 || y % 7 < 4);
+    let cramped = "--target curve.csv --set compression.side_room=0";
+    let result = work
+        .json(&format!("sample --objective curve {cramped} --from grid.png --strength 0.21 {RAW} --out run"));
+    assert!(each(&result, "failed_steps")[0] > 0.0, "guidance keeps the narrow grid, and must have left it");
+    let simulated =
+        number(&work.json(&format!("simulate compression run/foam-000.npy {cramped}"))["rmse_percent"]);
+    assert!((each(&result, "rmse_percent")[0] - simulated).abs() < 1e-9);
+}

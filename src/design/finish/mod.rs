@@ -67,7 +67,7 @@ pub(super) fn finish(
         starts.push(start);
         landers.push(lander);
     }
-    let checks = check(shapes, requirements, request).into_iter().zip(landers);
+    let checks = check(shapes, requirements, request, Use::Check).into_iter().zip(landers);
     let mut polishers =
         checks.map(|(checked, lander)| Ok(Polisher::new(lander, checked?))).collect::<Result<Vec<_>>>()?;
     loop {
@@ -82,7 +82,7 @@ pub(super) fn finish(
         if busy.is_empty() {
             break;
         }
-        for (polisher, outcome) in busy.into_iter().zip(check(trials, requirements, request)) {
+        for (polisher, outcome) in busy.into_iter().zip(check(trials, requirements, request, Use::Trial)) {
             polisher.judge(outcome)?;
         }
     }
@@ -99,10 +99,11 @@ fn check<'a>(
     shapes: Vec<Shape<'a>>,
     requirements: &[Requirement],
     request: Request<'_>,
+    purpose: Use,
 ) -> Vec<Result<Checked<'a>>> {
     let foams: Vec<Foam> = shapes.iter().map(Shape::foam).collect();
     let evaluations =
-        |requirement: &Requirement| requirement.evaluate_each(&foams, request, Use::Check).into_iter();
+        |requirement: &Requirement| requirement.evaluate_each(&foams, request, purpose).into_iter();
     let mut by_goal: Vec<_> = requirements.iter().map(evaluations).collect();
     let checked = |shape| {
         let outcomes: Vec<_> = by_goal.iter_mut().filter_map(Iterator::next).collect();

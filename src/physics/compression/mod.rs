@@ -19,7 +19,7 @@ pub use scene::{GROUND_ROW, Relaxation, Scene};
 pub use seeding::{Seed, Seeding};
 pub use sensitivity::{SPANS, Sensitivity, Spans, span_means};
 pub use settings::{CompressionSettings, GuidanceGradient, PronyTerm};
-pub use stepper::{Observation, ReactionSlot, StepRecord, Stepper};
+pub use stepper::{OFF_GRID, Observation, ReactionSlot, StepRecord, Stepper};
 
 use super::{Curve, read, size_of, upload};
 use crate::error::Result;

@@ -7,6 +7,9 @@ use crate::gpu::{Buffer, Gpu, Kernel};
 use crate::physics::upload;
 use crate::tensor::Tensor;
 
+/// The message of the one failure that a wider grid cures.
+pub const OFF_GRID: &str = "the foam spread past the edge of the grid; raise compression.side_room";
+
 /// A particle as `compression/observe.wgsl` reports it. Matrices are stored by columns.
 #[derive(Debug, Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
@@ -256,7 +259,7 @@ impl Stepper {
         let cause = match status.trailing_zeros() {
             0 => "the compression became unstable; lower compression.courant",
             1 => "a particle was crushed inside out; lower compression.courant or compression.travel_mm",
-            2 => "the foam spread past the edge of the grid; raise compression.side_room",
+            2 => OFF_GRID,
             _ => return Ok(()),
         };
         Err(Error::Numerical(cause.into()))

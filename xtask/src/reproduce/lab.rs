@@ -78,12 +78,16 @@ impl Lab {
     pub fn results(&self, tasks: &[Task]) -> Result<Rows> {
         let next = AtomicUsize::new(0);
         let work = || {
-            let mut queue = std::iter::from_fn(|| tasks.get(next.fetch_add(1, Ordering::Relaxed)));
-            queue.try_for_each(|task| self.result(task).map(drop))
+            let queue = std::iter::from_fn(|| tasks.get(next.fetch_add(1, Ordering::Relaxed)));
+            // One failure does not idle a core: the other tasks still run, and are kept.
+            queue.map(|task| self.result(task).map(drop)).collect::<Vec<_>>()
         };
         std::thread::scope(|scope| {
             let workers: Vec<_> = (0..self.jobs).map(|_| scope.spawn(work)).collect();
-            workers.into_iter().try_for_each(|worker| worker.join().expect("a worker does not panic"))
+            workers
+                .into_iter()
+                .flat_map(|worker| worker.join().expect("a worker does not panic"))
+                .collect::<Result<()>>()
         })?;
         Ok(Rows(tasks.iter().map(|task| self.result(task)).collect::<Result<_>>()?))
     }
