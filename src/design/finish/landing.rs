@@ -88,23 +88,27 @@ impl<'a> Lander<'a> {
         cheap.map(|(goal, requirement)| requirement.miss(value(goal)).powi(2)).sum::<f64>().sqrt()
     }
 
-    /// A solve that fails leaves a gradient of zeros, which proposes nothing.
+    /// If the softened foam fails to solve, the sharp one stands in. If that fails too, a gradient
+    /// of zeros proposes nothing.
     pub fn refresh_gradients(
         &mut self,
         shape: &Shape<'_>,
         checks: &[Evaluation],
         is_wanted: impl Fn(&Requirement, &[f32]) -> bool,
     ) -> Result<()> {
-        let foam = softened(shape)?;
+        let foams = [softened(shape)?, shape.foam()];
         for (goal, (requirement, gradient)) in self.requirements.iter().zip(&mut self.gradients).enumerate() {
             if is_wanted(requirement, gradient) {
-                self.calls[goal] += 1;
                 let last_check = checks.get(goal).and_then(|check| check.simulation.as_ref());
-                *gradient =
-                    match requirement.evaluate(&foam, Request { last_check, ..self.request }, Use::Steer) {
-                        Err(Error::Numerical(_)) => vec![0.0; shape.solid.len()],
-                        other => other?.gradient,
-                    };
+                *gradient = vec![0.0; shape.solid.len()];
+                for foam in &foams {
+                    self.calls[goal] += 1;
+                    match requirement.evaluate(foam, Request { last_check, ..self.request }, Use::Steer) {
+                        Err(Error::Numerical(_)) => continue,
+                        other => *gradient = other?.gradient,
+                    }
+                    break;
+                }
             }
         }
         Ok(())
