@@ -70,10 +70,13 @@ impl Guidance for Guide<'_> {
         for (design, estimate) in estimates.iter().enumerate() {
             let (mut evaluations, mut failed) = (Vec::new(), false);
             for outcome in by_goal.iter_mut().map(Iterator::next) {
-                failed |= matches!(outcome, Some(Err(Error::Numerical(_))));
-                evaluations.push(
-                    outcome.filter(|outcome| !matches!(outcome, Err(Error::Numerical(_)))).transpose()?,
-                );
+                evaluations.push(match outcome {
+                    Some(Err(Error::Numerical(_))) => {
+                        failed = true;
+                        None
+                    }
+                    other => other.transpose()?,
+                });
             }
             pulls.push(self.steer(estimate, step, if failed { &[] } else { &evaluations }));
             let values = evaluations.iter().map(|evaluation| Some(evaluation.as_ref()?.value)).collect();

@@ -4,6 +4,7 @@
 //! runs each kernel once per design, along the dispatch's third dimension. A kernel sees only its
 //! own design's slices. A buffer with a single slice, such as an upload, is shared by all.
 
+use super::buffer::slice_floats;
 use super::{Buffer, Gpu, MAX_BUFFER_FLOATS};
 
 /// Enough to fill a GPU with the smallest solves.
@@ -13,10 +14,7 @@ impl Gpu {
     /// How many designs may share dispatches whose largest buffer has this many floats for each.
     /// A software adapter would gain nothing, so its kernels leave out the arithmetic for it.
     pub fn most_designs(&self, floats_each: usize) -> usize {
-        self.by_schedule(
-            1,
-            (MAX_BUFFER_FLOATS / floats_each.max(1).next_multiple_of(4)).clamp(1, MAX_DESIGNS),
-        )
+        self.by_schedule(1, (MAX_BUFFER_FLOATS / slice_floats(floats_each)).clamp(1, MAX_DESIGNS))
     }
 
     /// A handle on the same device, for at most [`Self::most_designs`] at once.
@@ -37,7 +35,7 @@ impl Gpu {
         }
         let stacked = self.allocate(parts[0].size());
         for (design, part) in parts.iter().enumerate() {
-            self.copy((part, 0), (&stacked, design * part.size().next_multiple_of(4)), part.size());
+            self.copy((part, 0), (&stacked, design * slice_floats(part.size())), part.size());
         }
         stacked
     }
@@ -47,7 +45,7 @@ impl Buffer {
     /// One design's slice, as a buffer of its own.
     pub fn of_design(&self, design: usize) -> Self {
         assert!(design < self.gpu().designs);
-        let start = design * self.size().next_multiple_of(4);
+        let start = design * slice_floats(self.size());
         self.part(start..start + self.size())
     }
 }

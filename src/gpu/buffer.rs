@@ -13,6 +13,11 @@ pub(super) const PAGE_BYTES: u64 = 65_536;
 /// The default WebGPU limit on a storage binding, 128 MiB.
 pub const MAX_BUFFER_FLOATS: usize = 1 << 25;
 
+/// The room that one design's floats take: whole `vec4f`s, and at least one.
+pub(super) fn slice_floats(len: usize) -> usize {
+    len.max(1).next_multiple_of(4)
+}
+
 /// Floats on the device. Clones share them; the last one returns the memory to the pool.
 #[derive(Clone)]
 pub struct Buffer(Rc<Lease>);
@@ -48,7 +53,7 @@ pub(super) struct Pool {
 impl Gpu {
     /// A buffer with arbitrary contents.
     pub fn allocate(&self, len: usize) -> Buffer {
-        let floats = self.designs * len.max(1).next_multiple_of(4);
+        let floats = self.designs * slice_floats(len);
         if floats > MAX_BUFFER_FLOATS {
             self.fail(format!(
                 "a tensor of {} MiB exceeds the 128 MiB binding limit; use a smaller batch or image",
@@ -89,9 +94,9 @@ impl Buffer {
         &self.0.slot
     }
 
-    /// The bytes of one design's slice, as whole `vec4f`s.
+    /// The bytes of one design's slice.
     pub(super) fn slice_bytes(&self) -> u64 {
-        4 * self.0.len.max(1).next_multiple_of(4) as u64
+        4 * slice_floats(self.0.len) as u64
     }
 
     /// The bytes in use.

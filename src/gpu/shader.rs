@@ -82,13 +82,21 @@ pub(super) struct Declaration {
 }
 
 impl Declaration {
-    /// Of a binding's elements.
-    pub fn element_bytes(self) -> u32 {
+    /// None for a type that only `#write` takes.
+    fn element(self) -> Option<Element> {
         match self.wgsl_type {
-            "vec4f" | "vec4i" => 16,
-            "vec2f" => 8,
-            _ => 4,
+            "f32" => Some(Element::Scalar),
+            "vec2f" => Some(Element::Pair),
+            "vec4f" => Some(Element::Quad),
+            "i32" => Some(Element::Integer),
+            "vec4i" => Some(Element::IntegerQuad),
+            _ => None,
         }
+    }
+
+    /// Of a binding's elements. An atomic is as large as an integer.
+    pub fn element_bytes(self) -> u32 {
+        self.element().unwrap_or(Element::Integer).bytes()
     }
 }
 
@@ -169,22 +177,14 @@ impl Shader {
         let (name, rest) = rest.split_once(": ")?;
         let (wgsl_type, default) = rest.split_once(" = ").unwrap_or((rest, ""));
         let declaration = Declaration { name, wgsl_type };
-        let element = match wgsl_type {
-            "f32" => Some(Element::Scalar),
-            "vec2f" => Some(Element::Pair),
-            "vec4f" => Some(Element::Quad),
-            "i32" => Some(Element::Integer),
-            "vec4i" => Some(Element::IntegerQuad),
-            _ => None,
-        };
         match keyword {
             "const" => {
                 let value = default.parse().or(default.parse::<bool>().map(u32::from)).ok()?;
                 self.constants.push((declaration, value));
             }
             "param" => self.params.push(declaration),
-            "read" => self.bindings.push((declaration, Access::Read(element?))),
-            "sample" => self.bindings.push((declaration, Access::Sample(element?))),
+            "read" => self.bindings.push((declaration, Access::Read(declaration.element()?))),
+            "sample" => self.bindings.push((declaration, Access::Sample(declaration.element()?))),
             "write" => self.bindings.push((declaration, Access::Write)),
             _ => return None,
         }

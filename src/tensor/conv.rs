@@ -134,7 +134,8 @@ fn kernel<'a>(
 /// Lavapipe ends the loops of an invocation after 65,535 passes in all; this stays well below.
 const MAX_SLICE_PIXELS: usize = 2048;
 /// The pixels are cut into slices until a dispatch has this many invocations, or workgroups on a GPU.
-const WANTED_TASKS: [usize; 2] = [64, 512];
+const WANTED_INVOCATIONS: usize = 64;
+const WANTED_WORKGROUPS: usize = 512;
 
 struct ParameterGradients {
     weights: Buffer,
@@ -155,8 +156,10 @@ fn parameter_gradients(
     if gpu.is_software() {
         let [tile_in, tile_out] = if size == 1 { [4, 2] } else { [1, 2] };
         let tiles = (from / 4).div_ceil(tile_in) * (to / 4).div_ceil(tile_out);
-        let slice_rows =
-            (batch * rows).div_ceil(WANTED_TASKS[0].div_ceil(tiles)).min(MAX_SLICE_PIXELS / columns).max(1);
+        let slice_rows = (batch * rows)
+            .div_ceil(WANTED_INVOCATIONS.div_ceil(tiles))
+            .min(MAX_SLICE_PIXELS / columns)
+            .max(1);
         let slices = (batch * rows).div_ceil(slice_rows);
         let partial_sums = gpu.allocate(slices * (floats + to));
         kernel
@@ -170,7 +173,7 @@ fn parameter_gradients(
         ParameterGradients { weights: sums.part(0..floats), bias: sums.part(floats..floats + to) }
     } else {
         let whole = Extent { rows: size * size * from, columns: to, depth: batch * rows * columns };
-        let slice_pixels = whole.depth.div_ceil(WANTED_TASKS[1].div_ceil(whole.workgroups()));
+        let slice_pixels = whole.depth.div_ceil(WANTED_WORKGROUPS.div_ceil(whole.workgroups()));
         let depth = slice_pixels.next_multiple_of(64).min(MAX_SLICE_PIXELS);
         let slices = whole.depth.div_ceil(depth);
         let partial_sums = gpu.allocate(slices * floats);

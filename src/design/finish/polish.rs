@@ -54,15 +54,11 @@ impl<'a> Polisher<'a> {
     /// The next shape to check, with the cheap constraints met again; none when polishing is over.
     pub fn propose(&mut self) -> Result<Option<Shape<'a>>> {
         while let Some(trials) = self.trials {
-            let signs = self.signs();
+            let (signs, rounds) = (self.signs(), self.rounds());
             let trial = match &mut self.search {
                 _ if signs.iter().all(|&sign| sign == 0.0) => None,
-                Search::Fit { fit, .. }
-                    if trials < FITS_PER_ROUND * Self::rounds(&self.lander, &self.best) =>
-                {
-                    fit.propose()
-                }
-                Search::Ascent(ascent) if trials < Self::rounds(&self.lander, &self.best) => {
+                Search::Fit { fit, .. } if trials < FITS_PER_ROUND * rounds => fit.propose(),
+                Search::Ascent(ascent) if trials < rounds => {
                     ascent.propose(&mut self.lander, &self.best, &signs)?
                 }
                 _ => None,
@@ -97,7 +93,8 @@ impl<'a> Polisher<'a> {
         Ok(())
     }
 
-    fn rounds(lander: &Lander<'_>, best: &Checked<'_>) -> usize {
+    fn rounds(&self) -> usize {
+        let Self { lander, best, .. } = self;
         let is_settled = |(requirement, evaluation): (&Requirement, &Evaluation)| {
             requirement.is_cheap_constraint() || requirement.is_met(evaluation.value, &lander.request)
         };
