@@ -4,6 +4,8 @@ mod bad_input;
 mod curve;
 mod export;
 mod library;
+mod released_api;
+mod released_files;
 mod sample;
 mod simulate;
 mod support;
