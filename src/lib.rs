@@ -14,31 +14,45 @@
 //! println!("{} at fraction {}", design.verdicts[0].value, design.foam.volume_fraction());
 //! # Ok::<(), foam_wgpu::Error>(())
 //! ```
+//!
+//! A [`Runner`] does the rest of what the `foam-wgpu` command does: it reads and writes foams and
+//! curves, simulates, trains, runs and resumes campaigns, exports and writes reports.
 
 #![cfg_attr(not(feature = "internals"), warn(missing_docs))]
 
 mod cli;
+mod curve;
 mod dense;
 mod design;
 mod diffusion;
 mod digest;
 mod error;
 mod foam;
+mod goal;
 mod gpu;
 mod io;
 mod nn;
 mod physics;
 mod random;
 mod range;
+mod run;
 mod settings;
 mod tensor;
 
 pub use cli::run_command_line;
-pub use design::{
-    Brief, Design, Designer, Evaluation, Goal, Objective, Property, Request, TargetCurve, Verdict,
-};
-pub use error::{Error, Result};
+pub use curve::Curve;
+pub use design::{Brief, Design, Designer, Evaluation, Objective, Property, Request, Verdict};
+pub use error::{Error, ErrorKind, Result};
 pub use foam::{Foam, Morphology, Size};
+pub use goal::Goal;
+pub use io::ReadOptions;
+pub use io::curve::{ColumnChoice, CurveOptions, DecimalMark, Units};
+pub use io::export::Walls;
+pub use physics::TargetCurve;
+pub use run::{
+    Campaign, CampaignResult, DesignRecord, Event, Export, Exported, Figure, Runner, Selection, Shard,
+    Simulated, Simulation, Trained, Training,
+};
 pub use settings::Config;
 
 /// The private modules, for kernels-tests. Nothing here is a stable interface.

@@ -23,3 +23,10 @@ pub fn stream(seed: u64, purpose: Purpose, index: usize) -> ChaCha8Rng {
 pub fn normal_noise(rng: &mut impl Rng, count: usize) -> Vec<f32> {
     (0..count).map(|_| rng.sample(StandardNormal)).collect()
 }
+
+/// The same cases of a property test on every run.
+#[cfg(test)]
+pub fn seeded_cases(cases: u32) -> proptest::test_runner::Config {
+    let rng_seed = proptest::test_runner::RngSeed::Fixed(1);
+    proptest::test_runner::Config { cases, rng_seed, failure_persistence: None, ..Default::default() }
+}

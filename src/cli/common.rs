@@ -1,14 +1,15 @@
 //! What all subcommands share: the global flags, and the shape of a result.
 
-use std::cell::OnceCell;
+use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 use serde_json::Value;
 
-use super::progress::note;
+use super::progress::{Progress, is_interrupted, note};
 use crate::error::Result;
 use crate::gpu::Gpu;
-use crate::settings::{Config, Settings};
+use crate::run::{Event, Runner};
+use crate::settings::Config;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Options of every command")]
@@ -31,8 +32,6 @@ pub struct Common {
     /// List time and dispatches by kernel; this slows the run
     #[arg(long, global = true)]
     profile: bool,
-    #[arg(skip)]
-    gpu: OnceCell<Gpu>,
 }
 
 impl Common {
@@ -49,30 +48,33 @@ impl Common {
         self.config.is_some() || !self.set.is_empty()
     }
 
-    pub fn settings(&self) -> Result<Settings> {
-        self.apply(Config::default())?.resolve()
+    pub fn config(&self) -> Result<Config> {
+        self.apply(Config::default())
     }
 
-    /// A device of its own, outside the profile.
-    pub fn fresh_gpu(&self, settings: &Settings) -> Result<Gpu> {
-        Gpu::open(self.adapter.as_deref(), settings.device.schedule)
+    /// One that reports on standard error.
+    pub fn runner(&self) -> Runner<'static> {
+        let mut progress: Option<Progress> = None;
+        let watcher = move |event: Event<'_>| {
+            match (event, &mut progress) {
+                (Event::Note(line), Some(progress)) => progress.note(line),
+                (Event::Note(line), None) => note(line),
+                (Event::Progress { done, total, detail }, progress) => {
+                    progress.get_or_insert_with(|| Progress::new("step", done, total)).update(done, detail);
+                }
+            }
+            if is_interrupted() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        };
+        let runner = Runner::default().overwrite(self.overwrite).profile(self.profile).watch(watcher);
+        self.adapter.iter().fold(runner, Runner::adapter)
     }
+}
 
-    pub fn open_gpu(&self, settings: &Settings) -> Result<&Gpu> {
-        let gpu = self.fresh_gpu(settings)?;
-        if self.profile {
-            gpu.start_profile();
-        }
-        Ok(self.gpu.get_or_init(|| gpu))
-    }
-
-    pub fn print_profile(&self) {
-        let mut kernels: Vec<_> =
-            self.gpu.get().map(Gpu::take_profile).unwrap_or_default().into_iter().collect();
-        kernels.sort_by(|(_, a), (_, b)| b.seconds.total_cmp(&a.seconds));
-        for (name, time) in kernels {
-            note(format_args!("{name:<36} {:>9.3} s {:>9} dispatches", time.seconds, time.dispatches));
-        }
+pub fn print_profile(gpu: &Gpu) {
+    let mut kernels: Vec<_> = gpu.take_profile().into_iter().collect();
+    kernels.sort_by(|(_, a), (_, b)| b.seconds.total_cmp(&a.seconds));
+    for (name, time) in kernels {
+        note(format_args!("{name:<36} {:>9.3} s {:>9} dispatches", time.seconds, time.dispatches));
     }
 }
 
@@ -80,17 +82,4 @@ impl Common {
 pub struct Outcome {
     pub text: String,
     pub json: Value,
-}
-
-impl Outcome {
-    pub fn json_text(&self) -> String {
-        format!("{:#}\n", super::stored::versioned(&self.json))
-    }
-}
-
-/// Adds the fields of one JSON object to another.
-pub fn extend(object: &mut Value, fields: &Value) {
-    for (key, value) in fields.as_object().into_iter().flatten() {
-        object[key] = value.clone();
-    }
 }

@@ -4,11 +4,10 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
+use super::common::{Common, Outcome};
 use super::progress::Progress;
-use super::{Common, Outcome};
 use crate::error::{Result, require};
 use crate::io::{check_output_file, npy, write_atomically};
-use crate::settings::Config;
 
 /// Generate random Voronoi foams, as one .npy stack
 #[derive(clap::Args)]
@@ -30,7 +29,7 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
     let Arguments { seed, ref out, .. } = *arguments;
-    let mut config = common.apply(Config::default())?;
+    let mut config = common.config()?;
     for (key, value) in [("dataset.count", arguments.count), ("dataset.size_pixels", arguments.size)] {
         value.map_or(Ok(()), |value| config.set(&format!("{key}={value}")))?;
     }

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::Outcome;
+use super::common::Outcome;
 use crate::error::Result;
 use crate::gpu::list_adapters;
 

@@ -1,11 +1,7 @@
-//! The flags that say how to read a foam, and the line that says how it was read.
+//! The flags that say how to read a foam.
 
-use std::path::Path;
-
-use super::progress::note;
-use crate::error::Result;
-use crate::foam::{Foam, Size};
-use crate::io::{ReadOptions, read_foam};
+use crate::foam::Size;
+use crate::io::ReadOptions;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading foams")]
@@ -29,24 +25,13 @@ impl FoamInput {
         let Self { invert, threshold, resize, slice } = *self;
         ReadOptions { invert, threshold, resize, slice }
     }
-
-    pub fn read(&self, path: &Path) -> Result<Foam> {
-        let (foam, levels) = read_foam(path, self.options())?;
-        note(format_args!(
-            "read {}: {}, {levels}, solid fraction {:.4}",
-            path.display(),
-            foam.size(),
-            foam.volume_fraction()
-        ));
-        Ok(foam)
-    }
 }
 
-fn parse_level(text: &str) -> std::result::Result<f32, &'static str> {
+fn parse_level(text: &str) -> Result<f32, &'static str> {
     text.parse().ok().filter(|level: &f32| level.is_finite()).ok_or("expected a number")
 }
 
-pub fn parse_size(text: &str) -> std::result::Result<Size, &'static str> {
+pub fn parse_size(text: &str) -> Result<Size, &'static str> {
     let (width, height) = text.split_once(['x', 'X']).unwrap_or((text, text));
     let side = |text: &str| text.trim().parse().ok().filter(|side| (1..=8192).contains(side));
     let size = side(height).zip(side(width)).map(|(rows, columns)| Size { rows, columns });

@@ -1,8 +1,6 @@
 //! The command line. Results go to standard output; progress and warnings to standard error.
 
-mod artifacts;
 mod bench;
-mod campaign;
 mod common;
 mod config;
 mod curve_input;
@@ -14,7 +12,6 @@ mod progress;
 mod report;
 mod sample;
 mod simulate;
-mod stored;
 mod train;
 
 use std::io::Write;
@@ -22,9 +19,10 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::error::{Error, Result};
-use common::{Common, Outcome};
-use progress::note;
+use crate::error::{Error, ErrorKind, Result};
+use crate::run::json_text;
+use common::{Common, Outcome, print_profile};
+use progress::{note, watch_for_interrupt};
 
 /// Designs disordered foams to order: a diffusion prior steered by differentiable physics.
 #[derive(Parser)]
@@ -64,25 +62,32 @@ enum Command {
 /// Runs `foam-wgpu` on the process's arguments. Bad usage or input gives 2, and a failed run 1.
 pub fn run_command_line() -> ExitCode {
     let Cli { command, common } = Cli::parse();
+    let mut runner = common.runner();
+    if matches!(command, Command::Train(_)) {
+        watch_for_interrupt();
+    }
     let outcome = match command {
-        Command::Simulate(arguments) => simulate::run(&arguments, &common),
-        Command::Sample(arguments) => sample::run(&arguments, &common),
-        Command::Export(arguments) => export::run(&arguments, &common),
-        Command::Report(arguments) => report::run(&arguments, &common),
+        Command::Simulate(arguments) => simulate::run(&arguments, &common, &mut runner),
+        Command::Sample(arguments) => sample::run(&arguments, &common, &mut runner),
+        Command::Export(arguments) => export::run(&arguments, &common, &mut runner),
+        Command::Report(arguments) => report::run(&arguments, &mut runner),
         Command::Completions { shell } => Ok(completions(shell)),
-        Command::Train(arguments) => train::run(&arguments, &common),
+        Command::Train(arguments) => train::run(&arguments, &common, &mut runner),
         Command::Dataset(arguments) => dataset::run(&arguments, &common),
-        Command::Bench(arguments) => bench::run(&arguments, &common),
+        Command::Bench(arguments) => bench::run(&arguments, &common, &mut runner),
         Command::Devices => devices::run(),
         Command::Config => config::run(&common),
     };
-    common.print_profile();
+    let profiled = runner.profiled().cloned();
+    // This also clears the progress bar.
+    drop(runner);
+    profiled.iter().for_each(print_profile);
     match outcome.and_then(|outcome| print(&outcome, common.json)) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             // A file's name may hold a line break.
             note(format_args!("error: {}", error.to_string().replace('\n', "\\n")));
-            ExitCode::from(if matches!(error, Error::Input(_)) { 2 } else { 1 })
+            ExitCode::from(if error.kind() == ErrorKind::BadInput { 2 } else { 1 })
         }
     }
 }
@@ -95,7 +100,7 @@ fn completions(shell: clap_complete::Shell) -> Outcome {
 }
 
 fn print(outcome: &Outcome, as_json: bool) -> Result<()> {
-    let text = if as_json { outcome.json_text() } else { format!("{}\n", outcome.text.trim_end()) };
+    let text = if as_json { json_text(&outcome.json) } else { format!("{}\n", outcome.text.trim_end()) };
     match std::io::stdout().write_all(text.as_bytes()) {
         Err(cause) if cause.kind() != std::io::ErrorKind::BrokenPipe => {
             Err(Error::writing("standard output".as_ref(), cause))

@@ -2,25 +2,17 @@
 
 use std::path::PathBuf;
 
-use serde_json::{Value, json};
+use clap::builder::{PossibleValue, PossibleValuesParser};
 
-use super::common::extend;
+use super::common::{Common, Outcome};
 use super::curve_input::CurveInput;
 use super::foam_input::FoamInput;
-use super::progress::note;
-use super::{Common, Outcome, artifacts};
-use crate::design::{Crush, Simulation};
-use crate::error::{Result, require};
-use crate::io::{OutputDir, check_output_file, npy, write_atomically};
+use crate::error::Result;
+use crate::physics::Tests;
+use crate::run::{Runner, Simulated, Simulation};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-enum Physics {
-    /// Conductivity from top to bottom
-    Thermal,
-    /// Pulled apart: the curve and the absorbed energy
-    Fracture,
-    /// Crushed between plates: the curve
-    Compression,
+fn tests() -> PossibleValuesParser {
+    Tests::solvers().iter().map(|about| PossibleValue::new(about.name).help(about.summary)).into()
 }
 
 /// Simulate a foam of your own
@@ -29,7 +21,8 @@ enum Physics {
     after_help = "Examples:\n  foam-wgpu simulate thermal foam.png --out run/\n  foam-wgpu simulate compression foam.npy --target plateau --gradient slope.npy"
 )]
 pub struct Arguments {
-    physics: Physics,
+    #[arg(value_parser = tests())]
+    physics: String,
     /// A .npy array, or a PNG, TIFF, BMP or JPEG picture
     foam: PathBuf,
     /// For compression, a curve to compare with: hyperelastic, linear, plateau, buckling or a file
@@ -47,78 +40,32 @@ pub struct Arguments {
     curve_input: CurveInput,
 }
 
-pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
-    let settings = common.settings()?;
-    let (compresses, wants_gradient) =
-        (arguments.physics == Physics::Compression, arguments.gradient.is_some());
-    require!(compresses || arguments.target.is_none(), "--target is for compression only");
-    require!(
-        !(compresses && wants_gradient) || arguments.target.is_some(),
-        "--gradient of a compression needs --target"
-    );
-    let foam = arguments.foam_input.read(&arguments.foam)?;
-    let target = arguments
-        .target
-        .as_ref()
-        .map(|name| arguments.curve_input.read(name, &settings.compression, foam.size()))
-        .transpose()?;
-    let out = arguments.out.as_ref().map(|path| OutputDir::create(path, common.overwrite)).transpose()?;
-    arguments.gradient.as_ref().map_or(Ok(()), |path| check_output_file(path, common.overwrite))?;
-
-    let gpu = common.open_gpu(&settings)?;
-    note(format_args!("simulating on {}", gpu.info()));
-    let foams = std::slice::from_ref(&foam);
-    let evaluation = match arguments.physics {
-        Physics::Thermal => Simulation::thermal(gpu, &settings.thermal, foams, wants_gradient)?.remove(0),
-        Physics::Fracture => Simulation::fracture(gpu, &settings.fracture, &foam, wants_gradient)?,
-        Physics::Compression => {
-            let crush = Crush::new(&settings.compression, target.as_ref(), wants_gradient);
-            Simulation::compression(gpu, crush, foams)?.remove(0)
-        }
+pub fn run(arguments: &Arguments, common: &Common, runner: &mut Runner<'_>) -> Result<Outcome> {
+    let config = common.config()?;
+    let foam = runner.read_foam(&arguments.foam, &arguments.foam_input.options())?;
+    let read_target = |name| runner.read_target(name, &arguments.curve_input.options(), &config, foam.size());
+    let request = Simulation {
+        target: arguments.target.as_ref().map(read_target).transpose()?,
+        test: arguments.physics.clone(),
+        config,
+        gradient: arguments.gradient.is_some(),
+        out: arguments.out.clone(),
+        gradient_file: arguments.gradient.clone(),
     };
-    let simulation = evaluation.simulation.expect("a solver's evaluation keeps its run");
-    let mut json = json!({ "volume_fraction": foam.volume_fraction() });
-    extend(&mut json, &artifacts::summary(&simulation));
-    let text = as_text(&json);
-    extend(&mut json, &json!({ "size": foam.size(), "adapter": gpu.info(), "settings": settings }));
-    let outcome = Outcome { text, json };
-
-    if let Some(path) = &arguments.gradient {
-        write_atomically(path, &npy::encode(&[foam.size().rows, foam.size().columns], evaluation.gradient))?;
-    }
-    if let Some(out) = out {
-        for file in artifacts::figures(&simulation, &foam)?.into_iter().chain(artifacts::fields(
-            &simulation,
-            &foam,
-            &settings,
-        )?) {
-            out.write(file.name, file.bytes)?;
-        }
-        out.write("result.json", outcome.json_text())?;
-    }
-    Ok(outcome)
+    let simulated = runner.simulate(&foam, &request)?;
+    Ok(Outcome { text: as_text(&simulated), json: simulated.json })
 }
 
 /// The numbers, then every tenth or so point of the curve.
-fn as_text(summary: &Value) -> String {
-    let numbers = summary
-        .as_object()
-        .into_iter()
-        .flatten()
-        .filter_map(|(key, value)| Some((key, value.as_f64()? as f32)));
-    let mut text: String = numbers.map(|(key, value)| format!("{key:<17} {value}\n")).collect();
-    if let (Some(displacements), Some(forces)) =
-        (summary["displacement_mm"].as_array(), summary["force_n"].as_array())
-    {
+fn as_text(simulated: &Simulated) -> String {
+    let keys = simulated.json.as_object().into_iter().flat_map(|fields| fields.keys());
+    let mut text: String =
+        keys.filter_map(|key| Some(format!("{key:<17} {}\n", simulated.value(key)? as f32))).collect();
+    if let Some(curve) = &simulated.curve {
         text += "\ndisplacement_mm   force_n\n";
-        let points = displacements.iter().zip(forces).filter_map(|(displacement, force)| {
-            Some((displacement.as_f64()? as f32, force.as_f64()? as f32))
-        });
-        text.extend(
-            points
-                .step_by((forces.len() / 10).max(1))
-                .map(|(displacement, force)| format!("{displacement:<17} {force}\n")),
-        );
+        for [displacement, force] in curve.points().into_iter().step_by((curve.force_n.len() / 10).max(1)) {
+            text += &format!("{:<17} {}\n", displacement as f32, force as f32);
+        }
     }
     text
 }

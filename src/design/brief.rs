@@ -1,9 +1,11 @@
 //! The order for a design: its goals, its size and what must stay as it is.
 
-use super::objective::Use;
-use super::{Evaluation, Goal, Objective, Request};
-use crate::error::{Error, Result, require};
+use super::canvas::Canvas;
+use super::objective::Objective;
+use super::requirement::Requirement;
+use crate::error::{Result, require};
 use crate::foam::{Foam, Size};
+use crate::goal::Goal;
 use crate::range::within;
 
 /// What to design. An empty brief gives unguided samples of the prior's own size.
@@ -20,18 +22,6 @@ pub struct Brief {
 pub(super) struct Start {
     pub foam: Foam,
     pub strength: f64,
-}
-
-pub(super) struct Requirement {
-    pub objective: Box<dyn Objective>,
-    pub goal: Goal,
-}
-
-/// The image that a design fills.
-pub(super) struct Canvas {
-    pub size: Size,
-    /// For each pixel that is held, whether it is solid.
-    pub held: Vec<Option<bool>>,
 }
 
 impl Brief {
@@ -94,42 +84,8 @@ impl Brief {
         let overlap = solid.iter().zip(&void).filter(|(solid, void)| **solid && **void).count();
         require!(overlap == 0, "the masks to keep solid and to keep void overlap in {overlap} pixels");
         Ok(Canvas {
-            size,
+            lattice: size.into(),
             held: solid.iter().zip(&void).map(|(&solid, &void)| (solid || void).then_some(solid)).collect(),
         })
-    }
-}
-
-impl Requirement {
-    pub fn evaluate(&self, foam: &Foam, request: Request<'_>, purpose: Use) -> Result<Evaluation> {
-        let request = Request { purpose, ..request };
-        self.objective.evaluate(foam, &request)?.checked(self.objective.name(), foam.size(), &request)
-    }
-
-    pub fn evaluate_each(
-        &self,
-        foams: &[Foam],
-        request: Request<'_>,
-        purpose: Use,
-    ) -> Vec<Result<Evaluation>> {
-        let (request, name) = (Request { purpose, ..request }, self.objective.name());
-        let mut evaluations = self.objective.evaluate_each(foams, &request).into_iter();
-        let missing =
-            || Err(Error::Input(format!("{name} gave too few evaluations for {} foams", foams.len())));
-        let checked =
-            |foam: &Foam| evaluations.next().unwrap_or_else(missing)?.checked(name, foam.size(), &request);
-        foams.iter().map(checked).collect()
-    }
-
-    pub fn is_met(&self, value: f64, request: &Request<'_>) -> bool {
-        match self.goal.number() {
-            Some(_) => self.goal.is_met(value, self.tolerance()),
-            None => self.objective.is_acceptable(value, request),
-        }
-    }
-
-    /// Never zero, since errors are measured in it.
-    pub fn tolerance(&self) -> f64 {
-        self.goal.number().map_or(1.0, |number| self.objective.tolerance(number)).max(1e-12)
     }
 }

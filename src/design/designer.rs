@@ -1,18 +1,22 @@
 //! Carries a brief through sampling, finishing and the final check.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::brief::Canvas;
+use super::brief::Brief;
+use super::canvas::Canvas;
 use super::finish::{self, Finished};
 use super::guidance::{Guide, History, StepRecord};
-use super::objective::Use;
-use super::{Brief, Goal, Objective, Request, Simulation};
+use super::objective::{Objective, Request};
+use super::shape::Shape;
 use crate::diffusion::{Guidance, Latent, Model, ModelFile, Sampler};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::foam::{Foam, Size};
+use crate::goal::Goal;
 use crate::gpu::Gpu;
+use crate::physics::interface::{Run, Use};
 use crate::settings::{Config, Settings};
 
 /// An open device with a prior on it.
@@ -31,7 +35,7 @@ pub struct Design {
     /// What would keep it from printing as one part; empty if nothing does.
     pub flaws: Vec<String>,
     pub(crate) history: History,
-    pub(crate) simulations: Vec<Simulation>,
+    pub(crate) runs: Vec<Arc<dyn Run>>,
     pub(crate) flipped_pixels: usize,
 }
 
@@ -74,8 +78,11 @@ impl Designer {
 
     /// A model file of `foam-wgpu train`, and an adapter by name or index, in place of the defaults.
     pub fn open(config: &Config, model: Option<&Path>, adapter: Option<&str>) -> Result<Self> {
-        let (settings, model) = (config.resolve()?, ModelFile::read(model)?);
-        Self::on(&Gpu::open(adapter, settings.device.schedule)?, settings, &model)
+        let open = || {
+            let (settings, model) = (config.resolve()?, ModelFile::read(model)?);
+            Self::on(&Gpu::open(adapter, settings.device.schedule)?, settings, &model)
+        };
+        open().map_err(Error::unreadable_as_input)
     }
 
     pub(crate) fn on(gpu: &Gpu, settings: Settings, model: &ModelFile) -> Result<Self> {
@@ -108,7 +115,8 @@ impl Designer {
             gpu: self.model.gpu(),
             settings: &self.settings,
             purpose: Use::Check,
-            last_check: None,
+            canvas: None,
+            known_curve: None,
             time: 0.0,
         }
     }
@@ -116,10 +124,10 @@ impl Designer {
     pub(crate) fn job<'a>(&'a self, brief: &'a Brief, seed: u64) -> Result<Job<'a>> {
         let canvas = brief.canvas(self.model.size)?;
         for requirement in &brief.requirements {
-            requirement.objective.check_goal(requirement.goal, canvas.size, &self.request())?;
+            requirement.objective.check_goal(requirement.goal, canvas.lattice.size(), &self.request())?;
         }
-        let sampler =
-            Sampler::new(&self.model, &self.settings.sampling, canvas.size, seed)?.holding(&canvas.held);
+        let sampler = Sampler::new(&self.model, &self.settings.sampling, canvas.lattice.size(), seed)?
+            .holding(&canvas.held);
         Ok(Job { brief, canvas, sampler, request: self.request() })
     }
 }
@@ -136,7 +144,7 @@ impl Job<'_> {
     /// Whether a stored draft has the shape of this job's.
     pub fn accepts(&self, draft: &Draft) -> bool {
         let has_goals = |step: &StepRecord| step.values.len() == self.brief.requirements.len();
-        draft.latent.image.len() == self.canvas.size.pixels() && draft.history.steps.iter().all(has_goals)
+        draft.latent.image.len() == self.canvas.lattice.sites() && draft.history.steps.iter().all(has_goals)
     }
 
     /// How many designs to step together. Beside a costly solver that takes them in turn, batching
@@ -186,11 +194,18 @@ impl Job<'_> {
                 solver_calls: guided.count() + calls[goal],
             }
         });
+        let mut runs: Vec<Arc<dyn Run>> = Vec::new();
+        for run in evaluations.iter().filter_map(|evaluation| evaluation.run.as_ref()) {
+            if !runs.iter().any(|known| Arc::ptr_eq(known, run)) {
+                runs.push(Arc::clone(run));
+            }
+        }
+        let wall = self.request.settings.finishing.min_wall_pixels;
         Design {
             verdicts: verdicts.collect(),
-            flaws: finish::flaws(&foam, &self.canvas, &self.request.settings.finishing),
+            flaws: Shape { canvas: &self.canvas, solid: foam.mask(), wall }.flaws(),
             history: draft.history.clone(),
-            simulations: evaluations.into_iter().filter_map(|evaluation| evaluation.simulation).collect(),
+            runs,
             foam,
             flipped_pixels,
         }

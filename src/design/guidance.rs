@@ -2,13 +2,16 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::brief::{Canvas, Requirement};
-use super::objective::Use;
+use super::canvas::Canvas;
+use super::estimate::{Cut, binary};
+use super::objective::{Evaluation, Request};
+use super::requirement::{Requirement, evaluate};
 use super::steering::{Wish, normalise, wanted_step};
-use super::{Evaluation, Goal, Request, finish};
 use crate::diffusion::{Guidance, GuidedStep, Pull};
 use crate::error::{Error, Result};
 use crate::foam::Foam;
+use crate::goal::Goal;
+use crate::physics::interface::Use;
 
 /// How many estimates are kept as pictures.
 const SNAPSHOTS: usize = 5;
@@ -52,24 +55,25 @@ pub(super) struct Guide<'a> {
 
 impl Guidance for Guide<'_> {
     fn pulls(&mut self, estimates: Vec<Foam>, step: GuidedStep) -> Result<Vec<Pull>> {
-        let request = Request { time: step.time, ..self.request };
+        let request =
+            Request { time: step.time, purpose: Use::Steer, canvas: Some(self.canvas), ..self.request };
         let finishing = &request.settings.finishing;
         let settled = |estimate: &Foam| match finishing.clean_up && step.time <= SETTLED_TIME {
-            true => finish::cleaned(self.canvas, estimate.mask(), finishing),
+            true => binary(estimate, Cut::Half, self.canvas, finishing).foam(),
             false => estimate.clone(),
         };
         let foams: Vec<Foam> = estimates.iter().map(settled).collect();
-        let evaluations = |requirement: &Requirement| match requirement.objective.guides(&request) {
-            true => requirement.evaluate_each(&foams, request, Use::Steer).into_iter(),
-            false => Vec::new().into_iter(),
-        };
-        let mut by_goal: Vec<_> = self.requirements.iter().map(evaluations).collect();
-
+        let outcomes = evaluate(
+            self.requirements,
+            |requirement| requirement.objective.guides(&request),
+            &foams,
+            &request,
+        );
         let snapshot_steps = request.settings.sampling.steps / SNAPSHOTS;
         let mut pulls = Vec::new();
-        for (design, estimate) in estimates.iter().enumerate() {
+        for (design, (estimate, outcomes)) in estimates.iter().zip(outcomes).enumerate() {
             let (mut evaluations, mut failed) = (Vec::new(), false);
-            for outcome in by_goal.iter_mut().map(Iterator::next) {
+            for outcome in outcomes {
                 evaluations.push(match outcome {
                     Some(Err(Error::Numerical(_))) => {
                         failed = true;

@@ -1,12 +1,20 @@
 //! What a design is judged by.
 
+use std::sync::Arc;
+
+use super::canvas::Canvas;
+use crate::curve::Curve;
 use crate::error::{Error, Result, require};
 use crate::foam::{Foam, Size};
+use crate::goal::Goal;
 use crate::gpu::Gpu;
+use crate::physics::interface::{Run, Use};
+use crate::physics::residuals::Residuals;
+use crate::physics::{Listed, TargetCurve};
 use crate::settings::Settings;
 
-use super::residuals::Residuals;
-use super::{Goal, Simulation};
+/// What a target of zero gets, where a share of the target would be nothing.
+const TOLERANCE_AT_ZERO: f64 = 1e-3;
 
 /// A number that depends on a foam's densities, with its gradient. Implement it to steer the
 /// prior by physics of your own.
@@ -25,9 +33,10 @@ pub trait Objective {
         foams.iter().map(|foam| self.evaluate(foam, request)).collect()
     }
 
-    /// How far from a target the value may be and still meet it. The default is 1%.
+    /// How far from a target the value may be and still meet it. The default is 1% of the target,
+    /// and 0.001 for a target of zero.
     fn tolerance(&self, target: f64) -> f64 {
-        0.01 * target.abs()
+        if target == 0.0 { TOLERANCE_AT_ZERO } else { 0.01 * target.abs() }
     }
 
     /// Whether a minimised or maximised value is good enough to count as met.
@@ -50,6 +59,19 @@ pub trait Objective {
     fn is_costly(&self) -> bool {
         false
     }
+
+    /// Lets the goals on one built-in test share a solve.
+    #[doc(hidden)]
+    fn built_in(&self) -> Option<BuiltIn<'_>> {
+        None
+    }
+}
+
+/// An output of a built-in test.
+#[derive(Clone, Copy)]
+pub struct BuiltIn<'a> {
+    pub(crate) listed: Listed,
+    pub(crate) target: Option<&'a TargetCurve>,
 }
 
 /// What an evaluation is for.
@@ -58,26 +80,18 @@ pub struct Request<'a> {
     pub(crate) gpu: &'a Gpu,
     pub(crate) settings: &'a Settings,
     pub(crate) purpose: Use,
-    /// The same foam at full fidelity, where that is known.
-    pub(crate) last_check: Option<&'a Simulation>,
+    /// While a design is being made.
+    pub(crate) canvas: Option<&'a Canvas>,
+    /// The same foam's checked curve, where that is known.
+    pub(crate) known_curve: Option<&'a Curve>,
     pub(crate) time: f64,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Use {
-    /// Value and gradient, cheaply.
-    Steer,
-    /// The value alone, at full fidelity.
-    Check,
-    /// The same, of a foam that is simply dropped if its solver fails.
-    Trial,
 }
 
 impl Request<'_> {
     /// If so, the evaluation steers the design: it needs a gradient, and may be approximate. If
     /// not, its value may be reported, and should be exact.
     pub fn wants_gradient(&self) -> bool {
-        self.purpose == Use::Steer
+        self.purpose.wants_slopes()
     }
 
     /// The diffusion time: 1 for pure noise, about 0.4 when walls appear, and 0 after sampling.
@@ -93,14 +107,14 @@ pub struct Evaluation {
     pub value: f64,
     /// The derivative by each pixel's density. It may be empty where none was wanted.
     pub gradient: Vec<f32>,
-    pub(crate) simulation: Option<Simulation>,
+    pub(crate) run: Option<Arc<dyn Run>>,
     pub(crate) residuals: Option<Residuals>,
 }
 
 impl Evaluation {
     /// A value with its gradient.
     pub fn new(value: f64, gradient: Vec<f32>) -> Self {
-        Self { value, gradient, simulation: None, residuals: None }
+        Self { value, gradient, run: None, residuals: None }
     }
 
     /// Rejects what an objective should not have returned.

@@ -1,9 +1,12 @@
-//! The built-in objectives.
+//! The built-in objectives: a thin face on the list of tests.
 
-use super::{Evaluation, Goal, Objective, Request, Simulation, TargetCurve};
-use crate::error::{Result, require};
+use super::estimate::{Cut, binary};
+use super::objective::{BuiltIn, Evaluation, Objective, Request};
+use crate::error::{Error, Result, require};
 use crate::foam::{Foam, Size};
-use crate::settings::Settings;
+use crate::goal::Goal;
+use crate::physics::interface::{Query, Reading, Solved, Use};
+use crate::physics::{Listed, TargetCurve, Tests};
 
 /// A property that the built-in solvers compute, with the materials of the settings.
 #[derive(Debug, Clone, PartialEq)]
@@ -19,39 +22,72 @@ pub enum Property {
     Energy,
     /// `rmse_percent`: the RMS distance of the compression curve from this one, over its peak.
     CurveError(TargetCurve),
+    /// Any other output of a test. [`Property::named`] makes it.
+    #[non_exhaustive]
+    Other(&'static str),
 }
 
 impl Property {
-    fn evaluate_together(&self, foams: &[Foam], request: &Request<'_>) -> Result<Vec<Evaluation>> {
-        let (gpu, settings, steers) = (request.gpu, request.settings, request.wants_gradient());
-        match self {
-            Self::SolidFraction => {
-                let pixels = foams[0].size().pixels();
-                let fraction =
-                    |foam: &Foam| Evaluation::new(foam.volume_fraction(), vec![1.0 / pixels as f32; pixels]);
-                Ok(foams.iter().map(fraction).collect())
-            }
-            Self::Conductivity => Simulation::thermal(gpu, &settings.thermal, foams, steers),
-            Self::HorizontalConductivity => {
-                let turned: Vec<Foam> = foams.iter().map(Foam::transposed).collect();
-                let turned_back = |Evaluation { value, gradient, .. }| {
-                    Evaluation::new(
-                        value,
-                        if steers { turned[0].size().transpose(&gradient) } else { gradient },
-                    )
-                };
-                Ok(Simulation::thermal(gpu, &settings.thermal, &turned, steers)?
-                    .into_iter()
-                    .map(turned_back)
-                    .collect())
-            }
-            Self::Energy => {
-                let fracture =
-                    if steers { settings.fracture.for_guidance() } else { settings.fracture.clone() };
-                foams.iter().map(|foam| Simulation::fracture(gpu, &fracture, foam, steers)).collect()
-            }
-            Self::CurveError(target) => target.evaluate(foams, request),
+    /// The property that a goal of this name means. A curve's error is [`Self::CurveError`].
+    pub fn named(name: &str) -> Result<Self> {
+        let names = || Tests::goals().map(|listed| listed.output).filter(|output| !output.needs_target);
+        let Some(output) = names().find(|output| output.name == name) else {
+            let likeness = |known: &str| strsim::normalized_damerau_levenshtein(name, known);
+            let nearest =
+                names().map(|output| output.name).max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+            return Err(Error::Input(format!(
+                "unknown property {name:?}; the nearest is {}",
+                nearest.unwrap_or_default()
+            )));
+        };
+        let known = [Self::SolidFraction, Self::Conductivity, Self::HorizontalConductivity, Self::Energy];
+        Ok(known.into_iter().find(|known| known.name() == name).unwrap_or(Self::Other(output.name)))
+    }
+
+    fn output(&self) -> BuiltIn<'_> {
+        let listed = Tests::goal(self.name()).expect("every property is listed");
+        BuiltIn { listed, target: if let Self::CurveError(target) = self { Some(target) } else { None } }
+    }
+}
+
+/// Outputs of one test, from one solve of each foam. For each foam, they come in the order asked.
+pub(super) fn evaluate_together(
+    outputs: &[BuiltIn<'_>],
+    foams: &[Foam],
+    request: &Request<'_>,
+) -> Vec<Result<Vec<Evaluation>>> {
+    let physics = request.settings.tests.behind(outputs[0].listed);
+    let query = Query {
+        gpu: request.gpu,
+        outputs: &outputs.iter().map(|output| output.listed.output).collect::<Vec<_>>(),
+        target: outputs.iter().find_map(|output| output.target),
+        purpose: request.purpose,
+        time: request.time,
+        known_curve: request.known_curve,
+    };
+    // The slopes of the binary foam are passed straight through to the estimate.
+    let tested = |foam: &Foam| match request.canvas.filter(|canvas| canvas.lattice == foam.lattice()) {
+        Some(canvas) if query.purpose == Use::Steer && physics.needs_binary() && !foam.is_binary() => {
+            binary(foam, Cut::KeepingFraction, canvas, &request.settings.finishing).foam()
         }
+        _ => foam.clone(),
+    };
+    let foams: Vec<Foam> = foams.iter().map(tested).collect();
+    let evaluations = |Solved { readings, run }| {
+        let evaluation = |Reading { value, slopes, residuals }| Evaluation {
+            value,
+            gradient: slopes,
+            residuals,
+            run: run.clone(),
+        };
+        readings.into_iter().map(evaluation).collect()
+    };
+    let shares_dispatches = request.gpu.most_designs(1) > 1 && foams.len() > 1;
+    let is_batch = shares_dispatches && foams.iter().all(|foam| foam.size() == foams[0].size());
+    match is_batch.then(|| physics.solve(&foams, &query)) {
+        Some(Ok(solved)) => solved.into_iter().map(|solved| Ok(evaluations(solved))).collect(),
+        // One foam's failure must not cost the others their results.
+        _ => foams.chunks(1).map(|foam| Ok(evaluations(physics.solve(foam, &query)?.remove(0)))).collect(),
     }
 }
 
@@ -63,71 +99,53 @@ impl Objective for Property {
             Self::HorizontalConductivity => "k_eff_horizontal",
             Self::Energy => "energy_j",
             Self::CurveError(_) => "rmse_percent",
+            Self::Other(name) => name,
         }
     }
 
     fn evaluate(&self, foam: &Foam, request: &Request<'_>) -> Result<Evaluation> {
-        Ok(self.evaluate_together(std::slice::from_ref(foam), request)?.remove(0))
+        self.evaluate_each(std::slice::from_ref(foam), request).remove(0)
     }
 
     fn evaluate_each(&self, foams: &[Foam], request: &Request<'_>) -> Vec<Result<Evaluation>> {
-        let is_batch = foams.len() > 1 && foams.iter().all(|foam| foam.size() == foams[0].size());
-        match (is_batch && *self != Self::Energy).then(|| self.evaluate_together(foams, request)) {
-            Some(Ok(evaluations)) => evaluations.into_iter().map(Ok).collect(),
-            // One foam's failure must not cost the others their results.
-            _ => foams.iter().map(|foam| self.evaluate(foam, request)).collect(),
-        }
+        evaluate_together(&[self.output()], foams, request)
+            .into_iter()
+            .map(|only| Ok(only?.remove(0)))
+            .collect()
     }
 
     fn tolerance(&self, target: f64) -> f64 {
-        match self {
-            Self::SolidFraction => 0.005,
-            // The check of a fracture run is itself only good to a load step.
-            Self::Energy => 0.03 * target.abs(),
-            _ => 0.01 * target.abs(),
-        }
+        self.output().listed.output.tolerance.at(target)
     }
 
     fn is_acceptable(&self, value: f64, request: &Request<'_>) -> bool {
-        !matches!(self, Self::CurveError(_)) || value <= request.settings.goals.curve_tolerance_percent
+        self.output().target.is_none() || value <= request.settings.goals.curve_tolerance_percent
     }
 
     fn check_goal(&self, goal: Goal, size: Size, request: &Request<'_>) -> Result<()> {
-        let [low, high] = match self {
-            Self::SolidFraction => [0.0, 1.0],
-            Self::Conductivity | Self::HorizontalConductivity => request.settings.thermal.bounds(),
-            Self::Energy => [0.0, request.settings.fracture.unbroken_energy_j(size)],
-            Self::CurveError(target) => {
-                require!(
-                    matches!(goal, Goal::Minimise | Goal::AtMost(_)),
-                    "rmse_percent can only be minimised or bounded from above"
-                );
-                target.check_bearable(size, request)?;
-                [0.0, f64::INFINITY]
-            }
-        };
+        let BuiltIn { listed: listed @ Listed { output, .. }, target } = self.output();
+        let physics = request.settings.tests.behind(listed);
+        target.map_or(Ok(()), |target| physics.check_target(request.gpu, target, goal, size))?;
+        let range = physics.range(output, size, None);
         require!(
-            goal.is_feasible([low, high]),
+            goal.is_feasible(&range),
             "no foam has {} {goal}: the feasible range is {} to {}",
-            self.name(),
-            low as f32,
-            high as f32
+            output.name,
+            *range.start() as f32,
+            *range.end() as f32
         );
         Ok(())
     }
 
     fn guides(&self, request: &Request<'_>) -> bool {
-        let Settings { fracture, compression, .. } = request.settings;
-        match self {
-            Self::Energy => request.time <= fracture.guidance_start_time,
-            Self::CurveError(_) => {
-                (compression.guidance_end_time..=compression.guidance_start_time).contains(&request.time)
-            }
-            _ => true,
-        }
+        request.settings.tests.behind(self.output().listed).guides(request.time)
     }
 
     fn is_costly(&self) -> bool {
-        matches!(self, Self::Energy | Self::CurveError(_))
+        self.output().listed.about.is_costly
+    }
+
+    fn built_in(&self) -> Option<BuiltIn<'_>> {
+        Some(self.output())
     }
 }

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
-use std::rc::Rc;
+use std::sync::Arc;
 
 use serde_json::json;
 
@@ -17,7 +17,7 @@ use crate::tensor::Tensor;
 static SHIPPED_PRIOR: &[u8] = include_bytes!("../../data/prior.safetensors");
 
 pub struct Model {
-    pub network: Rc<UNet>,
+    pub network: Arc<UNet>,
     pub weights: Vec<Tensor>,
     pub prediction: Prediction,
     /// The size of the foams that it was trained on.
@@ -89,7 +89,7 @@ impl ModelFile {
             let file = WeightFile::open(&self.bytes, FileKind::Model)?;
             let architecture: Architecture = file.value("architecture")?;
             architecture.validate()?;
-            let network = Rc::new(UNet::new(&architecture));
+            let network = Arc::new(UNet::new(&architecture));
             let size = file.value("size")?;
             largest_batch(&network, size)?;
             let weights = file.tensors(gpu, "", network.parameters())?;

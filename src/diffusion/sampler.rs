@@ -216,12 +216,10 @@ impl<'a> Sampler<'a> {
         Ok((clean.detach(), gradient.scale_images(&Tensor::upload(noisy.gpu(), &factors, &[factors.len()]))))
     }
 
-    /// The clean estimate after the last step: positive where solid.
-    pub fn finish(&self, latent: &Latent) -> Result<Vec<f32>> {
-        finite(
-            self.denoise(&self.upload([latent.image.clone()].into_iter()), NoiseLevel::at(MIN_TIME))
-                .read()?,
-        )
+    /// The clean estimate after the last step, with each pixel in its likelier phase.
+    pub fn finish(&self, latent: &Latent) -> Result<Foam> {
+        let clean = self.denoise(&self.upload([latent.image.clone()].into_iter()), NoiseLevel::at(MIN_TIME));
+        Ok(Foam::from_mask(self.size, finite(clean.read()?)?.into_iter().map(|value| value > 0.0)))
     }
 }
 

@@ -1,7 +1,7 @@
 //! Denoising score matching. A step depends only on the seed, its number and the optimiser's state.
 
 use std::f64::consts::PI;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rand::{Rng, RngExt};
 use serde::{Deserialize, Serialize};
@@ -104,7 +104,7 @@ pub struct StepReport {
 }
 
 pub struct Trainer {
-    pub(super) network: Rc<UNet>,
+    pub(super) network: Arc<UNet>,
     pub(super) optimiser: AdamW,
     pub(super) steps_done: usize,
     settings: TrainingSettings,
@@ -122,7 +122,7 @@ impl Trainer {
         data: TrainingSet,
         seed: u64,
     ) -> Result<Self> {
-        let network = Rc::new(UNet::new(architecture));
+        let network = Arc::new(UNet::new(architecture));
         let (batch, size) = (settings.batch, data.size());
         let limit = largest_batch(&network, size)?;
         require!(batch <= limit, "training.batch must be at most {limit} for this network at {size}");
@@ -144,7 +144,7 @@ impl Trainer {
     /// The moving average of the weights.
     pub fn model(&self) -> Model {
         let (prediction, size) = (self.settings.prediction, self.data.size());
-        Model { network: Rc::clone(&self.network), weights: self.optimiser.average(), prediction, size }
+        Model { network: Arc::clone(&self.network), weights: self.optimiser.average(), prediction, size }
     }
 
     pub fn step(&mut self) -> Result<StepReport> {

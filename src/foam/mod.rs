@@ -1,5 +1,6 @@
 //! The foam image, its generator and its statistics.
 
+mod lattice;
 mod morphology;
 mod voronoi;
 
@@ -7,8 +8,9 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+pub use lattice::{Lattice, Offset};
 pub use morphology::Morphology;
-pub(crate) use morphology::{SPECK_PIXELS, regions};
+pub(crate) use morphology::SPECK_PIXELS;
 pub use voronoi::DatasetSettings;
 
 use crate::error::{Result, require};
@@ -71,6 +73,21 @@ impl Foam {
     /// The size in pixels.
     pub fn size(&self) -> Size {
         self.size
+    }
+
+    pub(crate) fn lattice(&self) -> Lattice {
+        self.size.into()
+    }
+
+    pub(crate) fn is_binary(&self) -> bool {
+        self.density.iter().all(|&density| density == 0.0 || density == 1.0)
+    }
+
+    /// With this many solid rows above and below.
+    pub(crate) fn padded(&self, rows: usize) -> Self {
+        let pad = vec![1.0; rows * self.size.columns];
+        let size = Size { rows: self.size.rows + 2 * rows, ..self.size };
+        Self { size, density: [&pad[..], &self.density, &pad].concat() }
     }
 
     /// The densities, row by row from the top.

@@ -1,8 +1,8 @@
-//! Connected regions, and the statistics that tell a foam from blobs or speckle.
+//! The statistics that tell a foam from blobs or speckle.
 
 use serde::{Deserialize, Serialize};
 
-use super::{Foam, Size};
+use super::Foam;
 
 /// A region of at most this many pixels is a speck.
 pub(crate) const SPECK_PIXELS: usize = 2;
@@ -21,52 +21,15 @@ pub struct Morphology {
     pub connected: f64,
 }
 
-impl Size {
-    /// Whether these pixels reach both the top and the bottom row.
-    pub(crate) fn spans(self, pixels: &[usize]) -> bool {
-        [0, self.rows - 1].iter().all(|&row| pixels.iter().any(|pixel| pixel / self.columns == row))
-    }
-
-    /// The pixels that share an edge with this one.
-    pub(crate) fn neighbours(self, pixel: usize) -> impl Iterator<Item = usize> {
-        let (row, column) = (pixel / self.columns, pixel % self.columns);
-        [
-            (row > 0).then(|| pixel - self.columns),
-            (column > 0).then(|| pixel - 1),
-            (column + 1 < self.columns).then_some(pixel + 1),
-            (row + 1 < self.rows).then_some(pixel + self.columns),
-        ]
-        .into_iter()
-        .flatten()
-    }
-}
-
-/// The pixels of each connected region where the mask equals `phase`.
-pub(crate) fn regions(size: Size, mask: &[bool], phase: bool) -> Vec<Vec<usize>> {
-    let mut is_open: Vec<bool> = mask.iter().map(|&value| value == phase).collect();
-    let mut regions = Vec::new();
-    for start in 0..mask.len() {
-        if !std::mem::take(&mut is_open[start]) {
-            continue;
-        }
-        let (mut region, mut visited) = (vec![start], 0);
-        while let Some(&pixel) = region.get(visited) {
-            region.extend(size.neighbours(pixel).filter(|&next| std::mem::take(&mut is_open[next])));
-            visited += 1;
-        }
-        regions.push(region);
-    }
-    regions
-}
-
 impl Foam {
     /// The statistics of this foam, thresholded at one half.
     pub fn morphology(&self) -> Morphology {
         let mask = self.mask();
-        let areas = |phase| regions(self.size, &mask, phase).iter().map(Vec::len).collect::<Vec<_>>();
+        let areas = |phase| self.lattice().regions(&mask, phase).iter().map(Vec::len).collect::<Vec<_>>();
         let (walls, pores) = (areas(true), areas(false));
-        let exposed =
-            |pixel: usize| self.size.neighbours(pixel).filter(|&next| mask[pixel] && !mask[next]).count();
+        let exposed = |pixel: usize| {
+            self.lattice().neighbours(pixel).filter(|&next| mask[pixel] && !mask[next]).count()
+        };
         Morphology {
             interface: (0..mask.len()).map(exposed).sum::<usize>() as f64 / mask.len() as f64,
             pores: pores.iter().filter(|&&area| area > SPECK_PIXELS).count(),
@@ -82,6 +45,7 @@ impl Foam {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::foam::Size;
     use crate::settings::Settings;
 
     #[test]

@@ -1,8 +1,9 @@
 //! Pooled device buffers, and the texture mirrors through which a software adapter reads them.
 
-use std::cell::{Cell, OnceCell};
 use std::collections::{BTreeMap, HashMap};
-use std::rc::Rc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU64};
+use std::sync::{Arc, OnceLock};
 
 use super::Gpu;
 use super::shader::{Element, MIRROR_WIDTH};
@@ -20,11 +21,11 @@ pub(super) fn slice_floats(len: usize) -> usize {
 
 /// Floats on the device. Clones share them; the last one returns the memory to the pool.
 #[derive(Clone)]
-pub struct Buffer(Rc<Lease>);
+pub struct Buffer(Arc<Lease>);
 
 struct Lease {
     gpu: Gpu,
-    slot: Rc<Slot>,
+    slot: Arc<Slot>,
     len: usize,
 }
 
@@ -32,20 +33,20 @@ pub(super) struct Slot {
     pub id: usize,
     pub raw: wgpu::Buffer,
     /// The last batch that used this buffer.
-    pub batch: Cell<u64>,
-    mirrors: [OnceCell<Mirror>; 5],
+    pub batch: AtomicU64,
+    mirrors: [OnceLock<Mirror>; 5],
 }
 
 pub(super) struct Mirror {
     pub texture: wgpu::Texture,
     pub view: wgpu::TextureView,
-    pub is_current: Cell<bool>,
+    pub is_current: AtomicBool,
 }
 
 #[derive(Default)]
 pub(super) struct Pool {
     /// By size in bytes, then by id: taking the lowest id makes loops reuse their bind groups.
-    free: HashMap<u64, BTreeMap<usize, Rc<Slot>>>,
+    free: HashMap<u64, BTreeMap<usize, Arc<Slot>>>,
     pub created: usize,
     pub bytes: u64,
 }
@@ -61,7 +62,7 @@ impl Gpu {
             ));
         }
         let size = (4 * floats.min(MAX_BUFFER_FLOATS) as u64).next_multiple_of(PAGE_BYTES);
-        let mut pool = self.shared.pool.borrow_mut();
+        let mut pool = self.shared.pool.lock();
         let reused = pool.free.get_mut(&size).and_then(BTreeMap::pop_first);
         let slot = reused.map(|(_, slot)| slot).unwrap_or_else(|| {
             use wgpu::BufferUsages as Usage;
@@ -73,10 +74,10 @@ impl Gpu {
                 usage: Usage::STORAGE | Usage::UNIFORM | Usage::COPY_SRC | Usage::COPY_DST,
                 mapped_at_creation: false,
             });
-            Rc::new(Slot { id: pool.created, raw, batch: Cell::new(0), mirrors: Default::default() })
+            Arc::new(Slot { id: pool.created, raw, batch: 0.into(), mirrors: Default::default() })
         });
         slot.invalidate_mirrors();
-        Buffer(Rc::new(Lease { gpu: self.clone(), slot, len }))
+        Buffer(Arc::new(Lease { gpu: self.clone(), slot, len }))
     }
 }
 
@@ -107,16 +108,16 @@ impl Buffer {
 
 impl Drop for Lease {
     fn drop(&mut self) {
-        let mut pool = self.gpu.shared.pool.borrow_mut();
+        let mut pool = self.gpu.shared.pool.lock();
         let same_size = pool.free.entry(self.slot.raw.size()).or_default();
-        same_size.insert(self.slot.id, Rc::clone(&self.slot));
+        same_size.insert(self.slot.id, Arc::clone(&self.slot));
     }
 }
 
 impl Slot {
     pub fn invalidate_mirrors(&self) {
-        for mirror in self.mirrors.iter().filter_map(OnceCell::get) {
-            mirror.is_current.set(false);
+        for mirror in self.mirrors.iter().filter_map(OnceLock::get) {
+            mirror.is_current.store(false, Relaxed);
         }
     }
 
@@ -137,7 +138,7 @@ impl Slot {
                 texture_binding_view_dimension: None,
             });
             let view = texture.create_view(&Default::default());
-            Mirror { texture, view, is_current: Cell::new(false) }
+            Mirror { texture, view, is_current: false.into() }
         })
     }
 }

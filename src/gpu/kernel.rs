@@ -1,21 +1,22 @@
-//! Describes one dispatch: a shader, its values and its buffers, all by name.
+//! Describes one dispatch: a shader, its values and its buffers.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::Gpu;
 use super::buffer::{Buffer, PAGE_BYTES};
+use super::handles::{Binding, Const, Param, Program};
 use super::shader::{Access, Declaration, ReadPath, Shader, Variant};
 
 /// The default limits on storage textures and storage buffers.
 const MAX_IMAGES: usize = 4;
 const MAX_STORAGE_BUFFERS: usize = 8;
 
-/// A dispatch being set up. A misspelt or missing name is a bug, and panics.
+/// A dispatch being set up. A handle that its shader lacks, or one left unset, is a bug, and panics.
 #[must_use]
 #[derive(Clone)]
 pub struct Kernel<'a> {
     gpu: &'a Gpu,
-    shader: Rc<Shader>,
+    shader: Arc<Shader>,
     variant: Variant,
     params: Vec<Option<u32>>,
     buffers: Vec<Option<&'a Buffer>>,
@@ -48,9 +49,9 @@ impl Word for f64 {
 }
 
 impl Gpu {
-    /// Starts a dispatch of `shaders/NAME.wgsl`.
-    pub fn kernel(&self, name: &'static str) -> Kernel<'_> {
-        let shader = self.shared.pipelines.borrow_mut().shader(name);
+    /// Starts a dispatch.
+    pub fn kernel(&self, program: Program) -> Kernel<'_> {
+        let shader = self.shared.pipelines.lock().shader(program);
         Kernel {
             gpu: self,
             variant: shader.variant(self.by_schedule(ReadPath::Uniform, ReadPath::Storage)),
@@ -67,32 +68,31 @@ impl<'a> Kernel<'a> {
         self.gpu
     }
 
-    /// Sets a `#param` or a `#const`.
-    pub fn set<W: Word>(mut self, name: &str, value: W) -> Self {
-        let shader = &self.shader;
-        if let Some(index) = shader.params.iter().position(|param| param.name == name) {
-            assert_eq!(
-                shader.params[index].wgsl_type == "f32",
-                W::IS_FLOAT,
-                "{}: type of {name}",
-                shader.name
-            );
-            self.params[index] = Some(value.bits());
-        } else {
-            let index = shader.constants.iter().position(|(constant, _)| constant.name == name);
-            self.variant.constants[index.unwrap_or_else(|| panic!("{} has no {name}", shader.name))] =
-                value.bits();
-        }
+    pub fn set<W: Word>(mut self, param: Param, value: W) -> Self {
+        let index = self.position(self.shader.params.iter(), param.name());
+        assert_eq!(self.shader.params[index].wgsl_type == "f32", W::IS_FLOAT, "the type of {param:?}");
+        self.params[index] = Some(value.bits());
         self
     }
 
-    /// Binds a `#read`, `#sample` or `#write`. One buffer cannot be both read and written.
-    pub fn bind(mut self, name: &str, buffer: &'a impl AsRef<Buffer>) -> Self {
-        let buffer = buffer.as_ref();
-        let index = self.shader.bindings.iter().position(|(binding, _)| binding.name == name);
-        let index = index.unwrap_or_else(|| panic!("{} has no {name}", self.shader.name));
-        self.buffers[index] = Some(buffer);
+    /// Each value of a constant makes a pipeline of its own.
+    pub fn constant(mut self, constant: Const, value: impl Word) -> Self {
+        let index = self.position(self.shader.constants.iter().map(|(known, _)| known), constant.name());
+        self.variant.constants[index] = value.bits();
         self
+    }
+
+    /// One buffer cannot be both read and written.
+    pub fn bind(mut self, binding: Binding, buffer: &'a impl AsRef<Buffer>) -> Self {
+        let index = self.position(self.shader.bindings.iter().map(|(known, _)| known), binding.name());
+        self.buffers[index] = Some(buffer.as_ref());
+        self
+    }
+
+    fn position<'d>(&self, mut declared: impl Iterator<Item = &'d Declaration>, name: &str) -> usize {
+        declared
+            .position(|known| known.name == name)
+            .unwrap_or_else(|| panic!("{} has no {name}", self.shader.name))
     }
 
     /// Marks invocations as long. Submissions are cut by this work, and a software adapter gets
@@ -137,7 +137,7 @@ impl<'a> Kernel<'a> {
             }));
         }
         variant.paths = choose_paths(gpu, &shader, &buffers);
-        let pipeline = gpu.shared.pipelines.borrow_mut().pipeline(&gpu.shared.device, shader, variant);
+        let pipeline = gpu.shared.pipelines.lock().pipeline(&gpu.shared.device, shader, variant);
         gpu.dispatch(&pipeline, &words, &buffers, gpu.designs() * invocations * self.flops_each);
     }
 }

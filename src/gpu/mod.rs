@@ -6,18 +6,20 @@
 mod adapter;
 mod batch;
 mod buffer;
+mod handles;
 mod kernel;
 mod pipeline;
 mod queue;
 mod shader;
 mod transfer;
 
-use std::cell::RefCell;
-use std::rc::Rc;
 use std::sync::{Arc, OnceLock};
+
+use parking_lot::Mutex;
 
 pub use adapter::{AdapterInfo, AdapterKind, list_adapters};
 pub use buffer::{Buffer, MAX_BUFFER_FLOATS};
+pub use handles::{Binding, Const, Param, Program};
 pub use kernel::Kernel;
 #[cfg(feature = "internals")]
 pub use shader::{ReadPath, Shader};
@@ -39,7 +41,7 @@ pub enum Schedule {
 /// An open device. Clones share it.
 #[derive(Clone)]
 pub struct Gpu {
-    shared: Rc<Shared>,
+    shared: Arc<Shared>,
     /// See [`Gpu::for_designs`].
     designs: usize,
 }
@@ -49,9 +51,9 @@ struct Shared {
     info: AdapterInfo,
     software_schedule: bool,
     failure: Arc<Failure>,
-    pool: RefCell<buffer::Pool>,
-    pipelines: RefCell<pipeline::Cache>,
-    queue: RefCell<queue::Queue>,
+    pool: Mutex<buffer::Pool>,
+    pipelines: Mutex<pipeline::Cache>,
+    queue: Mutex<queue::Queue>,
 }
 
 #[derive(Default)]
@@ -82,14 +84,14 @@ impl Gpu {
             Schedule::Auto => info.kind == AdapterKind::Software,
             forced => forced == Schedule::Software,
         };
-        let shared = Rc::new(Shared {
-            queue: RefCell::new(queue::Queue::new(&device, queue)),
+        let shared = Arc::new(Shared {
+            queue: Mutex::new(queue::Queue::new(&device, queue)),
             device,
             info,
             software_schedule,
             failure,
-            pool: RefCell::default(),
-            pipelines: RefCell::default(),
+            pool: Mutex::default(),
+            pipelines: Mutex::default(),
         });
         Ok(Self { shared, designs: 1 })
     }

@@ -1,19 +1,21 @@
 //! Compiles shader variants on first use, and keeps them and their bind groups.
 
 use std::collections::HashMap;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::buffer::{Buffer, PAGE_BYTES};
-use super::queue::PARAMS_BYTES;
+use super::handles::Program;
 use super::shader::{Access, ReadPath, Shader, Variant};
 
+/// The room for one dispatch's parameters: the default alignment of a dynamic offset.
+pub(super) const PARAMS_BYTES: u64 = 256;
 /// Bind groups are cheap to remake, so a full cache is simply emptied.
 const MAX_BIND_GROUPS: usize = 20_000;
 
 #[derive(Default)]
 pub(super) struct Cache {
-    shaders: HashMap<&'static str, Rc<Shader>>,
-    pub pipelines: HashMap<(&'static str, Variant), Rc<Pipeline>>,
+    shaders: HashMap<Program, Arc<Shader>>,
+    pub pipelines: HashMap<(&'static str, Variant), Arc<Pipeline>>,
     /// By the ids of the pipeline and its buffers.
     bind_groups: HashMap<Vec<usize>, wgpu::BindGroup>,
 }
@@ -22,19 +24,24 @@ pub(super) struct Pipeline {
     id: usize,
     pub raw: wgpu::ComputePipeline,
     layout: wgpu::BindGroupLayout,
-    pub shader: Rc<Shader>,
+    pub shader: Arc<Shader>,
     pub variant: Variant,
 }
 
 impl Cache {
-    pub fn shader(&mut self, name: &'static str) -> Rc<Shader> {
-        Rc::clone(self.shaders.entry(name).or_insert_with(|| Rc::new(Shader::load(name))))
+    pub fn shader(&mut self, program: Program) -> Arc<Shader> {
+        Arc::clone(self.shaders.entry(program).or_insert_with(|| Arc::new(Shader::load(program))))
     }
 
-    pub fn pipeline(&mut self, device: &wgpu::Device, shader: Rc<Shader>, variant: Variant) -> Rc<Pipeline> {
+    pub fn pipeline(
+        &mut self,
+        device: &wgpu::Device,
+        shader: Arc<Shader>,
+        variant: Variant,
+    ) -> Arc<Pipeline> {
         let id = self.pipelines.len();
         let entry = self.pipelines.entry((shader.name, variant));
-        Rc::clone(entry.or_insert_with_key(|(_, variant)| Rc::new(compile(device, id, shader, variant))))
+        Arc::clone(entry.or_insert_with_key(|(_, variant)| Arc::new(compile(device, id, shader, variant))))
     }
 
     pub fn bind_group(
@@ -78,7 +85,7 @@ impl Cache {
     }
 }
 
-fn compile(device: &wgpu::Device, id: usize, shader: Rc<Shader>, variant: &Variant) -> Pipeline {
+fn compile(device: &wgpu::Device, id: usize, shader: Arc<Shader>, variant: &Variant) -> Pipeline {
     let label = Some(shader.name);
     let source = wgpu::ShaderSource::Wgsl(shader.source(variant).into());
     let checks = wgpu::ShaderRuntimeChecks {

@@ -1,16 +1,15 @@
 //! Batches dispatches and copies into submissions.
 
 use std::collections::{BTreeMap, VecDeque};
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
 use super::Gpu;
 use super::buffer::Buffer;
-use super::pipeline::Pipeline;
+use super::pipeline::{PARAMS_BYTES, Pipeline};
 use super::shader::{Access, Element, GROUPS_PER_ROW, MIRROR_WIDTH, ReadPath};
 use crate::error::{Result, one_line};
 
-/// The room for one dispatch's parameters: the default alignment of a dynamic offset.
-pub(super) const PARAMS_BYTES: u64 = 256;
 /// A batch is submitted at either bound, which keeps it far from a two-second GPU watchdog.
 const MAX_BATCH_DISPATCHES: usize = 128;
 const MAX_BATCH_FLOPS: usize = 4_000_000_000;
@@ -85,7 +84,7 @@ impl Queue {
 
     fn refresh_mirror(&mut self, device: &wgpu::Device, buffer: &Buffer, element: Element) {
         let mirror = buffer.slot().mirror(device, element);
-        if mirror.is_current.replace(true) {
+        if mirror.is_current.swap(true, Relaxed) {
             return;
         }
         let row_bytes = MIRROR_WIDTH * element.bytes();
@@ -105,10 +104,10 @@ impl Gpu {
     pub(super) fn dispatch(&self, pipeline: &Pipeline, words: &[u32], buffers: &[&Buffer], flops: usize) {
         let started = Instant::now();
         let device = &self.shared.device;
-        let mut guard = self.shared.queue.borrow_mut();
+        let mut guard = self.shared.queue.lock();
         let queue = &mut *guard;
         for (index, buffer) in buffers.iter().enumerate() {
-            buffer.slot().batch.set(queue.batch);
+            buffer.slot().batch.store(queue.batch, Relaxed);
             match (pipeline.shader.bindings[index].1, pipeline.variant.paths[index]) {
                 (Access::Write, _) => buffer.slot().invalidate_mirrors(),
                 (Access::Read(element) | Access::Sample(element), ReadPath::Image | ReadPath::Texture) => {
@@ -126,7 +125,7 @@ impl Gpu {
             None => queue.encoder(device).begin_compute_pass(&Default::default()).forget_lifetime(),
         };
         let groups = words[0].div_ceil(pipeline.variant.workgroup);
-        let mut cache = self.shared.pipelines.borrow_mut();
+        let mut cache = self.shared.pipelines.lock();
         pass.set_pipeline(&pipeline.raw);
         pass.set_bind_group(
             0,
@@ -148,7 +147,7 @@ impl Gpu {
         drop(guard);
         if is_profiling {
             self.submit(0);
-            let mut queue = self.shared.queue.borrow_mut();
+            let mut queue = self.shared.queue.lock();
             let time = queue.profile.get_or_insert_default().entry(pipeline.shader.name).or_default();
             time.dispatches += 1;
             time.seconds += started.elapsed().as_secs_f64();
@@ -159,7 +158,7 @@ impl Gpu {
 
     /// Submits the open batch, then waits until at most `in_flight` are unfinished.
     pub(super) fn submit(&self, in_flight: usize) {
-        let mut guard = self.shared.queue.borrow_mut();
+        let mut guard = self.shared.queue.lock();
         let queue = &mut *guard;
         queue.pass = None;
         if let Some(encoder) = queue.encoder.take() {
@@ -193,21 +192,19 @@ impl Gpu {
     }
 
     pub fn counters(&self) -> Counters {
-        Counters {
-            buffers: self.shared.pool.borrow().created,
-            buffer_bytes: self.shared.pool.borrow().bytes,
-            pipelines: self.shared.pipelines.borrow().pipelines.len(),
-            ..self.shared.queue.borrow().counters
-        }
+        let (counters, pipelines) =
+            (self.shared.queue.lock().counters, self.shared.pipelines.lock().pipelines.len());
+        let pool = self.shared.pool.lock();
+        Counters { buffers: pool.created, buffer_bytes: pool.bytes, pipelines, ..counters }
     }
 
     /// Times every later dispatch by waiting for it, which slows the run.
     pub fn start_profile(&self) {
-        self.shared.queue.borrow_mut().profile = Some(BTreeMap::new());
+        self.shared.queue.lock().profile = Some(BTreeMap::new());
     }
 
     /// Ends the profile, and returns its times by kernel.
     pub fn take_profile(&self) -> BTreeMap<&'static str, KernelTime> {
-        self.shared.queue.borrow_mut().profile.take().unwrap_or_default()
+        self.shared.queue.lock().profile.take().unwrap_or_default()
     }
 }

@@ -17,6 +17,8 @@ use std::fmt::Write;
 
 use include_dir::{Dir, include_dir};
 
+use super::handles::Program;
+
 static SHADERS: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/shaders");
 
 /// Longer dispatches fold into a second dimension.
@@ -125,22 +127,12 @@ pub struct Variant {
 }
 
 impl Shader {
-    /// Parses `shaders/NAME.wgsl`. The files are built in, so a malformed one is a bug.
-    pub fn load(name: &'static str) -> Self {
+    /// The files are built in, so a malformed one is a bug.
+    pub fn load(program: Program) -> Self {
+        let name = program.name();
         let mut shader = Self { name, ..Self::default() };
         shader.include(&format!("{name}.wgsl"));
         shader
-    }
-
-    /// The name of every kernel, leaving out the files that are only included.
-    #[cfg(feature = "internals")]
-    pub fn names() -> Vec<&'static str> {
-        let paths = SHADERS.dirs().flat_map(Dir::files).filter_map(|file| file.path().to_str());
-        let mut names: Vec<&str> = paths.filter_map(|path| path.strip_suffix(".wgsl")).collect();
-        let included: Vec<String> =
-            names.iter().flat_map(|name| Self::load(name).included.split_off(1)).collect();
-        names.retain(|name| !included.contains(&format!("{name}.wgsl")));
-        names
     }
 
     /// The variant with default constants that reads every input by one path.

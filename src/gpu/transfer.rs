@@ -1,6 +1,7 @@
 //! Moves data to, from and within the device.
 
 use std::ops::Range;
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::queue::{MAX_BATCHES_IN_FLIGHT, create_buffer};
 use super::{Buffer, Gpu};
@@ -17,7 +18,7 @@ impl Gpu {
         assert_eq!(lists.len(), self.designs);
         let buffer = self.allocate(lists.iter().map(|list| list.as_ref().len()).fold(0, usize::max));
         // A queue write runs before the open batch, which may still use this memory's old contents.
-        if buffer.slot().batch.get() == self.shared.queue.borrow().batch {
+        if buffer.slot().batch.load(Relaxed) == self.shared.queue.lock().batch {
             self.submit(MAX_BATCHES_IN_FLIGHT);
         }
         if !self.has_failed() {
@@ -25,15 +26,15 @@ impl Gpu {
             for (slice, list) in padded.chunks_mut(buffer.slice_bytes() as usize / 4).zip(lists) {
                 slice[..list.as_ref().len()].copy_from_slice(list.as_ref());
             }
-            self.shared.queue.borrow().raw.write_buffer(&buffer.slot().raw, 0, bytemuck::cast_slice(&padded));
+            self.shared.queue.lock().raw.write_buffer(&buffer.slot().raw, 0, bytemuck::cast_slice(&padded));
         }
         buffer
     }
 
     pub fn zeros(&self, len: usize) -> Buffer {
         let buffer = self.allocate(len);
-        let mut queue = self.shared.queue.borrow_mut();
-        buffer.slot().batch.set(queue.batch);
+        let mut queue = self.shared.queue.lock();
+        buffer.slot().batch.store(queue.batch, Relaxed);
         queue.encoder(&self.shared.device).clear_buffer(&buffer.slot().raw, 0, Some(buffer.bytes()));
         drop(queue);
         buffer
@@ -44,7 +45,7 @@ impl Gpu {
         self.check()?;
         let (device, bytes) = (&self.shared.device, buffer.bytes());
         let staging = {
-            let mut queue = self.shared.queue.borrow_mut();
+            let mut queue = self.shared.queue.lock();
             let staging = queue.staging.take().filter(|staging| staging.size() >= bytes);
             let staging =
                 staging.unwrap_or_else(|| create_buffer(device, bytes, wgpu::BufferUsages::MAP_READ));
@@ -56,7 +57,7 @@ impl Gpu {
         // A failure to map shows below, when the range is asked for.
         staging.map_async(wgpu::MapMode::Read, ..bytes, |_| {});
         self.wait(None);
-        self.shared.queue.borrow_mut().in_flight.clear();
+        self.shared.queue.lock().in_flight.clear();
         let mut values = Vec::new();
         match staging.get_mapped_range(..bytes) {
             Ok(view) => {
@@ -68,7 +69,7 @@ impl Gpu {
         }
         self.check()?;
         staging.unmap();
-        self.shared.queue.borrow_mut().staging = Some(staging);
+        self.shared.queue.lock().staging = Some(staging);
         Ok(values)
     }
 
@@ -82,10 +83,10 @@ impl Gpu {
         if self.has_failed() {
             return;
         }
-        let mut queue = self.shared.queue.borrow_mut();
+        let mut queue = self.shared.queue.lock();
         let [source, target] = [source.slot(), target.slot()];
-        source.batch.set(queue.batch);
-        target.batch.set(queue.batch);
+        source.batch.store(queue.batch, Relaxed);
+        target.batch.store(queue.batch, Relaxed);
         let [from, to, bytes] = [from, to, floats].map(|floats| 4 * floats as u64);
         queue.encoder(&self.shared.device).copy_buffer_to_buffer(&source.raw, from, &target.raw, to, bytes);
     }

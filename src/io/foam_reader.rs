@@ -16,10 +16,13 @@ const EXTENSIONS: [&str; 7] = ["npy", "png", "tif", "tiff", "bmp", "jpg", "jpeg"
 
 /// How to turn a file's values into a foam.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct ReadOptions {
+    /// Swaps solid and void.
     pub invert: bool,
     /// In an array's own values, or as a brightness from 0 to 1.
     pub threshold: Option<f32>,
+    /// The size to resample to.
     pub resize: Option<Size>,
     /// Which slice of a stack, from 0.
     pub slice: Option<usize>,
@@ -146,7 +149,7 @@ fn resize(foam: &Foam, size: Size) -> Result<Foam> {
     let density =
         image::imageops::resize(&picture, size.columns as u32, size.rows as u32, FilterType::Triangle)
             .into_raw();
-    let is_binary = foam.density().iter().all(|&value| value == 0.0 || value == 1.0);
+    let is_binary = foam.is_binary();
     let settle = |value: f32| if is_binary { value.round() } else { value }.clamp(0.0, 1.0);
     Foam::new(size, density.into_iter().map(settle).collect())
 }

@@ -2,7 +2,6 @@ use std::io::Cursor;
 
 use image::{DynamicImage, ImageBuffer, ImageFormat, Luma, LumaA, Rgb, Rgba};
 use proptest::prelude::*;
-use proptest::test_runner::{Config, RngSeed};
 
 use super::*;
 
@@ -159,8 +158,7 @@ fn half_a_file_is_refused() {
 #[test]
 fn no_bytes_cause_a_panic() {
     let forms = every_form();
-    let config =
-        Config { cases: 3000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() };
+    let config = crate::random::seeded_cases(3000);
     proptest!(config, |(mut bytes in prop::sample::select(forms), edits in prop::collection::vec((0..160_usize, any::<bool>(), any::<u8>()), 1..5))| {
         // Headers are at the start of a file, or for TIFF at its end.
         for (offset, from_end, byte) in edits {

@@ -1,6 +1,6 @@
 //! Reading users' files, and writing results.
 
-pub mod crush;
+mod artifact;
 pub mod curve;
 pub mod export;
 mod foam_reader;
@@ -13,6 +13,7 @@ mod plot;
 mod table;
 mod text;
 
+pub use artifact::{Artifact, curve_csv, curve_svg};
 pub use foam_reader::{ReadOptions, decode as decode_foams, read_foam, read_foams};
 pub use output::{OutputDir, check_output_file, write_atomically};
 pub use plot::{Panel, Series, Stroke, plot};

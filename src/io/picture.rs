@@ -9,7 +9,7 @@ use crate::foam::{Foam, Size};
 /// Field pictures are enlarged by a whole factor up to about this side.
 const FIELD_SIDE: usize = 512;
 
-pub(super) fn png(picture: impl Into<DynamicImage>) -> Vec<u8> {
+pub fn png(picture: impl Into<DynamicImage>) -> Vec<u8> {
     let mut bytes = Cursor::new(Vec::new());
     picture.into().write_to(&mut bytes, ImageFormat::Png).expect("encoding to memory cannot fail");
     bytes.into_inner()

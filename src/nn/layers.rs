@@ -3,6 +3,7 @@
 
 use rand::{Rng, RngExt};
 
+use crate::gpu::{Binding, Param, Program};
 use crate::tensor::{Activation, ConvExtras, Stride, Tensor};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -169,7 +170,7 @@ impl Attention {
 /// The sinusoidal embedding of diffusion times, as one row of pixels for 1 x 1 convolutions.
 pub fn time_embedding(times: &Tensor, width: usize) -> Tensor {
     let output = Tensor::allocate(times.gpu(), &[1, 1, times.size(), width]);
-    let kernel = times.gpu().kernel("nn/time_embedding").set("frequencies", width / 2);
-    kernel.bind("times", times).bind("output", &output).run(output.size() / 2);
+    let kernel = times.gpu().kernel(Program::NnTimeEmbedding).set(Param::Frequencies, width / 2);
+    kernel.bind(Binding::Times, times).bind(Binding::Output, &output).run(output.size() / 2);
     output
 }

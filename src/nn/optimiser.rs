@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::gpu::Buffer;
+use crate::gpu::{Binding, Buffer, Param, Program};
 use crate::tensor::{Tensor, sum_rows};
 
 const BETA1: f64 = 0.9;
@@ -113,22 +113,22 @@ impl AdamW {
         for (index, gradient) in gradients.iter().enumerate() {
             gradient
                 .gpu()
-                .kernel("nn/adamw")
-                .set("learning_rate", rule.learning_rate)
-                .set("weight_decay", rule.weight_decay)
-                .set("beta1", BETA1)
-                .set("beta2", rule.beta2)
-                .set("correction1", 1.0 - BETA1.powf(step))
-                .set("correction2", 1.0 - rule.beta2.powf(step))
-                .set("clip_norm", rule.clip_norm)
+                .kernel(Program::NnAdamw)
+                .set(Param::LearningRate, rule.learning_rate)
+                .set(Param::WeightDecay, rule.weight_decay)
+                .set(Param::Beta1, BETA1)
+                .set(Param::Beta2, rule.beta2)
+                .set(Param::Correction1, 1.0 - BETA1.powf(step))
+                .set(Param::Correction2, 1.0 - rule.beta2.powf(step))
+                .set(Param::ClipNorm, rule.clip_norm)
                 // The average forgets faster at first, or it would remember the random start.
-                .set("average_rate", 1.0 - rule.average_decay.min(step / (step + 9.0)))
-                .bind("gradient", gradient)
-                .bind("squared_norm", &squared_norm)
-                .bind("weights", &self.packed.weights[index])
-                .bind("first_moment", &self.packed.first_moments[index])
-                .bind("second_moment", &self.packed.second_moments[index])
-                .bind("average", &self.packed.average[index])
+                .set(Param::AverageRate, 1.0 - rule.average_decay.min(step / (step + 9.0)))
+                .bind(Binding::Gradient, gradient)
+                .bind(Binding::SquaredNorm, &squared_norm)
+                .bind(Binding::Weights, &self.packed.weights[index])
+                .bind(Binding::FirstMoment, &self.packed.first_moments[index])
+                .bind(Binding::SecondMoment, &self.packed.second_moments[index])
+                .bind(Binding::Average, &self.packed.average[index])
                 .run(gradient.quads());
         }
         self.weights = self.unpack(&self.packed.weights);
@@ -143,12 +143,14 @@ fn squared_norm(gradients: &[Tensor]) -> Tensor {
     let sums = gpu.allocate(4 * gradients.iter().map(slices).sum::<usize>());
     let mut first_sum = 0;
     for gradient in gradients {
-        let kernel =
-            gpu.kernel("nn/gradient_squares").set("floats", gradient.size()).set("slice_quads", SLICE_QUADS);
+        let kernel = gpu
+            .kernel(Program::NnGradientSquares)
+            .set(Param::Floats, gradient.size())
+            .set(Param::SliceQuads, SLICE_QUADS);
         kernel
-            .set("first_sum", first_sum)
-            .bind("gradient", gradient)
-            .bind("sums", &sums)
+            .set(Param::FirstSum, first_sum)
+            .bind(Binding::Gradient, gradient)
+            .bind(Binding::Sums, &sums)
             .run(slices(gradient));
         first_sum += slices(gradient);
     }

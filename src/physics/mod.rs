@@ -1,9 +1,18 @@
-//! The solvers. Each maps a density tensor to a response, recorded on the tape with its adjoint.
+//! The tests, each a folder that implements [`interface::Physics`], and what their solvers share.
+//! A solver maps a density tensor to a response, recorded on the tape with its adjoint.
 
 pub mod compression;
+pub mod fraction;
 pub mod fracture;
+pub mod interface;
 pub mod linear;
+mod list;
+pub mod residuals;
+mod target_curve;
 pub mod thermal;
+
+pub use list::{Listed, Tests};
+pub use target_curve::TargetCurve;
 
 use crate::error::Result;
 use crate::foam::{Foam, Size};
@@ -24,6 +33,13 @@ impl Specimen {
         Self { density: if wants_gradient { tape.watch(&density) } else { density }, tape }
     }
 
+    /// A specimen for each foam, and their densities.
+    fn each(gpu: &Gpu, foams: &[Foam], wants_gradient: bool) -> (Vec<Self>, Vec<Tensor>) {
+        let specimens: Vec<_> = foams.iter().map(|foam| Self::new(gpu, foam, wants_gradient)).collect();
+        let densities = specimens.iter().map(|specimen| specimen.density.clone()).collect();
+        (specimens, densities)
+    }
+
     /// The derivative of `cotangent . response` by each pixel's density, if one was wanted.
     pub fn gradient(self, response: &Tensor, cotangent: &[f64]) -> Result<Option<Vec<f32>>> {
         if !self.density.is_watched() {
@@ -31,51 +47,6 @@ impl Specimen {
         }
         let cotangent = upload(response.gpu(), cotangent);
         self.tape.backward(response, &cotangent, &[self.density])?[0].read().map(Some)
-    }
-}
-
-/// Force against displacement. Both start at zero.
-#[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]
-pub struct Curve {
-    pub displacement_mm: Vec<f64>,
-    pub force_n: Vec<f64>,
-}
-
-impl Curve {
-    /// Forces at equal steps from zero to `travel_mm`.
-    pub fn evenly_spaced(travel_mm: f64, force_n: Vec<f64>) -> Self {
-        let steps = force_n.len() - 1;
-        Self {
-            displacement_mm: (0..=steps).map(|step| travel_mm * step as f64 / steps as f64).collect(),
-            force_n,
-        }
-    }
-
-    /// The same polyline at this many equal steps.
-    pub fn resampled(&self, steps: usize) -> Self {
-        let (at, last) = (&self.displacement_mm, self.force_n.len() - 1);
-        let force = |step: usize| {
-            let displacement = at[last] * step as f64 / steps as f64;
-            let upper = at.partition_point(|&known| known < displacement).clamp(1, last);
-            let share = (displacement - at[upper - 1]) / (at[upper] - at[upper - 1]);
-            self.force_n[upper - 1] * (1.0 - share) + self.force_n[upper] * share
-        };
-        Self::evenly_spaced(at[last], (0..=steps).map(force).collect())
-    }
-
-    pub fn peak_force_n(&self) -> f64 {
-        self.force_n.iter().copied().fold(0.0, f64::max)
-    }
-
-    /// The trapezoid rule's weights: the derivative of the energy by each force, in J/N.
-    pub fn energy_weights(&self) -> Vec<f64> {
-        let (at, last) = (&self.displacement_mm, self.force_n.len() - 1);
-        (0..=last).map(|point| 0.5e-3 * (at[last.min(point + 1)] - at[point.saturating_sub(1)])).collect()
-    }
-
-    /// The area under the curve.
-    pub fn energy_j(&self) -> f64 {
-        self.energy_weights().iter().zip(&self.force_n).map(|(weight, force)| weight * force).sum()
     }
 }
 

@@ -1,14 +1,21 @@
 //! Lays configs and `KEY=VALUE` overrides over the defaults, checking each key as it comes.
 
 use std::path::Path;
+use std::sync::LazyLock;
 
 use toml::{Table, Value};
 
 use super::Settings;
 use crate::error::{Error, Result, one_line, require};
 use crate::io::read_text;
+use crate::physics::Tests;
 
-pub(super) const SMALL: &str = include_str!("../../configs/small.toml");
+/// Every key with its default and its meaning, as the text of a config.
+pub(super) static DEFAULTS: LazyLock<String> = LazyLock::new(|| {
+    let (_title, general) = include_str!("../../configs/small.toml").split_once('\n').expect("it has lines");
+    let tests: String = Tests::solvers().iter().map(|about| format!("\n{}", about.defaults)).collect();
+    format!("{general}{tests}\n{}", super::goals::defaults())
+});
 const PAPER: &str = include_str!("../../configs/paper.toml");
 const FORMAT_VERSION: i64 = 1;
 
@@ -19,16 +26,19 @@ pub struct Config(Table);
 
 impl Default for Config {
     fn default() -> Self {
-        Self(SMALL.parse().expect("the defaults are TOML"))
+        Self(DEFAULTS.parse().expect("the defaults are TOML"))
     }
 }
 
 impl Config {
     /// Applies the preset of this name, or else the file at this path.
     pub fn load(&mut self, name: impl AsRef<Path>) -> Result<()> {
-        let name = name.as_ref();
+        self.read(name.as_ref()).map_err(Error::unreadable_as_input)
+    }
+
+    fn read(&mut self, name: &Path) -> Result<()> {
         let text = match name.to_str() {
-            Some("small") => SMALL.to_owned(),
+            Some("small") => DEFAULTS.clone(),
             Some("paper") => PAPER.to_owned(),
             Some("insulating-absorber") => include_str!("../../configs/insulating-absorber.toml").to_owned(),
             Some("anisotropic-conductor") => {
@@ -49,7 +59,14 @@ impl Config {
         self.table(table)
     }
 
-    pub(crate) fn table(&mut self, table: Table) -> Result<()> {
+    /// The settings that a run stored. Keys that are newer than the run take their defaults.
+    pub(crate) fn stored(table: Table) -> Result<Self> {
+        let mut config = Self::default();
+        config.table(table)?;
+        Ok(config)
+    }
+
+    fn table(&mut self, table: Table) -> Result<()> {
         // The version goes first: a newer file's unknown keys are not the cause.
         if let Some(version) = table.get("format_version") {
             self.put("format_version", version.clone())?;
@@ -93,7 +110,8 @@ impl Config {
         let found = key.split_once('.').and_then(|(section, name)| changed.0.get_mut(section)?.get_mut(name));
         let Some(slot) = found else {
             return Err(Error::Input(format!(
-                "unknown setting {key:?}; the nearest is {}",
+                "unknown {} {key:?}; the nearest is {}",
+                if key.starts_with("goals.") { "goal" } else { "setting" },
                 self.nearest_key(key)
             )));
         };
@@ -127,7 +145,10 @@ impl Config {
             strsim::normalized_damerau_levenshtein(key, known)
                 .max(strsim::normalized_damerau_levenshtein(key, name))
         };
-        keys.max_by(|a, b| likeness(a).total_cmp(&likeness(b))).unwrap_or_default()
+        let is_goal = |key: &str| key.starts_with("goals.");
+        keys.filter(|known| is_goal(known) || !is_goal(key))
+            .max_by(|a, b| likeness(a).total_cmp(&likeness(b)))
+            .unwrap_or_default()
     }
 
     fn parse(&self) -> std::result::Result<Settings, toml::de::Error> {

@@ -1,33 +1,32 @@
 //! Every setting, resolved from the defaults, a config and single overrides, and range-checked.
 
 mod config;
+mod finishing;
+mod goals;
 
 use serde::{Deserialize, Serialize};
 
 pub use config::Config;
+pub use finishing::FinishingSettings;
+pub use goals::{GoalSettings, described};
 
-use crate::design::{FinishingSettings, GoalSettings};
 use crate::diffusion::{SamplingSettings, TrainingSettings};
 use crate::error::Result;
 use crate::foam::DatasetSettings;
 use crate::gpu::Schedule;
 use crate::nn::Architecture;
-use crate::physics::compression::CompressionSettings;
-use crate::physics::fracture::FractureSettings;
-use crate::physics::thermal::ThermalSettings;
+use crate::physics::Tests;
 
-/// The keys of `configs/small.toml`, which also says what each means.
+/// [`Config`] refuses unknown keys, and its defaults say what each key means.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub struct Settings {
     format_version: u32,
     pub dataset: DatasetSettings,
     pub network: Architecture,
     pub training: TrainingSettings,
     pub sampling: SamplingSettings,
-    pub thermal: ThermalSettings,
-    pub fracture: FractureSettings,
-    pub compression: CompressionSettings,
+    #[serde(flatten)]
+    pub tests: Tests,
     pub goals: GoalSettings,
     pub finishing: FinishingSettings,
     pub device: DeviceSettings,
@@ -45,9 +44,7 @@ impl Settings {
         self.network.validate()?;
         self.training.validate()?;
         self.sampling.validate()?;
-        self.thermal.validate()?;
-        self.fracture.validate()?;
-        self.compression.validate()?;
+        self.tests.all().iter().try_for_each(|test| test.physics.validate())?;
         self.goals.validate()?;
         self.finishing.validate()
     }
@@ -68,7 +65,7 @@ impl Settings {
     pub fn to_commented_toml(&self) -> String {
         let table = self.to_table();
         let (mut section, mut text) = (&table, String::new());
-        for line in config::SMALL.lines().skip(1) {
+        for line in config::DEFAULTS.lines() {
             if let Some(name) = line.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')) {
                 section = table[name].as_table().expect("a heading names a section");
             }

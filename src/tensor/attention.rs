@@ -2,6 +2,7 @@
 
 use super::Tensor;
 use super::tiles::Extent;
+use crate::gpu::{Binding, Const, Param, Program};
 
 /// One matrix per image and head, inside a tensor. Steps count floats.
 #[derive(Clone, Copy)]
@@ -54,33 +55,33 @@ impl Heads {
     /// `c = scale * a * b`.
     fn multiply(self, a: Window<'_>, b: Window<'_>, scale: f64, c: Window<'_>) {
         let gpu = c.tensor.gpu();
-        let mut kernel = gpu.kernel(gpu.by_schedule("tensor/matmul", "tensor/matmul_tiled"));
-        for (window, [name, first, image, head, pitch]) in [
-            (a, ["a", "a_first", "a_image", "a_head", "a_pitch"]),
-            (b, ["b", "b_first", "b_image", "b_head", "b_pitch"]),
-            (c, ["c", "c_first", "c_image", "c_head", "c_pitch"]),
+        let mut kernel = gpu.kernel(gpu.by_schedule(Program::TensorMatmul, Program::TensorMatmulTiled));
+        for (window, binding, [first, image, head, pitch]) in [
+            (a, Binding::A, [Param::AFirst, Param::AImage, Param::AHead, Param::APitch]),
+            (b, Binding::B, [Param::BFirst, Param::BImage, Param::BHead, Param::BPitch]),
+            (c, Binding::C, [Param::CFirst, Param::CImage, Param::CHead, Param::CPitch]),
         ] {
             kernel = kernel
-                .bind(name, window.tensor)
+                .bind(binding, window.tensor)
                 .set(first, window.first / 4)
                 .set(image, window.tensor.quads() / self.batch)
                 .set(head, window.head_step / 4)
                 .set(pitch, window.pitch / 4);
         }
         let kernel = kernel
-            .set("TRANSPOSE_A", a.transposed)
-            .set("TRANSPOSE_B", b.transposed)
-            .set("heads", self.count)
-            .set("rows", c.rows / 4)
-            .set("columns", c.columns / 4)
-            .set("depth", a.columns / 4)
-            .set("scale", scale);
+            .constant(Const::TransposeA, a.transposed)
+            .constant(Const::TransposeB, b.transposed)
+            .set(Param::Heads, self.count)
+            .set(Param::Rows, c.rows / 4)
+            .set(Param::Columns, c.columns / 4)
+            .set(Param::Depth, a.columns / 4)
+            .set(Param::Scale, scale);
         let products = self.batch * self.count;
         if gpu.is_software() {
             kernel.heavy(128 * a.columns).run(products * c.rows.div_ceil(8) * c.columns.div_ceil(8));
         } else {
             Extent { rows: c.rows, columns: c.columns, depth: a.columns }
-                .run(kernel.set("products", products), products);
+                .run(kernel.set(Param::Products, products), products);
         }
     }
 }
@@ -101,10 +102,10 @@ impl Tensor {
         let scores = Self::allocate(gpu, &[score_rows, heads.tokens]);
         heads.multiply(query, key.transpose(), scale, heads.scores(&scores));
         let weights = scores.allocate_like();
-        gpu.kernel("tensor/softmax")
-            .set("groups", groups)
-            .bind("input", &scores)
-            .bind("output", &weights)
+        gpu.kernel(Program::TensorSoftmax)
+            .set(Param::Groups, groups)
+            .bind(Binding::Input, &scores)
+            .bind(Binding::Output, &weights)
             .run(score_rows);
         let output = Self::allocate(gpu, &[batch, rows, columns, channels / 3]);
         heads.multiply(heads.scores(&weights), value, 1.0, heads.features(&output, 0));
@@ -118,9 +119,10 @@ impl Tensor {
             let (by_weights, by_scores) = (weights.allocate_like(), weights.allocate_like());
             heads.multiply(heads.scores(&weights).transpose(), by_output, 1.0, by_value);
             heads.multiply(by_output, value.transpose(), 1.0, heads.scores(&by_weights));
-            let kernel = input.gpu().kernel("tensor/softmax_gradient").set("groups", groups);
-            let kernel = kernel.bind("probabilities", &weights).bind("output_gradient", &by_weights);
-            kernel.bind("input_gradient", &by_scores).run(score_rows);
+            let kernel = input.gpu().kernel(Program::TensorSoftmaxGradient).set(Param::Groups, groups);
+            let kernel =
+                kernel.bind(Binding::Probabilities, &weights).bind(Binding::OutputGradient, &by_weights);
+            kernel.bind(Binding::InputGradient, &by_scores).run(score_rows);
             heads.multiply(heads.scores(&by_scores), key, scale, by_query);
             heads.multiply(heads.scores(&by_scores).transpose(), query, scale, by_key);
             Ok(gradient)

@@ -2,7 +2,7 @@
 
 use super::tiles::Extent;
 use super::{Tensor, sum_rows};
-use crate::gpu::{Buffer, Kernel};
+use crate::gpu::{Binding, Buffer, Const, Kernel, Param, Program};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub enum Stride {
@@ -82,25 +82,26 @@ fn convolve(input: &Tensor, weights: &Tensor, direction: Direction, extras: Conv
     }
 
     let unused = Tensor::allocate(gpu, &[4]);
-    let kernel = kernel(gpu.by_schedule("tensor/conv", "tensor/conv_tiled"), input, size, stride, channels)
-        .set("TRANSPOSED", direction == Direction::Transposed)
-        .set("has_bias", extras.bias.is_some())
-        .set("has_shift", extras.shift.is_some())
-        .set("has_residual", extras.residual.is_some())
-        .bind("weights", weights)
-        .bind("residual", extras.residual.unwrap_or(input))
-        .bind("bias", extras.bias.unwrap_or(&unused))
-        .bind("shift", extras.shift.unwrap_or(&unused))
-        .bind("output", &output);
+    let kernel =
+        kernel(gpu.by_schedule(Program::TensorConv, Program::TensorConvTiled), input, size, stride, channels)
+            .constant(Const::Transposed, direction == Direction::Transposed)
+            .set(Param::HasBias, extras.bias.is_some())
+            .set(Param::HasShift, extras.shift.is_some())
+            .set(Param::HasResidual, extras.residual.is_some())
+            .bind(Binding::Weights, weights)
+            .bind(Binding::Residual, extras.residual.unwrap_or(input))
+            .bind(Binding::Bias, extras.bias.unwrap_or(&unused))
+            .bind(Binding::Shift, extras.shift.unwrap_or(&unused))
+            .bind(Binding::Output, &output);
     let depth = size * size * in_channels;
     if gpu.is_software() {
         let [tile_rows, tile_columns, tile_groups] = [2, 8, 2];
         let tiles =
             rows.div_ceil(tile_rows) * columns.div_ceil(tile_columns) * (channels / 4).div_ceil(tile_groups);
         kernel
-            .set("TILE_ROWS", tile_rows)
-            .set("TILE_COLUMNS", tile_columns)
-            .set("TILE_GROUPS", tile_groups)
+            .constant(Const::TileRows, tile_rows)
+            .constant(Const::TileColumns, tile_columns)
+            .constant(Const::TileGroups, tile_groups)
             .heavy(8 * depth * tile_rows * tile_columns * tile_groups)
             .run(batch * tiles);
     } else {
@@ -111,7 +112,7 @@ fn convolve(input: &Tensor, weights: &Tensor, direction: Direction, extras: Conv
 
 /// Starts a kernel that includes `tensor/conv_geometry.wgsl`.
 fn kernel<'a>(
-    name: &'static str,
+    program: Program,
     input: &'a Tensor,
     size: usize,
     stride: usize,
@@ -120,15 +121,15 @@ fn kernel<'a>(
     let [batch, rows, columns, channels] = input.dims();
     input
         .gpu()
-        .kernel(name)
-        .set("SIZE", size)
-        .set("STRIDE", stride)
-        .set("batch", batch)
-        .set("in_rows", rows)
-        .set("in_columns", columns)
-        .set("in_groups", channels / 4)
-        .set("out_groups", out_channels / 4)
-        .bind("input", input)
+        .kernel(program)
+        .constant(Const::Size, size)
+        .constant(Const::Stride, stride)
+        .set(Param::Batch, batch)
+        .set(Param::InRows, rows)
+        .set(Param::InColumns, columns)
+        .set(Param::InGroups, channels / 4)
+        .set(Param::OutGroups, out_channels / 4)
+        .bind(Binding::Input, input)
 }
 
 /// Lavapipe ends the loops of an invocation after 65,535 passes in all; this stays well below.
@@ -150,8 +151,8 @@ fn parameter_gradients(
 ) -> ParameterGradients {
     let gpu = input.gpu();
     let ([batch, rows, columns, to], from) = (cotangent.dims(), input.shape[3]);
-    let name = gpu.by_schedule("tensor/conv_weight_gradient", "tensor/conv_weight_gradient_tiled");
-    let kernel = kernel(name, input, size, stride as usize, to).bind("output_gradient", cotangent);
+    let program = gpu.by_schedule(Program::TensorConvWeightGradient, Program::TensorConvWeightGradientTiled);
+    let kernel = kernel(program, input, size, stride as usize, to).bind(Binding::OutputGradient, cotangent);
     let floats = size * size * from * to;
     if gpu.is_software() {
         let [tile_in, tile_out] = if size == 1 { [4, 2] } else { [1, 2] };
@@ -163,10 +164,10 @@ fn parameter_gradients(
         let slices = (batch * rows).div_ceil(slice_rows);
         let partial_sums = gpu.allocate(slices * (floats + to));
         kernel
-            .set("TILE_IN", tile_in)
-            .set("TILE_OUT", tile_out)
-            .set("slice_rows", slice_rows)
-            .bind("partial_sums", &partial_sums)
+            .constant(Const::TileIn, tile_in)
+            .constant(Const::TileOut, tile_out)
+            .set(Param::SliceRows, slice_rows)
+            .bind(Binding::PartialSums, &partial_sums)
             .heavy(32 * size * size * tile_in * tile_out * slice_rows * columns)
             .run(slices * tiles);
         let sums = sum_rows(&partial_sums, 1, floats + to);
@@ -178,7 +179,7 @@ fn parameter_gradients(
         let slices = whole.depth.div_ceil(depth);
         let partial_sums = gpu.allocate(slices * floats);
         Extent { depth, ..whole }
-            .run(kernel.set("slice_pixels", depth).bind("partial_sums", &partial_sums), slices);
+            .run(kernel.set(Param::SlicePixels, depth).bind(Binding::PartialSums, &partial_sums), slices);
         ParameterGradients { weights: sum_rows(&partial_sums, 1, floats), bias: sum_rows(cotangent, 1, to) }
     }
 }

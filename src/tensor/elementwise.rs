@@ -1,7 +1,7 @@
 //! Operations that treat every element alike.
 
 use super::Tensor;
-use crate::gpu::Kernel;
+use crate::gpu::{Binding, Const, Kernel, Param, Program};
 
 /// The functions of `shaders/tensor/functions.wgsl`.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -25,7 +25,7 @@ impl Function {
             Self::Softplus => (3, 0.0),
             Self::Projection { sharpness } => (4, sharpness),
         };
-        kernel.set("FUNCTION", number).set("sharpness", sharpness)
+        kernel.constant(Const::Function, number).set(Param::Sharpness, sharpness)
     }
 }
 
@@ -34,8 +34,12 @@ impl Tensor {
     pub fn combine(&self, a: f64, other: &Self, b: f64) -> Self {
         assert_eq!(self.shape, other.shape);
         let output = self.allocate_like();
-        let kernel = self.gpu().kernel("tensor/combine").set("a", a).set("b", b);
-        kernel.bind("first", self).bind("second", other).bind("output", &output).run(self.quads());
+        let kernel = self.gpu().kernel(Program::TensorCombine).set(Param::A, a).set(Param::B, b);
+        kernel
+            .bind(Binding::First, self)
+            .bind(Binding::Second, other)
+            .bind(Binding::Output, &output)
+            .run(self.quads());
         output.record(&[Some(self), Some(other)], move |cotangent, wanted| {
             Ok(vec![wanted[0].then(|| cotangent.scale(a)), wanted[1].then(|| cotangent.scale(b))])
         })
@@ -56,8 +60,12 @@ impl Tensor {
     pub fn multiply(&self, other: &Self) -> Self {
         assert_eq!(self.shape, other.shape);
         let output = self.allocate_like();
-        let kernel = self.gpu().kernel("tensor/multiply").bind("first", self).bind("second", other);
-        kernel.bind("output", &output).run(self.quads());
+        let kernel = self
+            .gpu()
+            .kernel(Program::TensorMultiply)
+            .bind(Binding::First, self)
+            .bind(Binding::Second, other);
+        kernel.bind(Binding::Output, &output).run(self.quads());
         let (first, second) = (self.detach(), other.detach());
         output.record(&[Some(self), Some(other)], move |cotangent, wanted| {
             Ok(vec![
@@ -72,22 +80,32 @@ impl Tensor {
         assert!(factors.size() == self.shape[0]);
         assert!(factors.size() == 1 || self.size().is_multiple_of(4 * factors.size()));
         let output = self.allocate_like();
-        let kernel =
-            self.gpu().kernel("tensor/scale_images").set("image_quads", self.quads() / factors.size());
-        kernel.bind("input", self).bind("factors", factors).bind("output", &output).run(self.quads());
+        let kernel = self
+            .gpu()
+            .kernel(Program::TensorScaleImages)
+            .set(Param::ImageQuads, self.quads() / factors.size());
+        kernel
+            .bind(Binding::Input, self)
+            .bind(Binding::Factors, factors)
+            .bind(Binding::Output, &output)
+            .run(self.quads());
         let factors = factors.detach();
         output.record_unary(self, move |cotangent| Ok(cotangent.scale_images(&factors)))
     }
 
     pub fn map(&self, function: Function) -> Self {
         let output = self.allocate_like();
-        let kernel = function.select(self.gpu().kernel("tensor/map"));
-        kernel.bind("input", self).bind("output", &output).run(self.quads());
+        let kernel = function.select(self.gpu().kernel(Program::TensorMap));
+        kernel.bind(Binding::Input, self).bind(Binding::Output, &output).run(self.quads());
         let input = self.detach();
         output.record_unary(self, move |cotangent| {
             let gradient = input.allocate_like();
-            let kernel = function.select(input.gpu().kernel("tensor/map_gradient")).bind("input", &input);
-            kernel.bind("output_gradient", cotangent).bind("input_gradient", &gradient).run(input.quads());
+            let kernel =
+                function.select(input.gpu().kernel(Program::TensorMapGradient)).bind(Binding::Input, &input);
+            kernel
+                .bind(Binding::OutputGradient, cotangent)
+                .bind(Binding::InputGradient, &gradient)
+                .run(input.quads());
             Ok(gradient)
         })
     }

@@ -1,6 +1,7 @@
 //! Operations that move elements without arithmetic.
 
 use super::Tensor;
+use crate::gpu::{Binding, Const, Param, Program};
 
 /// A range of the channels of an image tensor.
 struct Channels<'a> {
@@ -12,14 +13,14 @@ fn copy_channels(from: Channels<'_>, to: Channels<'_>, count: usize) {
     let [batch, rows, columns, in_channels] = from.tensor.dims();
     from.tensor
         .gpu()
-        .kernel("tensor/copy_channels")
-        .set("groups", count / 4)
-        .set("in_groups", in_channels / 4)
-        .set("in_first", from.first / 4)
-        .set("out_groups", to.tensor.shape[3] / 4)
-        .set("out_first", to.first / 4)
-        .bind("input", from.tensor)
-        .bind("output", to.tensor)
+        .kernel(Program::TensorCopyChannels)
+        .set(Param::Groups, count / 4)
+        .set(Param::InGroups, in_channels / 4)
+        .set(Param::InFirst, from.first / 4)
+        .set(Param::OutGroups, to.tensor.shape[3] / 4)
+        .set(Param::OutFirst, to.first / 4)
+        .bind(Binding::Input, from.tensor)
+        .bind(Binding::Output, to.tensor)
         .run(batch * rows * columns * count / 4);
 }
 
@@ -57,9 +58,12 @@ impl Tensor {
         let shape @ [_, _, columns, channels] = self.dims();
         self.spread(false).record_unary(self, move |cotangent| {
             let gradient = Self::allocate(cotangent.gpu(), &shape);
-            let kernel =
-                cotangent.gpu().kernel("tensor/sum_pool").set("columns", columns).set("groups", channels / 4);
-            kernel.bind("input", cotangent).bind("output", &gradient).run(gradient.quads());
+            let kernel = cotangent
+                .gpu()
+                .kernel(Program::TensorSumPool)
+                .set(Param::Columns, columns)
+                .set(Param::Groups, channels / 4);
+            kernel.bind(Binding::Input, cotangent).bind(Binding::Output, &gradient).run(gradient.quads());
             Ok(gradient)
         })
     }
@@ -67,9 +71,16 @@ impl Tensor {
     pub(super) fn spread(&self, with_zeros: bool) -> Self {
         let [batch, rows, columns, channels] = self.dims();
         let output = Self::allocate(self.gpu(), &[batch, 2 * rows, 2 * columns, channels]);
-        let kernel =
-            self.gpu().kernel("tensor/upsample").set("WITH_ZEROS", with_zeros).set("columns", columns);
-        kernel.set("groups", channels / 4).bind("input", self).bind("output", &output).run(self.quads());
+        let kernel = self
+            .gpu()
+            .kernel(Program::TensorUpsample)
+            .constant(Const::WithZeros, with_zeros)
+            .set(Param::Columns, columns);
+        kernel
+            .set(Param::Groups, channels / 4)
+            .bind(Binding::Input, self)
+            .bind(Binding::Output, &output)
+            .run(self.quads());
         output
     }
 
@@ -88,9 +99,12 @@ impl Tensor {
 
     fn move_patches(&self, inverse: bool, patch_columns: usize, shape: &[usize]) -> Self {
         let output = Self::new(self.gpu().allocate(self.size()), shape);
-        let kernel =
-            self.gpu().kernel("tensor/space_to_depth").set("INVERSE", inverse).set("columns", patch_columns);
-        kernel.bind("input", self).bind("output", &output).run(self.size());
+        let kernel = self
+            .gpu()
+            .kernel(Program::TensorSpaceToDepth)
+            .constant(Const::Inverse, inverse)
+            .set(Param::Columns, patch_columns);
+        kernel.bind(Binding::Input, self).bind(Binding::Output, &output).run(self.size());
         output
     }
 
@@ -102,13 +116,13 @@ impl Tensor {
         }
         let output = Self::allocate(self.gpu(), &[outer, &[rows, columns]].concat());
         self.gpu()
-            .kernel("tensor/resize_matrices")
-            .set("in_rows", in_rows)
-            .set("in_columns", in_columns)
-            .set("out_rows", rows)
-            .set("out_columns", columns)
-            .bind("input", self)
-            .bind("output", &output)
+            .kernel(Program::TensorResizeMatrices)
+            .set(Param::InRows, in_rows)
+            .set(Param::InColumns, in_columns)
+            .set(Param::OutRows, rows)
+            .set(Param::OutColumns, columns)
+            .bind(Binding::Input, self)
+            .bind(Binding::Output, &output)
             .run(output.size());
         output.record_unary(self, move |cotangent| Ok(cotangent.resize_matrices(in_rows, in_columns)))
     }

@@ -1,7 +1,7 @@
 //! GroupNorm, fused with the activation that follows it.
 
 use super::{Tensor, sum_rows};
-use crate::gpu::{Buffer, Gpu, Kernel};
+use crate::gpu::{Binding, Buffer, Const, Gpu, Kernel, Param, Program};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Activation {
@@ -23,9 +23,10 @@ impl Slicing {
         self.batch * self.pixels.div_ceil(self.slice_pixels) * self.channels / 4
     }
 
-    fn kernel<'a>(self, gpu: &'a Gpu, name: &'static str) -> Kernel<'a> {
-        let kernel = gpu.kernel(name).set("pixels", self.pixels).set("groups", self.channels / 4);
-        kernel.set("slice_pixels", self.slice_pixels).heavy(200 * self.slice_pixels)
+    fn kernel<'a>(self, gpu: &'a Gpu, program: Program) -> Kernel<'a> {
+        let kernel =
+            gpu.kernel(program).set(Param::Pixels, self.pixels).set(Param::Groups, self.channels / 4);
+        kernel.set(Param::SlicePixels, self.slice_pixels).heavy(200 * self.slice_pixels)
     }
 }
 
@@ -53,25 +54,25 @@ impl Tensor {
 
         let moments = gpu.allocate(8 * slicing.invocations());
         slicing
-            .kernel(gpu, "tensor/norm_moments")
-            .bind("input", self)
-            .bind("moments", &moments)
+            .kernel(gpu, Program::TensorNormMoments)
+            .bind(Binding::Input, self)
+            .bind(Binding::Moments, &moments)
             .run(slicing.invocations());
         let statistics = gpu.allocate(2 * batch * channels);
-        gpu.kernel("tensor/norm_statistics")
-            .set("pixels", pixels)
-            .set("slice_pixels", slice_pixels)
-            .set("channels", channels)
-            .set("group_channels", channels / groups)
-            .bind("moments", &moments)
-            .bind("statistics", &statistics)
+        gpu.kernel(Program::TensorNormStatistics)
+            .set(Param::Pixels, pixels)
+            .set(Param::SlicePixels, slice_pixels)
+            .set(Param::Channels, channels)
+            .set(Param::GroupChannels, channels / groups)
+            .bind(Binding::Moments, &moments)
+            .bind(Binding::Statistics, &statistics)
             .run(batch * groups);
 
         let (input, group_channels) = (self.detach(), channels / groups);
         let saved =
             Normalisation { slicing, group_channels, activation, input, affine: affine.detach(), statistics };
         let output = self.allocate_like();
-        saved.kernel("tensor/norm").bind("output", &output).run(slicing.invocations());
+        saved.kernel(Program::TensorNorm).bind(Binding::Output, &output).run(slicing.invocations());
         output.record(&[Some(self), Some(affine)], move |cotangent, wanted| {
             Ok(saved.backward(cotangent, wanted[1]))
         })
@@ -79,10 +80,15 @@ impl Tensor {
 }
 
 impl Normalisation {
-    fn kernel(&self, name: &'static str) -> Kernel<'_> {
-        let kernel =
-            self.slicing.kernel(self.input.gpu(), name).set("SILU", self.activation == Activation::Silu);
-        kernel.bind("input", &self.input).bind("statistics", &self.statistics).bind("affine", &self.affine)
+    fn kernel(&self, program: Program) -> Kernel<'_> {
+        let kernel = self
+            .slicing
+            .kernel(self.input.gpu(), program)
+            .constant(Const::Silu, self.activation == Activation::Silu);
+        kernel
+            .bind(Binding::Input, &self.input)
+            .bind(Binding::Statistics, &self.statistics)
+            .bind(Binding::Affine, &self.affine)
     }
 
     fn backward(&self, cotangent: &Tensor, wants_affine: bool) -> Vec<Option<Tensor>> {
@@ -90,26 +96,28 @@ impl Normalisation {
         let Slicing { batch, pixels, channels, .. } = self.slicing;
         let invocations = self.slicing.invocations();
         let by_slice = gpu.allocate(8 * invocations);
-        self.kernel("tensor/norm_gradient_sums")
-            .bind("output_gradient", cotangent)
-            .bind("sums", &by_slice)
+        self.kernel(Program::TensorNormGradientSums)
+            .bind(Binding::OutputGradient, cotangent)
+            .bind(Binding::Sums, &by_slice)
             .run(invocations);
         let by_image = sum_rows(&by_slice, batch, 2 * channels);
 
         let means = gpu.allocate(by_image.size());
-        gpu.kernel("tensor/norm_gradient_means")
-            .set("pixels", pixels)
-            .set("channels", channels)
-            .set("group_channels", self.group_channels)
-            .bind("sums", &by_image)
-            .bind("affine", &self.affine)
-            .bind("means", &means)
+        gpu.kernel(Program::TensorNormGradientMeans)
+            .set(Param::Pixels, pixels)
+            .set(Param::Channels, channels)
+            .set(Param::GroupChannels, self.group_channels)
+            .bind(Binding::Sums, &by_image)
+            .bind(Binding::Affine, &self.affine)
+            .bind(Binding::Means, &means)
             .run(means.size());
 
         let gradient = cotangent.allocate_like();
-        let kernel =
-            self.kernel("tensor/norm_gradient").bind("output_gradient", cotangent).bind("means", &means);
-        kernel.bind("input_gradient", &gradient).run(invocations);
+        let kernel = self
+            .kernel(Program::TensorNormGradient)
+            .bind(Binding::OutputGradient, cotangent)
+            .bind(Binding::Means, &means);
+        kernel.bind(Binding::InputGradient, &gradient).run(invocations);
         let by_affine =
             wants_affine.then(|| Tensor::new(sum_rows(&by_image, 1, 2 * channels), &[2, channels]));
         vec![Some(gradient), by_affine]

@@ -2,7 +2,7 @@
 
 use super::Tensor;
 use crate::error::Result;
-use crate::gpu::Buffer;
+use crate::gpu::{Binding, Buffer, Param, Program};
 
 /// Sums [outer, rows, width] over its rows. The width is a multiple of four.
 pub fn sum_rows(input: &impl AsRef<Buffer>, outer: usize, width: usize) -> Buffer {
@@ -13,8 +13,11 @@ pub fn sum_rows(input: &impl AsRef<Buffer>, outer: usize, width: usize) -> Buffe
     while rows > 1 {
         let slices = rows.div_ceil(slice_rows);
         let output = gpu.allocate(outer * slices * width);
-        let kernel = gpu.kernel("tensor/sum_rows").set("rows", rows).set("groups", width / 4);
-        let kernel = kernel.set("slice_rows", slice_rows).bind("input", &sums).bind("output", &output);
+        let kernel = gpu.kernel(Program::TensorSumRows).set(Param::Rows, rows).set(Param::Groups, width / 4);
+        let kernel = kernel
+            .set(Param::SliceRows, slice_rows)
+            .bind(Binding::Input, &sums)
+            .bind(Binding::Output, &output);
         let kernel = if rows > 16 { kernel.heavy(100 * slice_rows) } else { kernel };
         kernel.run(output.size() / 4);
         (sums, rows) = (output, slices);

@@ -1,13 +1,14 @@
 //! Reverse-mode differentiation. Operations on watched tensors record their backward rules.
 
-use std::cell::RefCell;
-use std::rc::{Rc, Weak};
+use std::sync::{Arc, Weak};
+
+use parking_lot::Mutex;
 
 use super::Tensor;
 use crate::error::Result;
 
 /// Maps the output's cotangent to those of the inputs. The flags say which are wanted.
-type Rule = Box<dyn FnOnce(&Tensor, &[bool]) -> Result<Vec<Option<Tensor>>>>;
+type Rule = Box<dyn FnOnce(&Tensor, &[bool]) -> Result<Vec<Option<Tensor>>> + Send>;
 
 #[derive(Default)]
 struct Node {
@@ -18,12 +19,12 @@ struct Node {
 
 /// The operations since some tensors were watched, in order.
 #[derive(Default)]
-pub struct Tape(Rc<RefCell<Vec<Node>>>);
+pub struct Tape(Arc<Mutex<Vec<Node>>>);
 
 /// Weak, because the tape's rules hold tensors. Once the tape is gone, the tensor is a constant.
 #[derive(Clone)]
 pub(super) struct Origin {
-    tape: Weak<RefCell<Vec<Node>>>,
+    tape: Weak<Mutex<Vec<Node>>>,
     node: usize,
 }
 
@@ -34,21 +35,21 @@ impl Tape {
     }
 
     fn push(&self, tensor: Tensor, node: Node) -> Tensor {
-        let mut nodes = self.0.borrow_mut();
+        let mut nodes = self.0.lock();
         nodes.push(node);
-        let origin = Origin { tape: Rc::downgrade(&self.0), node: nodes.len() - 1 };
+        let origin = Origin { tape: Arc::downgrade(&self.0), node: nodes.len() - 1 };
         Tensor { origin: Some(origin), ..tensor }
     }
 
     fn node_of(&self, tensor: &Tensor) -> Option<usize> {
         let origin = tensor.origin.as_ref()?;
-        (origin.tape.as_ptr() == Rc::as_ptr(&self.0)).then_some(origin.node)
+        (origin.tape.as_ptr() == Arc::as_ptr(&self.0)).then_some(origin.node)
     }
 
     /// The gradients of `cotangent . output` by the watched `variables`.
     pub fn backward(self, output: &Tensor, cotangent: &Tensor, variables: &[Tensor]) -> Result<Vec<Tensor>> {
         assert_eq!(output.shape, cotangent.shape);
-        let nodes = self.0.take();
+        let nodes = std::mem::take(&mut *self.0.lock());
         let mut cotangents: Vec<Option<Tensor>> = vec![None; nodes.len()];
         if let Some(node) = self.node_of(output) {
             cotangents[node] = Some(cotangent.detach());
@@ -91,7 +92,7 @@ impl Tensor {
     pub fn record(
         self,
         inputs: &[Option<&Tensor>],
-        rule: impl FnOnce(&Tensor, &[bool]) -> Result<Vec<Option<Tensor>>> + 'static,
+        rule: impl FnOnce(&Tensor, &[bool]) -> Result<Vec<Option<Tensor>>> + Send + 'static,
     ) -> Self {
         let Some(tape) = inputs.iter().flatten().find_map(|input| input.tape()) else { return self };
         let inputs = inputs.iter().map(|input| tape.node_of((*input)?)).collect();
@@ -102,7 +103,7 @@ impl Tensor {
     pub fn record_unary(
         self,
         input: &Tensor,
-        rule: impl FnOnce(&Tensor) -> Result<Tensor> + 'static,
+        rule: impl FnOnce(&Tensor) -> Result<Tensor> + Send + 'static,
     ) -> Self {
         self.record(&[Some(input)], |cotangent, _| Ok(vec![Some(rule(cotangent)?)]))
     }

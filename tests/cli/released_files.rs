@@ -89,7 +89,9 @@ fn interrupted_runs_go_on_from_their_drafts_with_or_without_their_flags() {
             let flags = order["command"].as_str().unwrap().strip_prefix("foam-wgpu ").unwrap();
             // A value that no solver gave shows that the draft was taken up, and not made again.
             let mut drafts = stored(&work, &format!("{run}/drafts.json"));
-            drafts["drafts"][0]["history"]["steps"][0]["values"][0] = 12345.0.into();
+            let values = vec![12345.0; flags.matches("--goal").count()];
+            drafts["drafts"][0]["history"]["steps"] =
+                serde_json::json!([{ "step": 0, "time": 1.0, "values": values, "failed": false }]);
             work.write(&format!("{run}/drafts.json"), drafts.to_string());
             let result =
                 work.json(&format!("{} --resume --out {run}", if repeats_flags { flags } else { "sample" }));

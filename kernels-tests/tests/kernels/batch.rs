@@ -40,7 +40,7 @@ fn check_batch(solve: impl Fn(&[Tensor]) -> Vec<Run>) {
 
 #[test]
 fn conduction() {
-    let settings = settings(&[]).thermal;
+    let settings = settings(&[]).tests.thermal;
     check_batch(|densities| {
         let runs = conduct_each(&settings, densities).unwrap().into_iter();
         runs.map(|run| {
@@ -55,8 +55,9 @@ fn compression() {
     let settings =
         settings(&["compression.width_mm=5", "compression.travel_mm=1", "compression.speed_mm_per_s=20"]);
     check_batch(|densities| {
-        let runs = compress_each(&settings.compression, densities, Keep { frames: true, sensitivity: true })
-            .unwrap();
+        let runs =
+            compress_each(&settings.tests.compression, densities, Keep { frames: true, sensitivity: true })
+                .unwrap();
         let numbers = runs.into_iter().map(|run| {
             let stresses = run.frames[9].particles.iter().map(|particle| particle.mises_mpa);
             (stresses.chain(run.sensitivity.unwrap().0.concat()).collect(), run.response)
@@ -67,7 +68,7 @@ fn compression() {
 
 #[test]
 fn a_repeated_solve_makes_no_buffer_or_pipeline_and_reads_back_between_runs_of_steps() {
-    let settings = settings(&["thermal.preconditioner=jacobi"]).thermal;
+    let settings = settings(&["thermal.preconditioner=jacobi"]).tests.thermal;
     for gpu in both_schedules() {
         let densities =
             [1, 2].map(|seed| Array::random(&[40, 40], seed).map(|x| f64::from(x > 0.0)).upload(&gpu));

@@ -48,7 +48,7 @@ impl Rig {
             self.state = state;
             self.records.push(record);
         }
-        self.stepper.check().unwrap();
+        assert_eq!(self.stepper.breakdown().unwrap(), None);
         self
     }
 }
@@ -72,7 +72,7 @@ fn quick(changes: &[&str]) -> CompressionSettings {
         "compression.shear_relaxation=[{modulus_mpa=0.2,time_s=0.02},{modulus_mpa=0.1,time_s=0.3}]",
         "compression.bulk_relaxation=[{modulus_mpa=0.4,time_s=0.05}]",
     ];
-    settings(&[&material, changes].concat()).compression
+    settings(&[&material, changes].concat()).tests.compression
 }
 
 /// A grey block, with or without a slanting gap that the plate closes.
@@ -137,7 +137,7 @@ fn steps_partitions_and_observations_match_their_twins() {
 fn the_checkpointed_gradient_matches_finite_differences_with_and_without_contact() {
     let settings = quick(&["compression.travel_mm=1.2", "compression.adjoint_damping_per_s=0"]);
     let cotangent = Array::from_fn([101], |[point]| (point as f64 / 30.0).cos() + 0.5);
-    for (gpu, has_gap) in both_schedules().iter().zip([true, false]) {
+    for (gpu, has_gap) in both_schedules().iter().flat_map(|gpu| [(gpu, true), (gpu, false)]) {
         let density = specimen(has_gap);
         let tape = Tape::default();
         let variable = tape.watch(&density.upload(gpu));

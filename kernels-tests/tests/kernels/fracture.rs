@@ -6,7 +6,7 @@ use kernels_tests::{Array, fracture as twin, linear};
 
 #[test]
 fn kernels_match_their_twins_in_mixed_tension_and_compression() {
-    let settings = settings(&[]).fracture;
+    let settings = settings(&[]).tests.fracture;
     let density = Array::random(&[3, 5], 1).map(f64::abs);
     let (mesh, twin) = (density.mesh(), twin::Body { settings: &settings, density: &density });
     let (unit_displacement, damage) =
@@ -65,7 +65,7 @@ fn kernels_match_their_twins_in_mixed_tension_and_compression() {
 
 #[test]
 fn the_split_is_safe_at_zero_strain_and_equal_eigenvalues() {
-    let (gpu, settings, density) = (gpu(), settings(&[]).fracture, Array::from_fn([2, 2], |_| 1.0));
+    let (gpu, settings, density) = (gpu(), settings(&[]).tests.fracture, Array::from_fn([2, 2], |_| 1.0));
     let (body, twin) = (
         Body::new(&settings, &density.upload(&gpu)).unwrap(),
         twin::Body { settings: &settings, density: &density },
@@ -94,7 +94,7 @@ fn a_crack_and_its_adjoint_match_the_twin() {
     ];
     let density = Array::random(&[4, 3], 7).map(|x| 0.6 + 0.4 * x);
     let (cotangent, direction) = (Array::random(&[6], 8), Array::random(&[4, 3], 9));
-    let plain = settings(&changes).fracture;
+    let plain = settings(&changes).tests.fracture;
     let forces = |distance: f64| {
         twin::Body { settings: &plain, density: &density.zip(&direction, |x, along| x + distance * along) }
             .pull()
@@ -111,10 +111,10 @@ fn a_crack_and_its_adjoint_match_the_twin() {
         "fracture.elastic_preconditioner=jacobi",
         "fracture.phase_preconditioner=jacobi",
     ];
-    for (gpu, extra) in both_schedules().iter().zip([&[][..], &unaccelerated]) {
+    for (gpu, extra) in both_schedules().iter().flat_map(|gpu| [(gpu, &[][..]), (gpu, &unaccelerated)]) {
         let tape = Tape::default();
         let variable = tape.watch(&density.upload(gpu));
-        let run = pull(&settings(&[&changes[..], extra].concat()).fracture, &variable).unwrap();
+        let run = pull(&settings(&[&changes[..], extra].concat()).tests.fracture, &variable).unwrap();
         assert_close("forces", &run.curve.force_n, &expected, 1e-3);
         let gradient =
             Array::read(&tape.backward(&run.response, &cotangent.upload(gpu), &[variable]).unwrap()[0]);
@@ -125,8 +125,9 @@ fn a_crack_and_its_adjoint_match_the_twin() {
 #[test]
 fn a_homogeneous_bar_follows_its_closed_form_whether_solid_or_void() {
     let gpu = gpu();
-    let settings =
-        settings(&["fracture.poisson=0", "fracture.load_steps=10", "fracture.stretch_mm=0.008"]).fracture;
+    let settings = settings(&["fracture.poisson=0", "fracture.load_steps=10", "fracture.stretch_mm=0.008"])
+        .tests
+        .fracture;
     for (density, young) in [(1.0, settings.young_solid_mpa), (0.0, settings.young_void_mpa)] {
         let curve = pull(&settings, &Array::from_fn([8, 4], |_| density).upload(&gpu)).unwrap().curve;
         let force = |strain: &f64| {
@@ -146,7 +147,7 @@ fn a_homogeneous_bar_follows_its_closed_form_whether_solid_or_void() {
 #[test]
 fn a_severed_foam_is_its_two_phases_in_series() {
     let settings =
-        settings(&["fracture.poisson=0", "fracture.load_steps=2", "fracture.stretch_mm=1e-5"]).fracture;
+        settings(&["fracture.poisson=0", "fracture.load_steps=2", "fracture.stretch_mm=1e-5"]).tests.fracture;
     let curve = pull(&settings, &Array::from_fn([8, 8], |[row, _]| f64::from(row % 4 != 2)).upload(&gpu()))
         .unwrap()
         .curve;
@@ -161,7 +162,8 @@ fn a_severed_foam_is_its_two_phases_in_series() {
 #[test]
 fn damage_does_not_heal_when_the_load_falls() {
     let body =
-        Body::new(&settings(&[]).fracture, &Array::random(&[8, 8], 1).map(f64::abs).upload(&gpu())).unwrap();
+        Body::new(&settings(&[]).tests.fracture, &Array::random(&[8, 8], 1).map(f64::abs).upload(&gpu()))
+            .unwrap();
     let loaded = Equilibrium::unloaded(&body).advance(&body, body.unit_stretch()).unwrap();
     let relaxed = Fields { elastic: loaded.fields.elastic.scale(0.2), phase: loaded.fields.phase.scale(0.0) };
     let [before, after] = [&loaded, &loaded.advance(&body, relaxed).unwrap()]

@@ -26,7 +26,7 @@ fn multigrid_and_cg_match_their_twins_on_odd_grids() {
     for gpu in both_schedules() {
         for shape in [[5, 7], [2, 9], [6, 1]] {
             let density = Array::random(&shape, 1).map(|x| f64::from(x > 0.0));
-            let body = Body::new(&settings(&[]).fracture, &density.upload(&gpu)).unwrap();
+            let body = Body::new(&settings(&[]).tests.fracture, &density.upload(&gpu)).unwrap();
             let Equilibrium { fields, history } = Equilibrium::unloaded(&body);
             for (system, like, unknowns) in [
                 (body.stiffness(&fields), &fields.elastic, 2),

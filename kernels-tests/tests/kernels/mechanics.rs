@@ -1,8 +1,9 @@
 //! The MPM solver against mechanics that is known without it.
 
 use foam_wgpu::internals::physics::compression::{
-    CompressionSettings, Keep, Plan, Relaxation, Scene, Seeding, compress, compress_each, span_means,
+    CompressionSettings, Keep, Plan, Relaxation, Scene, Seeding, compress, compress_each,
 };
+use foam_wgpu::internals::physics::residuals::span_means;
 use kernels_tests::Array;
 use kernels_tests::check::{assert_close, gpu, settings};
 use kernels_tests::compression::{Matrix, Particle, Vector};
@@ -12,7 +13,7 @@ use crate::compression::Rig;
 const ELASTIC: [&str; 2] = ["compression.shear_relaxation=[]", "compression.damping_per_s=0"];
 
 fn elastic(changes: &[&str]) -> CompressionSettings {
-    settings(&[&ELASTIC, changes].concat()).compression
+    settings(&[&ELASTIC, changes].concat()).tests.compression
 }
 
 fn block(rows: usize, columns: usize) -> Array {
@@ -183,32 +184,65 @@ fn surfaces_slide_with_coulombs_force_and_part_where_one_field_would_stick() {
     assert!(-blow.x / blow.y > 0.6 && drag.y < -0.3 * KICK, "{blow:?} {drag:?}");
 }
 
-#[test]
-fn a_closing_pore_does_not_interpenetrate() {
-    let slot = Array::from_fn([24, 24], |[row, column]| {
-        f64::from(!((10..14).contains(&row) && (3..21).contains(&column)))
+/// What the two faces of a slanted slot do as a block is crushed.
+#[derive(Debug)]
+struct Closing {
+    /// The least height of the roof's particles above the floor's.
+    narrowest_mm: f32,
+    /// How far the middle of the roof moves along the floor in the second half of the travel.
+    slip_mm: f32,
+    /// In the middle of the roof at the end, where a free surface would have next to none.
+    stress_mpa: f32,
+}
+
+fn close_slot(contact: bool) -> Closing {
+    // Across and along the slot, from the middle of the block, in pixels of 0.5 mm.
+    let (sine, cosine) = 0.45_f32.sin_cos();
+    let local = move |[x, y]: [f32; 2]| [cosine * y - sine * x, cosine * x + sine * y];
+    let slot = Array::from_fn([32, 32], |[row, column]| {
+        let [across, along] = local([column as f32 - 15.5, 15.5 - row as f32]);
+        f64::from(across.abs() > 1.5 || along.abs() > 13.0)
     });
-    let run = compress(
-        &settings(&["compression.width_mm=12", "compression.travel_mm=5.5"]).compression,
-        &slot.upload(&gpu()),
-    )
-    .unwrap();
-    let start = &run.frames[0].particles;
-    let gaps = run.frames.iter().map(|frame| {
-        // The pore's middle is 7 mm above the ground. Only walls that face each other count.
-        let side = |is_roof: bool| {
-            frame.particles.iter().zip(start).filter(move |(_, at)| {
-                (at.position_mm[1] > 7.0) == is_roof && (at.position_mm[0] - 6.0).abs() < 4.0
-            })
+    let changes =
+        ["compression.width_mm=16", "compression.travel_mm=5", &format!("compression.contact={contact}")];
+    let frames = compress(&settings(&changes).tests.compression, &slot.upload(&gpu())).unwrap().frames;
+    let face = |side: f32, reach: f32| -> Vec<usize> {
+        let is_on_face = |&particle: &usize| {
+            let [x, y] = frames[0].particles[particle].position_mm;
+            let [across, along] = local([2.0 * x - 16.0, 2.0 * y - 18.0]);
+            (0.0..2.5).contains(&(side * across)) && along.abs() < reach
         };
-        let pairs = side(true).flat_map(|(roof, _)| {
-            side(false)
-                .map(move |(floor, _)| [0, 1].map(|axis| roof.position_mm[axis] - floor.position_mm[axis]))
-        });
-        pairs.filter(|apart| apart[0].abs() < 0.15).map(|apart| apart[1]).fold(f32::MAX, f32::min)
+        (0..frames[0].particles.len()).filter(is_on_face).collect()
+    };
+    let (roof, floor) = (face(1.0, 3.0), face(-1.0, 9.0));
+    let gaps = frames.iter().flat_map(|frame| {
+        let apart = |a: usize, b: usize| {
+            [0, 1].map(|axis| frame.particles[a].position_mm[axis] - frame.particles[b].position_mm[axis])
+        };
+        let pairs: Vec<_> = roof.iter().flat_map(|&a| floor.iter().map(move |&b| apart(a, b))).collect();
+        pairs.into_iter().filter(|apart| apart[0].abs() < 0.15).map(|apart| apart[1])
     });
-    let narrowest = gaps.fold(f32::MAX, f32::min);
-    assert!(narrowest > 0.0 && narrowest < 1.0, "the pore starts 2.25 mm wide, and ends {narrowest} mm wide");
+    let mean = |members: &[usize], value: &dyn Fn(usize) -> f32| {
+        members.iter().map(|&at| value(at)).sum::<f32>() / members.len() as f32
+    };
+    let shift = |frame: usize| {
+        let x = |at: usize| frames[frame].particles[at].position_mm[0];
+        mean(&roof, &x) - mean(&face(-1.0, 3.0), &x)
+    };
+    Closing {
+        narrowest_mm: gaps.fold(f32::MAX, f32::min),
+        slip_mm: shift(13) - shift(25),
+        stress_mpa: mean(&roof, &|at| frames[25].particles[at].mises_mpa),
+    }
+}
+
+#[test]
+fn a_closing_pore_bears_load_and_slides_without_interpenetrating() {
+    let [touching, welded] = [true, false].map(close_slot);
+    assert!(touching.narrowest_mm > 0.0 && touching.stress_mpa > 0.2, "{touching:?}");
+    // Without contact the faces share one velocity field, and weld. They then move apart by
+    // no more than the shear of the material between them, which is under two pixels.
+    assert!(touching.slip_mm > 1.0 && welded.slip_mm < 1.0, "{touching:?} against {welded:?}");
 }
 
 #[test]
@@ -217,6 +251,7 @@ fn failures_name_the_setting_to_change_and_islands_do_no_harm() {
     let run = |changes: &[&str], density: &Array| {
         compress(
             &settings(&[&["compression.width_mm=8", "compression.travel_mm=4"], changes].concat())
+                .tests
                 .compression,
             &density.upload(&gpu),
         )
@@ -253,9 +288,12 @@ fn the_sensitivity_foretells_what_moving_a_wall_does_before_and_after_it_touches
     };
     let densities = [4.2, 3.4].map(pierced);
     let keep = Keep { frames: false, sensitivity: true };
-    let runs =
-        compress_each(&settings.compression, &densities.each_ref().map(|density| density.upload(&gpu)), keep)
-            .unwrap();
+    let runs = compress_each(
+        &settings.tests.compression,
+        &densities.each_ref().map(|density| density.upload(&gpu)),
+        keep,
+    )
+    .unwrap();
     let [before, after] = [0, 1].map(|run| span_means(&runs[run].curve.force_n));
     let added = densities[1].zip(&densities[0], |new, old| new - old);
     let slopes = &runs[0].sensitivity.as_ref().unwrap().0;

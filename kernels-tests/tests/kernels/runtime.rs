@@ -1,5 +1,5 @@
 use foam_wgpu::Error;
-use foam_wgpu::internals::gpu::MAX_BUFFER_FLOATS;
+use foam_wgpu::internals::gpu::{Binding, MAX_BUFFER_FLOATS, Param, Program};
 use foam_wgpu::internals::tensor::{Tape, Tensor};
 use kernels_tests::Array;
 use kernels_tests::check::{assert_close, both_schedules, gpu};
@@ -76,7 +76,11 @@ fn a_custom_operation_joins_the_tape_and_may_fail() {
 fn the_ceiling_kernel_does_all_the_work_that_it_is_credited_with() {
     let gpu = gpu();
     let output = Tensor::allocate(&gpu, &[7]);
-    gpu.kernel("bench/fma").set("rounds", 2_usize).set("factor", 0.96875).bind("output", &output).run(7);
+    gpu.kernel(Program::BenchFma)
+        .set(Param::Rounds, 2_usize)
+        .set(Param::Factor, 0.96875)
+        .bind(Binding::Output, &output)
+        .run(7);
     let chain = |start: usize| (0..64).fold(start as f64, |value, _| value * 0.96875 + 0.96875);
     let expected: Vec<f64> = (0..7).map(|index| (index..index + 12).map(chain).sum()).collect();
     assert_close("fma", &Array::read(&output).values, &expected, 1e-5);

@@ -1,13 +1,11 @@
-use foam_wgpu::internals::gpu::{ReadPath, Shader};
+use foam_wgpu::internals::gpu::{Program, ReadPath, Shader};
 use naga::back::{hlsl, msl, spv};
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 
 #[test]
 fn every_shader_validates_and_translates_for_every_back_end() {
-    let names = Shader::names();
-    assert!(names.contains(&"tensor/conv") && names.contains(&"nn/adamw"));
-    for name in names {
-        let shader = Shader::load(name);
+    for &(program, name) in Program::ALL {
+        let shader = Shader::load(program);
         for path in [ReadPath::Storage, ReadPath::Uniform, ReadPath::Image, ReadPath::Texture] {
             let source = shader.source(&shader.variant(path));
             let module = naga::front::wgsl::parse_str(&source)

@@ -9,7 +9,7 @@ fn conduction_and_its_adjoint_on_any_rectangle() {
     let preconditioners =
         prop::sample::select(vec!["thermal.preconditioner=jacobi", "thermal.preconditioner=multigrid"]);
     proptest!(crate::seeded(12), |(rows in 1..10_usize, columns in 1..10_usize, seed: u64, preconditioner in preconditioners)| {
-        let settings = settings(&[preconditioner, "thermal.k_solid=237", "thermal.k_void=0.5"]).thermal;
+        let settings = settings(&[preconditioner, "thermal.k_solid=237", "thermal.k_void=0.5"]).tests.thermal;
         let density = [Array::random(&[rows, columns], seed).map(|x| (2.0 * x).clamp(0.0, 1.0))];
         for gpu in &gpus {
             let temperature = Array::read(&conduct(&settings, &density[0].upload(gpu)).unwrap().temperature);
@@ -23,7 +23,7 @@ fn conduction_and_its_adjoint_on_any_rectangle() {
 fn layers_conduct_in_series_and_in_parallel_at_any_contrast() {
     let gpu = gpu();
     for k_void in ["thermal.k_void=1", "thermal.k_void=1e-4", "thermal.k_void=5000"] {
-        let settings = settings(&[k_void]).thermal;
+        let settings = settings(&[k_void]).tests.thermal;
         let is_solid = |at: usize| f64::from(at % 5 < 2);
         let layers = [
             Array::from_fn([45, 70], |[row, _]| is_solid(row)),
@@ -52,7 +52,7 @@ fn multigrid_iterations_hardly_grow_with_size() {
         let settings = settings(&[&format!("dataset.size_pixels={side}")]);
         let foam = settings.dataset.generate(1, 0);
         conduct(
-            &settings.thermal,
+            &settings.tests.thermal,
             &Array::new(&[side, side], foam.density().iter().map(|&x| x.into())).upload(&gpu),
         )
         .unwrap()

@@ -7,11 +7,11 @@ use std::time::Instant;
 
 use serde_json::{Map, json};
 
-use super::campaign::rounded;
+use super::common::{Common, Outcome};
 use super::progress::note;
-use super::{Common, Outcome};
 use crate::error::Result;
 use crate::gpu::Gpu;
+use crate::run::{Runner, rounded};
 use crate::settings::Settings;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -38,7 +38,7 @@ pub struct Arguments {
 /// Collects figures, whose keys end in their units.
 struct Bench<'a> {
     gpu: &'a Gpu,
-    common: &'a Common,
+    runner: &'a Runner<'a>,
     settings: &'a Settings,
     figures: Map<String, serde_json::Value>,
 }
@@ -65,10 +65,14 @@ fn timed<T>(gpu: &Gpu, work: impl FnOnce() -> Result<T>) -> Result<(f64, T)> {
     Ok((started.elapsed().as_secs_f64(), result))
 }
 
-pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
-    let settings = common.settings()?;
-    let mut bench =
-        Bench { gpu: common.open_gpu(&settings)?, common, settings: &settings, figures: Map::new() };
+pub fn run(arguments: &Arguments, common: &Common, runner: &mut Runner<'_>) -> Result<Outcome> {
+    let settings = common.config()?.resolve()?;
+    let mut bench = Bench {
+        gpu: &runner.open_gpu(settings.device.schedule)?,
+        runner,
+        settings: &settings,
+        figures: Map::new(),
+    };
     let all = <Suite as clap::ValueEnum>::value_variants();
     for suite in all.iter().filter(|suite| arguments.suites.is_empty() || arguments.suites.contains(suite)) {
         note(format_args!("measuring: {suite:?}"));

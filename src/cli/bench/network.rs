@@ -3,6 +3,7 @@
 use super::{Bench, median_seconds};
 use crate::diffusion::{Trainer, TrainingSet};
 use crate::error::Result;
+use crate::gpu::{Binding, Param, Program};
 use crate::nn::UNet;
 use crate::random::{Purpose, normal_noise, stream};
 use crate::settings::Settings;
@@ -22,10 +23,10 @@ impl Bench<'_> {
         let output = self.gpu.allocate(invocations);
         let seconds = median_seconds(self.gpu, 15, || {
             self.gpu
-                .kernel("bench/fma")
-                .set("rounds", rounds)
-                .set("factor", 0.5)
-                .bind("output", &output)
+                .kernel(Program::BenchFma)
+                .set(Param::Rounds, rounds)
+                .set(Param::Factor, 0.5)
+                .bind(Binding::Output, &output)
                 .run(invocations);
             Ok(())
         })?;
@@ -74,7 +75,7 @@ impl Bench<'_> {
 
     pub(super) fn paper_network(&mut self) -> Result<()> {
         let network = UNet::new(&Settings::changed("paper", &[])?.network);
-        let gpu = self.common.fresh_gpu(self.settings)?;
+        let gpu = self.runner.fresh_gpu(self.settings.device.schedule)?;
         let mut rng = stream(0, Purpose::InitialWeights, 0);
         let weights: Vec<_> = network
             .parameters()

@@ -1,7 +1,6 @@
 //! The solvers, on generated foams and on `data/examples/open.npy`.
 
 use super::{Bench, median_seconds, timed};
-use crate::design::{Crush, Evaluation, Simulation, TargetCurve};
 use crate::error::Result;
 use crate::foam::{DatasetSettings, Foam};
 use crate::gpu::Gpu;
@@ -9,15 +8,23 @@ use crate::io::{ReadOptions, decode_foams};
 use crate::physics::Specimen;
 use crate::physics::compression::{CompressionSettings, Keep, compress, compress_each};
 use crate::physics::fracture::{Body, FractureSettings, pull};
+use crate::physics::interface::{Physics, Query, Solved, Use};
 use crate::physics::linear::{Preconditioning, Tolerance};
 use crate::physics::thermal::{ThermalSettings, conduct};
-use crate::settings::Settings;
+use crate::physics::{TargetCurve, Tests};
 use crate::tensor::Tensor;
 
 fn open_foam() -> Result<Foam> {
     Ok(decode_foams(include_bytes!("../../../data/examples/open.npy"), ReadOptions::default())?
         .foams
         .remove(0))
+}
+
+/// The headline output, with the plateau as the target of a test that needs one.
+fn test<P: Physics>(gpu: &Gpu, physics: &P, foam: &Foam, purpose: Use) -> Result<Solved> {
+    let (outputs, target) = (&[P::about().headline], TargetCurve::named("plateau"));
+    let query = Query { gpu, outputs, target: target.as_ref(), purpose, time: 0.0, known_curve: None };
+    Ok(physics.solve(std::slice::from_ref(foam), &query)?.remove(0))
 }
 
 impl Bench<'_> {
@@ -35,10 +42,12 @@ impl Bench<'_> {
             let foam = fixed.generate(0, 0);
             for preconditioner in [Preconditioning::Multigrid, Preconditioning::Jacobi] {
                 let name = |problem: &str| format!("{problem}_{preconditioner:?}_{side}").to_lowercase();
-                let thermal = ThermalSettings { preconditioner, ..self.settings.thermal };
+                let thermal = ThermalSettings { preconditioner, ..self.settings.tests.thermal };
                 self.solve(&name("heat"), &foam, |density| Ok(conduct(&thermal, density)?.iterations))?;
-                let fracture =
-                    FractureSettings { elastic_preconditioner: preconditioner, ..self.settings.fracture };
+                let fracture = FractureSettings {
+                    elastic_preconditioner: preconditioner,
+                    ..self.settings.tests.fracture
+                };
                 self.solve(&name("elastic"), &foam, |density| {
                     let body = Body::new(&fracture, density)?;
                     let stretched = body.unit_stretch();
@@ -63,7 +72,7 @@ impl Bench<'_> {
 
     /// The first tenth of a fracture test in two load steps, and the shortest compression.
     fn short_tests(&mut self, side: usize, foam: &Foam) -> Result<()> {
-        let Settings { fracture, compression, .. } = self.settings;
+        let Tests { fracture, compression, .. } = &self.settings.tests;
         let fracture =
             FractureSettings { load_steps: 2, stretch_mm: fracture.stretch_mm / 10.0, ..*fracture };
         self.solve(&format!("fracture_start_{side}"), foam, |density| {
@@ -79,7 +88,7 @@ impl Bench<'_> {
 
     /// Records a solve's iterations, time and memory, on a device of its own.
     fn solve(&mut self, name: &str, foam: &Foam, solve: impl Fn(&Tensor) -> Result<usize>) -> Result<()> {
-        let gpu: Gpu = self.common.fresh_gpu(self.settings)?;
+        let gpu: Gpu = self.runner.fresh_gpu(self.settings.device.schedule)?;
         let (density, mut iterations) = (Specimen::new(&gpu, foam, false).density, 0);
         let seconds = median_seconds(&gpu, if name.contains("multigrid") { 7 } else { 1 }, || {
             solve(&density).map(|count| iterations = count)
@@ -91,17 +100,16 @@ impl Bench<'_> {
     }
 
     pub(super) fn fracture(&mut self) -> Result<()> {
-        let (gpu, settings, foam) = (self.gpu, &self.settings.fracture, open_foam()?);
-        Simulation::fracture(
+        let (gpu, settings, foam) = (self.gpu, &self.settings.tests.fracture, open_foam()?);
+        test(
             gpu,
             &FractureSettings { load_steps: 1, stretch_mm: 1e-3, ..*settings },
             &foam,
-            true,
+            Use::Differentiate,
         )?;
-        let (forward, Evaluation { value, .. }) =
-            timed(gpu, || Simulation::fracture(gpu, settings, &foam, false))?;
-        let (both, _) = timed(gpu, || Simulation::fracture(gpu, settings, &foam, true))?;
-        self.record("fracture_energy_j", value);
+        let (forward, solved) = timed(gpu, || test(gpu, settings, &foam, Use::Check))?;
+        let (both, _) = timed(gpu, || test(gpu, settings, &foam, Use::Differentiate))?;
+        self.record("fracture_energy_j", solved.readings[0].value);
         self.record("fracture_forward_s", forward);
         self.record("fracture_with_gradient_s", both);
         self.record("fracture_with_gradient_in_forwards", both / forward);
@@ -109,15 +117,8 @@ impl Bench<'_> {
     }
 
     pub(super) fn compression(&mut self) -> Result<()> {
-        let (gpu, settings, foam) = (self.gpu, &self.settings.compression, open_foam()?);
-        let differentiate = |settings: &CompressionSettings| {
-            let target = TargetCurve::named("plateau");
-            Simulation::compression(
-                gpu,
-                Crush::new(settings, target.as_ref(), true),
-                std::slice::from_ref(&foam),
-            )
-        };
+        let (gpu, settings, foam) = (self.gpu, &self.settings.tests.compression, open_foam()?);
+        let differentiate = |settings: &CompressionSettings| test(gpu, settings, &foam, Use::Differentiate);
         let curve =
             |settings: &CompressionSettings| compress(settings, &Specimen::new(gpu, &foam, false).density);
         differentiate(&CompressionSettings {

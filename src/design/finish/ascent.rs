@@ -1,11 +1,11 @@
 //! Chooses a round of flips by the goals' gradients.
 
-use super::Shape;
-use super::landing::{BOUND_MARGIN, Lander, largest_round};
-use super::polish::Checked;
-use crate::design::brief::Requirement;
-use crate::design::{Evaluation, Goal};
+use super::landing::{BOUND_MARGIN, Checked, Lander, largest_round};
+use crate::design::Evaluation;
+use crate::design::requirement::Requirement;
+use crate::design::shape::Shape;
 use crate::error::Result;
+use crate::goal::Goal;
 
 const SMALLEST_BUDGET: usize = 4;
 

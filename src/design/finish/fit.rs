@@ -6,12 +6,12 @@
 
 use std::array::from_fn;
 
-use super::Shape;
-use super::flips::Flip;
 use super::landing::largest_round;
 use crate::design::Evaluation;
-use crate::design::residuals::{Residuals, mean_product};
-use crate::physics::compression::Spans;
+use crate::design::shape::Flip;
+use crate::design::shape::Shape;
+use crate::physics::residuals::Spans;
+use crate::physics::residuals::{Residuals, mean_product};
 
 /// The variance of a flip's effect, over that effect's square. The pixels with the largest effects
 /// are the points of contact, where a flip is as likely to start a snap-through.

@@ -2,13 +2,13 @@
 //! Gradients only propose a round of them; the solvers' values on the
 //! binary foam decide whether it stays.
 
-use super::Shape;
-use super::flips::Flip;
-use crate::design::brief::Requirement;
-use crate::design::objective::Use;
+use crate::design::requirement::Requirement;
+use crate::design::shape::Flip;
+use crate::design::shape::Shape;
 use crate::design::{Evaluation, Request};
 use crate::error::{Error, Result};
 use crate::foam::Foam;
+use crate::physics::interface::Use;
 
 /// Landing stops when the goals are this near, in units of their tolerances.
 const NEAR_ENOUGH: f64 = 0.003;
@@ -17,6 +17,12 @@ pub const BOUND_MARGIN: f64 = 0.1;
 /// A round flips at most one pixel in this many.
 const PIXELS_PER_FLIP: usize = 48;
 const FRUITLESS_ROUNDS: usize = 10;
+
+/// A shape, with every goal's evaluation of it at full fidelity.
+pub struct Checked<'a> {
+    pub shape: Shape<'a>,
+    pub evaluations: Vec<Evaluation>,
+}
 
 pub struct Lander<'a> {
     pub requirements: &'a [Requirement],
@@ -35,12 +41,12 @@ pub struct Lander<'a> {
 fn softened(shape: &Shape<'_>) -> Result<Foam> {
     let density = |pixel: usize| {
         let unlike =
-            shape.size().neighbours(pixel).filter(|&next| shape.solid[next] != shape.solid[pixel]).count()
+            shape.lattice().neighbours(pixel).filter(|&next| shape.solid[next] != shape.solid[pixel]).count()
                 as f32
                 / 8.0;
         if shape.solid[pixel] { 1.0 - unlike } else { unlike }
     };
-    Foam::new(shape.size(), (0..shape.solid.len()).map(density).collect())
+    Foam::new(shape.lattice().size(), (0..shape.solid.len()).map(density).collect())
 }
 
 impl Requirement {
@@ -99,11 +105,11 @@ impl<'a> Lander<'a> {
         let foams = [softened(shape)?, shape.foam()];
         for (goal, (requirement, gradient)) in self.requirements.iter().zip(&mut self.gradients).enumerate() {
             if is_wanted(requirement, gradient) {
-                let last_check = checks.get(goal).and_then(|check| check.simulation.as_ref());
+                let known_curve = checks.get(goal).and_then(|check| check.run.as_ref()?.curve());
                 *gradient = vec![0.0; shape.solid.len()];
                 for foam in &foams {
                     self.calls[goal] += 1;
-                    match requirement.evaluate(foam, Request { last_check, ..self.request }, Use::Steer) {
+                    match requirement.evaluate(foam, Request { known_curve, ..self.request }, Use::Steer) {
                         Err(Error::Numerical(_)) => continue,
                         other => *gradient = other?.gradient,
                     }

@@ -2,24 +2,20 @@
 //! boundary pixels that keep it printable.
 
 mod ascent;
-mod clean_up;
 mod fit;
-mod flips;
 mod landing;
 mod polish;
-mod shape;
 
-use serde::{Deserialize, Serialize};
-
-use super::brief::{Canvas, Requirement};
-use super::objective::Use;
-use super::{Evaluation, Request};
+use super::canvas::Canvas;
+use super::estimate::{Cut, binary};
+use super::objective::{Evaluation, Request};
+use super::requirement::{Outcomes, Requirement, evaluate};
+use super::shape::Shape;
 use crate::error::Result;
 use crate::foam::Foam;
-use crate::range::within;
-use landing::Lander;
-use polish::{Checked, Polisher};
-use shape::Shape;
+use crate::physics::interface::Use;
+use landing::{Checked, Lander};
+use polish::Polisher;
 
 pub struct Finished {
     pub foam: Foam,
@@ -31,36 +27,18 @@ pub struct Finished {
     pub calls: Vec<usize>,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct FinishingSettings {
-    pub clean_up: bool,
-    pub min_wall_pixels: usize,
-    pub landing_rounds: usize,
-    pub polish_rounds: usize,
-}
-
-impl FinishingSettings {
-    pub(crate) fn validate(&self) -> Result<()> {
-        within("finishing.min_wall_pixels", self.min_wall_pixels, 1..=16)?;
-        within("finishing.landing_rounds", self.landing_rounds, 0..=10_000)?;
-        within("finishing.polish_rounds", self.polish_rounds, 0..=10_000)
-    }
-}
-
 /// The finished foams, with every goal checked on them at full fidelity. Each goes its own way,
 /// but their checks are made together.
-pub(super) fn finish(
-    images: &[Vec<f32>],
-    canvas: &Canvas,
+pub(super) fn finish<'a>(
+    images: &[Foam],
+    canvas: &'a Canvas,
     requirements: &[Requirement],
-    request: Request<'_>,
+    request: Request<'a>,
 ) -> Result<Vec<Finished>> {
+    let request = Request { canvas: Some(canvas), ..request };
     let (mut starts, mut landers, mut shapes) = (Vec::new(), Vec::new(), Vec::new());
     for image in images {
-        let solid =
-            image.iter().zip(&canvas.held).map(|(&value, held)| held.unwrap_or(value > 0.0)).collect();
-        let start = prepared(canvas, solid, &request.settings.finishing);
+        let start = binary(image, Cut::Half, canvas, &request.settings.finishing);
         let mut lander = Lander::new(requirements, request);
         shapes.push(lander.meet_cheap_goals(start.clone())?);
         lander.calls.iter_mut().for_each(|calls| *calls += 1);
@@ -102,32 +80,12 @@ fn check<'a>(
     purpose: Use,
 ) -> Vec<Result<Checked<'a>>> {
     let foams: Vec<Foam> = shapes.iter().map(Shape::foam).collect();
-    let evaluations =
-        |requirement: &Requirement| requirement.evaluate_each(&foams, request, purpose).into_iter();
-    let mut by_goal: Vec<_> = requirements.iter().map(evaluations).collect();
-    let checked = |shape| {
-        let outcomes: Vec<_> = by_goal.iter_mut().filter_map(Iterator::next).collect();
-        Ok(Checked { shape, evaluations: outcomes.into_iter().collect::<Result<_>>()? })
+    let checked = |(shape, outcomes): (Shape<'a>, Outcomes)| {
+        Ok(Checked { shape, evaluations: outcomes.into_iter().flatten().collect::<Result<_>>()? })
     };
-    shapes.into_iter().map(checked).collect()
-}
-
-/// The foam after the clean-up that the settings ask for.
-pub(super) fn cleaned(canvas: &Canvas, solid: Vec<bool>, settings: &FinishingSettings) -> Foam {
-    prepared(canvas, solid, settings).foam()
-}
-
-fn prepared<'a>(canvas: &'a Canvas, solid: Vec<bool>, settings: &FinishingSettings) -> Shape<'a> {
-    let mut shape = Shape { canvas, solid, wall: settings.min_wall_pixels };
-    if settings.clean_up {
-        shape.clean_up();
-    } else {
-        shape.thicken();
-    }
-    shape
-}
-
-/// What would keep a foam from printing as one part.
-pub(super) fn flaws(foam: &Foam, canvas: &Canvas, settings: &FinishingSettings) -> Vec<String> {
-    Shape { canvas, solid: foam.mask(), wall: settings.min_wall_pixels }.flaws()
+    shapes
+        .into_iter()
+        .zip(evaluate(requirements, |_| true, &foams, &Request { purpose, ..request }))
+        .map(checked)
+        .collect()
 }

@@ -1,12 +1,12 @@
 //! Rounds of flips for the goals without a number, and for costly ones. Each round costs a full
 //! check, so there are few.
 
-use super::Shape;
 use super::ascent::Ascent;
 use super::fit::Fit;
-use super::landing::Lander;
+use super::landing::{Checked, Lander};
 use crate::design::Evaluation;
-use crate::design::brief::Requirement;
+use crate::design::requirement::Requirement;
+use crate::design::shape::Shape;
 use crate::error::{Error, Result};
 
 /// Polishing may not leave a goal further off than this, in units of its tolerance.
@@ -15,12 +15,6 @@ const POLISH_SLACK: f64 = 0.3;
 const PERSISTENCE: usize = 3;
 /// A fit needs no backward run, so this many of its rounds count as one.
 const FITS_PER_ROUND: usize = 3;
-
-/// A shape, with every goal's evaluation of it at full fidelity.
-pub struct Checked<'a> {
-    pub shape: Shape<'a>,
-    pub evaluations: Vec<Evaluation>,
-}
 
 pub struct Polisher<'a> {
     pub lander: Lander<'a>,

@@ -1,88 +1,10 @@
 //! Which column is the displacement, and which the force.
 
-use std::fmt;
 use std::str::FromStr;
 
+use super::axis::Axis;
 use super::sheet::Sheet;
-use super::units::{Unit, bracketed, words};
 use crate::error::{Error, Result, require};
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Axis {
-    Displacement,
-    Force,
-}
-
-/// Word beginnings, in English, German, French and Spanish.
-const DISPLACEMENTS: [&str; 13] = [
-    "disp",
-    "deflect",
-    "extension",
-    "travel",
-    "position",
-    "stroke",
-    "deformation",
-    "crosshead",
-    "weg",
-    "verschiebung",
-    "déplacement",
-    "deplacement",
-    "desplaz",
-];
-const FORCES: [&str; 7] = ["force", "load", "reaction", "kraft", "charge", "fuerza", "carga"];
-const STRAINS: [&str; 4] = ["strain", "dehnung", "stauchung", "eps"];
-const STRESSES: [&str; 5] = ["stress", "spannung", "contrainte", "sigma", "pressure"];
-
-impl Axis {
-    fn is_named(stems: &[&str], heading: &str) -> bool {
-        words(heading).iter().any(|word| {
-            stems.iter().any(|stem| {
-                word.starts_with(stem) || (stem.len() > 4 || *stem == "weg") && word.ends_with(stem)
-            })
-        })
-    }
-
-    /// Whether the heading calls it a strain or a stress.
-    pub fn is_relative(self, heading: &str) -> bool {
-        Self::is_named(if self == Self::Displacement { &STRAINS } else { &STRESSES }, heading)
-    }
-
-    /// How well a heading fits: 3 by name, 2 as strain or stress, 1 by unit or symbol, else 0.
-    pub fn fit(self, heading: &str) -> usize {
-        let (names, symbols): (&[&str], &[&str]) = match self {
-            Self::Displacement => (&DISPLACEMENTS, &["u", "x", "d", "δ", "compression"]),
-            Self::Force => (&FORCES, &["f", "p", "y"]),
-        };
-        let words = words(heading);
-        let has_unit = bracketed(heading)
-            .into_iter()
-            .chain(words.last().map(String::as_str))
-            .any(|unit| Unit::find(self, unit).is_some());
-        match () {
-            () if Self::is_named(&["time", "zeit", "rate", "speed"], heading) => 0,
-            () if self.is_relative(heading) => 2,
-            () if Self::is_named(names, heading) => 3,
-            () => usize::from(has_unit || words.first().is_some_and(|word| symbols.contains(&word.as_str()))),
-        }
-    }
-}
-
-impl fmt::Display for Axis {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(if *self == Self::Displacement { "displacement" } else { "force" })
-    }
-}
-
-/// Whether a row reads as the names of the columns, rather than as a title or as units.
-pub fn names_an_axis(cells: &[String]) -> bool {
-    let has = |axis: Axis| cells.iter().any(|cell| axis.fit(cell) > 0 && !cell.contains([':', '=']));
-    let is_unit = |cell: &String| {
-        [Axis::Displacement, Axis::Force]
-            .iter()
-            .any(|&axis| Unit::find(axis, cell.trim_matches(['(', ')', '[', ']'])).is_some())
-    };
-    has(Axis::Displacement) && has(Axis::Force) && !cells.iter().any(is_unit)
-}
 
 /// The displacement's and the force's column, each a number from 1 or a name.
 #[derive(Debug, Clone)]

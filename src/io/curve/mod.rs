@@ -1,6 +1,8 @@
 //! Load-displacement curves, as spreadsheets and testing machines save them.
 
+mod axis;
 mod columns;
+mod heading;
 mod numbers;
 mod sheet;
 mod tidy;
@@ -10,26 +12,27 @@ use std::path::Path;
 
 pub use columns::ColumnChoice;
 pub use numbers::DecimalMark;
-pub use units::Units;
+pub use units::{SpecimenSize, Units};
 
 use super::npy;
 use super::text::{decode as decode_text, read_bytes};
+use crate::curve::Curve;
 use crate::error::{Error, Result, require};
-use crate::physics::Curve;
-use columns::Axis;
+use axis::Axis;
 use sheet::Sheet;
 
 const MAX_FILE_BYTES: u64 = 64 << 20;
-const MAX_ROWS: usize = 1_000_000;
 
-/// What the user says of a file, and the specimen that turns strain and stress into mm and N.
-#[derive(Debug, Clone)]
+/// How to read a curve, where the file does not say.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
 pub struct CurveOptions {
+    /// It parses from text such as `2,1`.
     pub columns: Option<ColumnChoice>,
+    /// They parse from text such as `in,lbf`.
     pub units: Option<Units>,
+    /// The decimal mark.
     pub decimal: Option<DecimalMark>,
-    pub height_mm: f64,
-    pub area_mm2: f64,
 }
 
 pub struct CurveFile {
@@ -39,11 +42,11 @@ pub struct CurveFile {
     pub reading: Vec<String>,
 }
 
-pub fn read_curve(path: &Path, options: &CurveOptions) -> Result<CurveFile> {
-    decode(&read_bytes(path, MAX_FILE_BYTES)?, options).map_err(|cause| Error::reading(path, cause))
+pub fn read_curve(path: &Path, options: &CurveOptions, specimen: SpecimenSize) -> Result<CurveFile> {
+    decode(&read_bytes(path, MAX_FILE_BYTES)?, options, specimen).map_err(|cause| Error::reading(path, cause))
 }
 
-pub fn decode(bytes: &[u8], options: &CurveOptions) -> Result<CurveFile> {
+pub fn decode(bytes: &[u8], options: &CurveOptions, specimen: SpecimenSize) -> Result<CurveFile> {
     require!(
         !bytes.starts_with(b"PK\x03\x04") && !bytes.starts_with(b"\xD0\xCF\x11\xE0"),
         "it is a workbook or an archive; save it as CSV"
@@ -73,9 +76,9 @@ pub fn decode(bytes: &[u8], options: &CurveOptions) -> Result<CurveFile> {
             Some(units) => units.of(axis),
             None => units::from_heading(axis, &sheet.heading(chosen[index]), &values[index])?,
         };
-        let factor = unit.factor(options);
+        let factor = unit.factor(specimen);
         values[index].iter_mut().for_each(|value| *value *= factor);
-        reading.push(format!("{axis} from column {} in {}", chosen[index] + 1, unit.describe(options)));
+        reading.push(format!("{axis} from column {} in {}", chosen[index] + 1, unit.describe(specimen)));
     }
     let curve = tidy::loading_branch(values, &mut reading)?;
     Ok(CurveFile { curve, reading })

@@ -1,11 +1,19 @@
 //! Numbers with either decimal mark, and with or without grouped thousands.
 
-use super::sheet::Cell;
 use crate::error::{Error, Result};
 
+#[derive(Clone, Copy)]
+pub struct Cell<'a> {
+    pub line: usize,
+    pub text: &'a str,
+}
+
+/// What parts whole numbers from fractions.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum DecimalMark {
+    /// As in 1.5
     Point,
+    /// As in 1,5
     Comma,
 }
 

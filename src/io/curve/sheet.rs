@@ -2,13 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use super::MAX_ROWS;
-use super::numbers::is_number;
+use super::numbers::{Cell, is_number};
 use crate::error::{Error, Result, require};
 use crate::io::npy::Array;
 
 /// Enough lines to get past any preamble, when trying separators.
 const TRIAL_LINES: usize = 2000;
+const MAX_ROWS: usize = 1_000_000;
 const MAX_COLUMNS: usize = 1000;
 /// In order of preference: the later ones also occur inside numbers.
 const SEPARATORS: [Separator; 5] = [
@@ -23,12 +23,6 @@ const SEPARATORS: [Separator; 5] = [
 enum Separator {
     Byte(u8),
     Spaces,
-}
-
-#[derive(Clone, Copy)]
-pub struct Cell<'a> {
-    pub line: usize,
-    pub text: &'a str,
 }
 
 struct Row {
@@ -196,7 +190,7 @@ impl Sheet {
             .iter()
             .rev()
             .take(3)
-            .rposition(|row| is_heading(row) && super::columns::names_an_axis(&row.cells));
+            .rposition(|row| is_heading(row) && super::heading::names_an_axis(&row.cells));
         let names = names.or(rows.last().filter(|row| is_heading(row)).map(|_| 0));
         let mut headings = rows.split_off(rows.len() - names.map_or(0, |above| above + 1));
         // Below the names, a row with a number is a damaged point and not a row of units.

@@ -1,13 +1,14 @@
 use proptest::prelude::*;
-use proptest::test_runner::{Config, RngSeed};
 
 use super::*;
 
 const POINTS: [[f64; 2]; 6] =
     [[0.0, 0.0], [1.5, 400.25], [3.0, 1200.5], [4.5, 900.0], [6.0, 1000.0], [7.5, 2500.0]];
 
+const SPECIMEN: SpecimenSize = SpecimenSize { height_mm: 30.0, area_mm2: 1800.0 };
+
 fn options() -> CurveOptions {
-    CurveOptions { columns: None, units: None, decimal: None, height_mm: 30.0, area_mm2: 1800.0 }
+    CurveOptions::default()
 }
 
 fn file(header: &str, row: impl Fn(f64, f64) -> String) -> String {
@@ -23,7 +24,8 @@ fn plain(header: &str) -> String {
 #[track_caller]
 fn assert_reads(bytes: impl AsRef<[u8]>, options: &CurveOptions) {
     let text = String::from_utf8_lossy(bytes.as_ref());
-    let curve = decode(bytes.as_ref(), options).unwrap_or_else(|error| panic!("{error}\n{text}")).curve;
+    let curve =
+        decode(bytes.as_ref(), options, SPECIMEN).unwrap_or_else(|error| panic!("{error}\n{text}")).curve;
     let found: Vec<f64> =
         curve.displacement_mm.iter().zip(&curve.force_n).flat_map(|(&d, &f)| [d, f]).collect();
     let is_same = found.len() == 12
@@ -33,7 +35,7 @@ fn assert_reads(bytes: impl AsRef<[u8]>, options: &CurveOptions) {
 
 #[track_caller]
 fn assert_refuses(bytes: impl AsRef<[u8]>, cause: &str) {
-    let message = decode(bytes.as_ref(), &options()).err().expect("it was read").to_string();
+    let message = decode(bytes.as_ref(), &options(), SPECIMEN).err().expect("it was read").to_string();
     assert!(message.contains(cause), "{message}");
 }
 
@@ -145,7 +147,7 @@ fn an_ambiguous_file_names_the_flag_that_settles_it() {
 }
 
 proptest! {
-    #![proptest_config(Config { cases: 3000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(crate::random::seeded_cases(3000))]
 
     #[test]
     fn no_bytes_cause_a_panic(edits in prop::collection::vec((any::<usize>(), prop_oneof![any::<u8>(), prop::sample::select(b"\n,;\t \"#-.e0(".to_vec())]), 1..12), keep in 0..300_usize, as_array: bool) {
@@ -156,7 +158,7 @@ proptest! {
             bytes[at] = byte;
         }
         bytes.truncate(keep);
-        if let Ok(file) = decode(&bytes, &options()) {
+        if let Ok(file) = decode(&bytes, &options(), SPECIMEN) {
             prop_assert!(file.curve.displacement_mm.is_sorted());
         }
     }

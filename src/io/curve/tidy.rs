@@ -1,7 +1,7 @@
 //! From a machine's record to one loading curve.
 
+use crate::curve::Curve;
 use crate::error::{Result, require};
-use crate::physics::Curve;
 
 /// A record that starts past this share of its travel, unloaded, counts positions and not travel.
 const OFFSET_SHARE: f64 = 0.2;

@@ -2,9 +2,15 @@
 
 use std::str::FromStr;
 
-use super::CurveOptions;
-use super::columns::Axis;
+use super::axis::{Axis, bracketed, words};
 use crate::error::{Error, Result, require};
+
+/// What turns strain and stress into mm and N.
+#[derive(Debug, Clone, Copy)]
+pub struct SpecimenSize {
+    pub height_mm: f64,
+    pub area_mm2: f64,
+}
 
 #[derive(Debug, Clone, Copy)]
 pub struct Unit {
@@ -64,19 +70,19 @@ impl Unit {
     }
 
     /// To mm or N.
-    pub fn factor(self, options: &CurveOptions) -> f64 {
+    pub fn factor(self, specimen: SpecimenSize) -> f64 {
         match self.quantity {
             Quantity::Length | Quantity::Force => self.size,
-            Quantity::Strain => self.size * options.height_mm,
-            Quantity::Stress => self.size * options.area_mm2,
+            Quantity::Strain => self.size * specimen.height_mm,
+            Quantity::Stress => self.size * specimen.area_mm2,
         }
     }
 
-    pub fn describe(self, options: &CurveOptions) -> String {
+    pub fn describe(self, specimen: SpecimenSize) -> String {
         match self.quantity {
             Quantity::Length | Quantity::Force => self.names[0].into(),
-            Quantity::Strain => format!("{} of {} mm", self.names[0], options.height_mm as f32),
-            Quantity::Stress => format!("{} on {} mm^2", self.names[0], options.area_mm2 as f32),
+            Quantity::Strain => format!("{} of {} mm", self.names[0], specimen.height_mm as f32),
+            Quantity::Stress => format!("{} on {} mm^2", self.names[0], specimen.area_mm2 as f32),
         }
     }
 }
@@ -101,26 +107,6 @@ impl FromStr for Units {
         let expected = "expected one of mm, m, cm, um, in, strain, %, a comma, and one of N, kN, lbf, kip, kgf, Pa, kPa, MPa, GPa, psi, ksi";
         text.split_once(',').and_then(find).ok_or(expected)
     }
-}
-
-/// The words of a heading, in lower case. A capital after a small letter starts a word, except
-/// in units such as kN.
-pub fn words(heading: &str) -> Vec<String> {
-    let (mut spaced, mut run) = (String::new(), 0);
-    for letter in heading.chars() {
-        if letter.is_uppercase() && run > 2 {
-            spaced.push(' ');
-        }
-        run = if letter.is_lowercase() { run + 1 } else { 0 };
-        spaced.push(letter);
-    }
-    let words = spaced.split(|letter: char| !letter.is_alphanumeric() && letter != '%');
-    words.filter(|word| !word.is_empty()).map(str::to_lowercase).collect()
-}
-
-/// What stands in the heading's last brackets.
-pub fn bracketed(heading: &str) -> Option<&str> {
-    heading.rsplit_once(['(', '[', '{'])?.1.split([')', ']', '}']).next()
 }
 
 pub fn from_heading(axis: Axis, heading: &str, values: &[f64]) -> Result<Unit> {

@@ -1,10 +1,19 @@
 //! The fracture test's elastic problem, for Abaqus and CalculiX.
 
 use crate::foam::{Foam, Size};
-use crate::physics::fracture::FractureSettings;
+
+/// A specimen that is clamped at the bottom and pulled at the top.
+pub struct Tension {
+    pub height_mm: f64,
+    pub depth_mm: f64,
+    pub stretch_mm: f64,
+    pub young_solid_mpa: f64,
+    pub young_void_mpa: f64,
+    pub poisson: f64,
+}
 
 /// One plane-strain quad per pixel, both phases, and one static step. Units are N, mm and MPa.
-pub fn inp(foam: &Foam, settings: &FractureSettings) -> String {
+pub fn inp(foam: &Foam, settings: &Tension) -> String {
     let Size { rows, columns } = foam.size();
     let pixel_mm = settings.height_mm / rows as f64;
     let node = |row: usize, column: usize| row * (columns + 1) + column + 1;

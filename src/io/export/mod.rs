@@ -7,6 +7,6 @@ mod stl;
 pub mod vtu;
 
 pub use drawing::{dxf, svg};
-pub use inp::inp;
+pub use inp::{Tension, inp};
 pub use outline::{Outline, Walls};
 pub use stl::stl;

@@ -11,9 +11,11 @@ const CORNER_GAP: f64 = 0.02;
 const MAX_SHIFT: f64 = 0.35;
 const SMOOTHING_PASSES: usize = 12;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+/// How the walls of a part follow its pixels.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum Walls {
     /// Without the pixels' steps, at the same area
+    #[default]
     Smooth,
     /// Along the pixels' edges, as simulated
     Exact,

@@ -81,14 +81,13 @@ mod tests {
     use std::collections::HashMap;
 
     use proptest::prelude::*;
-    use proptest::test_runner::{Config, RngSeed};
 
     use super::*;
     use crate::foam::{Foam, Size};
     use crate::io::export::Walls;
 
     proptest! {
-        #![proptest_config(Config { cases: 200, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+        #![proptest_config(crate::random::seeded_cases(200))]
 
         #[test]
         fn noise_extrudes_to_a_closed_manifold_of_its_volume(rows in 1..12_usize, columns in 1..12_usize, noise in prop::collection::vec(any::<bool>(), 144), smooth: bool) {

@@ -1,6 +1,7 @@
 //! Compression between no-slip plates, by MLS-MPM with viscoelasticity and frictional self-contact.
 
 mod frame;
+mod pictures;
 mod plan;
 mod rollout;
 mod scene;
@@ -8,8 +9,9 @@ mod seeding;
 mod sensitivity;
 mod settings;
 mod stepper;
+mod test;
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 pub use frame::Frame;
 pub use plan::Plan;
@@ -17,20 +19,17 @@ pub use scene::PLATE_ROWS;
 #[cfg(feature = "internals")]
 pub use scene::{GROUND_ROW, Relaxation, Scene};
 pub use seeding::{Seed, Seeding};
-pub use sensitivity::{SPANS, Sensitivity, Spans, span_means};
+pub use sensitivity::Sensitivity;
 pub use settings::{CompressionSettings, GuidanceGradient, PronyTerm};
-pub use stepper::{OFF_GRID, Observation, ReactionSlot, StepRecord, Stepper};
+pub use stepper::{Breakdown, Observation, ReactionSlot, StepRecord, Stepper};
 
-use super::{Curve, read, size_of, upload};
-use crate::error::Result;
+use super::residuals::FRAME_POINTS;
+use super::{read, size_of, upload};
+use crate::curve::Curve;
+use crate::error::{Error, Result};
 use crate::tensor::Tensor;
 use rollout::Rollout;
 use sensitivity::Gauge;
-
-/// The points of a curve after its origin.
-pub const CURVE_POINTS: usize = 100;
-/// Curve points between frames.
-const FRAME_POINTS: usize = 4;
 
 pub struct Compression {
     pub curve: Curve,
@@ -53,6 +52,9 @@ impl Compression {
     }
 }
 
+/// Values of `compression.side_room` to fall back on.
+const WIDER_ROOMS: [f64; 2] = [2.0, 8.0];
+
 /// What a run keeps beside its curve.
 #[derive(Debug, Clone, Copy)]
 pub struct Keep {
@@ -72,23 +74,43 @@ pub fn compress_each(
     densities: &[Tensor],
     keep: Keep,
 ) -> Result<Vec<Compression>> {
-    let plan = |density: &Tensor| Plan::new(settings, size_of(density), &read(density)?).map(Rc::new);
+    attempt(settings, densities, keep)?.map_err(Error::from)
+}
+
+/// The test of one density, on a wider grid if a piece of it is thrown off this one.
+fn compress_widening(settings: &CompressionSettings, density: &Tensor, keep: Keep) -> Result<Compression> {
+    let wider = WIDER_ROOMS.into_iter().find(|&room| room > settings.side_room);
+    match (attempt(settings, std::slice::from_ref(density), keep)?, wider) {
+        (Err(Breakdown::OffGrid), Some(side_room)) => {
+            compress_widening(&CompressionSettings { side_room, ..settings.clone() }, density, keep)
+        }
+        (outcome, _) => Ok(outcome?.remove(0)),
+    }
+}
+
+type Attempt = std::result::Result<Vec<Compression>, Breakdown>;
+
+fn attempt(settings: &CompressionSettings, densities: &[Tensor], keep: Keep) -> Result<Attempt> {
+    let plan = |density: &Tensor| Plan::new(settings, size_of(density), &read(density)?).map(Arc::new);
     let plans = densities.iter().map(plan).collect::<Result<Vec<_>>>()?;
     let batch =
         densities[0].gpu().most_designs(plans.iter().map(|plan| plan.largest_floats()).fold(0, usize::max));
     let mut runs = Vec::new();
     for (plans, densities) in plans.chunks(batch).zip(densities.chunks(batch)) {
-        runs.extend(compress_together(settings, plans, densities, keep)?);
+        match compress_together(settings, plans, densities, keep)? {
+            Ok(together) => runs.extend(together),
+            broken => return Ok(broken),
+        }
     }
-    Ok(runs)
+    Ok(Ok(runs))
 }
 
 fn compress_together(
     settings: &CompressionSettings,
-    plans: &[Rc<Plan>],
+    plans: &[Arc<Plan>],
     densities: &[Tensor],
     keep: Keep,
-) -> Result<Vec<Compression>> {
+) -> Result<Attempt> {
     let (gpu, size) = (densities[0].gpu(), size_of(&densities[0]));
     let rollout = Rollout::new(gpu, plans, settings.partition_steps);
     let frame_steps = 2 * FRAME_POINTS * plans[0].steps_per_half_interval;
@@ -102,7 +124,9 @@ fn compress_together(
             let is_due = (keep.frames || keep.sensitivity) && record.step.is_multiple_of(frame_steps);
             due.extend(is_due.then_some(record.state))
         });
-        rollout.stepper.check()?;
+        if let Some(breakdown) = rollout.stepper.breakdown()? {
+            return Ok(Err(breakdown));
+        }
         for state in due {
             for (design, mut particles) in rollout.stepper.observe(&state)?.into_iter().enumerate() {
                 particles.truncate(plans[design].seeding.seeds.len());
@@ -116,7 +140,7 @@ fn compress_together(
 
     let (mut runs, all_impulses) = (Vec::new(), rollout.impulses()?);
     for (design, (mut frames, gauge)) in frames.into_iter().zip(gauges).enumerate() {
-        let (plan, impulses) = (Rc::clone(&plans[design]), &all_impulses[design]);
+        let (plan, impulses) = (Arc::clone(&plans[design]), &all_impulses[design]);
         let newtons_per_impulse = plan.force_unit_n / (2 * plan.steps_per_half_interval) as f64;
         let forces = impulses[1..].chunks(2).map(|halves| newtons_per_impulse * (halves[0] + halves[1]));
         let curve = Curve::evenly_spaced(settings.travel_mm, [0.0].into_iter().chain(forces).collect());
@@ -141,5 +165,5 @@ fn compress_together(
         let sensitivity = keep.sensitivity.then(|| gauge.finish());
         runs.push(Compression { curve, response, frames, sensitivity, particle_mm, steps, time_step_s });
     }
-    Ok(runs)
+    Ok(Ok(runs))
 }

@@ -1,9 +1,10 @@
 //! Lays a specimen on the grid, and derives the time step and the scaled units.
 
 use super::scene::{GROUND_ROW, PLATE_ROWS, Relaxation, Scene};
-use super::{CURVE_POINTS, CompressionSettings, PronyTerm, Seeding};
+use super::{CompressionSettings, PronyTerm, Seeding};
 use crate::error::{Result, require};
 use crate::foam::Size;
+use crate::physics::residuals::CURVE_POINTS;
 
 const MAX_STEPS: f64 = 2e6;
 const MAX_PARTICLE_SITES: usize = 1 << 21;

@@ -2,7 +2,7 @@
 //! kept; the backward pass recomputes one segment at a time.
 
 use std::ops::Range;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::plan::HALF_INTERVALS;
 use super::{PLATE_ROWS, Plan, ReactionSlot, StepRecord, Stepper};
@@ -13,18 +13,18 @@ use crate::tensor::Tensor;
 
 pub struct Rollout {
     /// The first design's. The others differ only in their particles.
-    plan: Rc<Plan>,
+    plan: Arc<Plan>,
     pub stepper: Stepper,
     partition_steps: usize,
     reactions: Tensor,
 }
 
 impl Rollout {
-    pub fn new(gpu: &Gpu, plans: &[Rc<Plan>], partition_steps: usize) -> Self {
+    pub fn new(gpu: &Gpu, plans: &[Arc<Plan>], partition_steps: usize) -> Self {
         let seeds: Vec<_> = plans.iter().map(|plan| &plan.seeding.seeds[..]).collect();
         let stepper = Stepper::new(gpu, plans[0].scene.clone(), &seeds);
         let reactions = Tensor::zeros(stepper.gpu(), &[HALF_INTERVALS, PLATE_ROWS * stepper.scene.columns]);
-        Self { plan: Rc::clone(&plans[0]), stepper, partition_steps, reactions }
+        Self { plan: Arc::clone(&plans[0]), stepper, partition_steps, reactions }
     }
 
     /// For each design, the momentum that the plate removed in each half-interval.

@@ -1,7 +1,7 @@
 //! Turns a density image into particles, and their gradient back into the image's.
 
 use super::CompressionSettings;
-use crate::foam::{Size, regions};
+use crate::foam::{Lattice, Size};
 
 /// The damage field's kernel reaches this far, in cells: as deep as a node that touches another
 /// surface can see.
@@ -61,13 +61,13 @@ impl Seeding {
             takers.iter().for_each(|&taker| material[taker] += density / takers.len() as f64);
         }
         let mut is_loose = vec![false; size.pixels()];
-        for piece in regions(size, &seeding.is_seeded, true) {
+        for piece in Lattice::from(size).regions(&seeding.is_seeded, true) {
             let is_held =
                 piece.iter().any(|&pixel| pixel < size.columns || pixel + size.columns >= size.pixels());
             piece.iter().for_each(|&pixel| is_loose[pixel] = !is_held);
         }
 
-        let lattice = Lattice::new(&seeding);
+        let sites = Sites::new(&seeding);
         let mut pixels: Vec<usize> = (0..size.pixels()).collect();
         pixels.sort_by_key(|pixel| (pixel / size.columns / BAND_PIXELS, pixel % size.columns));
         let points = pixels.into_iter().flat_map(|pixel| {
@@ -82,9 +82,9 @@ impl Seeding {
                     corner[0] + right / cell_pixels,
                     corner[1] + (size.rows as f64 - down) / cell_pixels,
                 ],
-                damage_gradient: lattice.damage_gradient(point),
+                damage_gradient: sites.damage_gradient(point),
                 mass: material[pixel] / seeding.per_cell.powi(2),
-                is_surface: !lattice.is_interior(point, [0, 0]),
+                is_surface: !sites.is_interior(point, [0, 0]),
                 is_loose: is_loose[pixel],
                 pixel,
             })
@@ -98,7 +98,7 @@ impl Seeding {
         if self.is_seeded[pixel] {
             vec![pixel]
         } else {
-            self.size.neighbours(pixel).filter(|&next| self.is_seeded[next]).collect()
+            Lattice::from(self.size).neighbours(pixel).filter(|&next| self.is_seeded[next]).collect()
         }
     }
 
@@ -118,14 +118,14 @@ impl Seeding {
 
 /// The places where particles could be. Surface particles have damage 1, and so has the void:
 /// that gives even a wall of surface particles an outward gradient.
-struct Lattice {
+struct Sites {
     size: Size,
     is_interior: Vec<bool>,
     /// Offsets as [down, right], with the gradient that an undamaged point there causes.
     kernel: Vec<([isize; 2], [f64; 2])>,
 }
 
-impl Lattice {
+impl Sites {
     fn new(seeding: &Seeding) -> Self {
         let per_side = seeding.per_side;
         let size = Size { rows: seeding.size.rows * per_side, columns: seeding.size.columns * per_side };
@@ -133,8 +133,10 @@ impl Lattice {
             seeding.is_seeded
                 [point / size.columns / per_side * seeding.size.columns + point % size.columns / per_side]
         };
-        let is_interior =
-            |point| is_filled(point) && size.neighbours(point).filter(|&next| is_filled(next)).count() == 4;
+        let is_interior = |point| {
+            is_filled(point)
+                && Lattice::from(size).neighbours(point).filter(|&next| is_filled(next)).count() == 4
+        };
 
         // The cubic kernel is 1 - 3 r^2 + 2 r^3, and its sum over the lattice is 0.3 pi reach^2.
         let reach = DAMAGE_RADIUS * seeding.per_cell;

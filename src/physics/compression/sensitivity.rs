@@ -7,13 +7,9 @@
 
 use std::array::from_fn;
 
-use super::{CURVE_POINTS, CompressionSettings, FRAME_POINTS, Observation, Plan};
+use super::{CompressionSettings, Observation, Plan};
 use crate::foam::Size;
-
-/// The equal parts of the travel, each from one frame to the next.
-pub const SPANS: usize = CURVE_POINTS / FRAME_POINTS;
-/// A value for each of them.
-pub type Spans = [f32; SPANS];
+use crate::physics::residuals::{SPANS, Spans};
 
 /// A pixel takes its values from the material this near.
 const REACH_PIXELS: isize = 3;
@@ -22,14 +18,6 @@ const FAINT_SLOPE: f32 = 0.05;
 
 /// For each pixel, the change in N of each span's mean force, from void to solid.
 pub struct Sensitivity(pub Vec<Spans>);
-
-/// The mean of a curve's values over each span.
-pub fn span_means(values: &[f64]) -> Spans {
-    from_fn(|span| {
-        let points = &values[span * FRAME_POINTS..][..=FRAME_POINTS];
-        (points.windows(2).map(|pair| pair[0] + pair[1]).sum::<f64>() / (2 * FRAME_POINTS) as f64) as f32
-    })
-}
 
 /// What a pixel's particles gained in each span.
 #[derive(Clone, Default)]

@@ -64,7 +64,7 @@ pub struct CompressionSettings {
 }
 
 impl CompressionSettings {
-    pub(crate) fn validate(&self) -> Result<()> {
+    pub(super) fn check_ranges(&self) -> Result<()> {
         within("compression.shear_mpa", self.shear_mpa, 1e-6..=1e7)?;
         within("compression.lame_mpa", self.lame_mpa, 0.0..=100.0 * self.shear_mpa)?;
         for (key, terms) in [

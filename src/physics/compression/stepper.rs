@@ -3,12 +3,29 @@
 use super::Seed;
 use super::scene::{GROUND_ROW, PLATE_ROWS, Scene};
 use crate::error::{Error, Result};
-use crate::gpu::{Buffer, Gpu, Kernel};
+use crate::gpu::{Binding, Buffer, Const, Gpu, Kernel, Param, Program};
 use crate::physics::upload;
 use crate::tensor::Tensor;
 
-/// The message of the one failure that a wider grid cures.
-pub const OFF_GRID: &str = "the foam spread past the edge of the grid; raise compression.side_room";
+/// Why a run could not go on, in the order of the status bits.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Breakdown {
+    Unstable,
+    Inverted,
+    OffGrid,
+}
+
+impl From<Breakdown> for Error {
+    fn from(breakdown: Breakdown) -> Self {
+        Self::Numerical(String::from(match breakdown {
+            Breakdown::Unstable => "the compression became unstable; lower compression.courant",
+            Breakdown::Inverted => {
+                "a particle was crushed inside out; lower compression.courant or compression.travel_mm"
+            }
+            Breakdown::OffGrid => "the foam spread past the edge of the grid; raise compression.side_room",
+        }))
+    }
+}
 
 /// A particle as `compression/observe.wgsl` reports it. Matrices are stored by columns.
 #[derive(Debug, Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
@@ -101,43 +118,48 @@ impl Stepper {
     }
 
     /// Starts a kernel that includes `compression/particle.wgsl`.
-    fn particle_kernel<'a>(&'a self, name: &'static str, state: &'a Tensor) -> Kernel<'a> {
+    fn particle_kernel<'a>(&'a self, program: Program, state: &'a Tensor) -> Kernel<'a> {
         self.gpu()
-            .kernel(name)
-            .set("TERMS", self.scene.relaxations.len())
-            .bind("state", state)
-            .bind("origins", &self.origins)
+            .kernel(program)
+            .constant(Const::Terms, self.scene.relaxations.len())
+            .bind(Binding::State, state)
+            .bind(Binding::Origins, &self.origins)
     }
 
     /// Starts one that also includes `compression/spline.wgsl`.
-    fn transfer<'a>(&'a self, name: &'static str, state: &'a Tensor, step: usize) -> Kernel<'a> {
-        self.particle_kernel(name, state)
-            .set("columns", self.scene.columns)
-            .set("rows", self.scene.rows(step))
+    fn transfer<'a>(&'a self, program: Program, state: &'a Tensor, step: usize) -> Kernel<'a> {
+        self.particle_kernel(program, state)
+            .set(Param::Columns, self.scene.columns)
+            .set(Param::Rows, self.scene.rows(step))
     }
 
     /// Runs one that also includes `compression/window.wgsl`.
     fn run_tiled(&self, kernel: Kernel<'_>) {
         const WORKGROUP: usize = 256;
-        kernel.set("particles", self.particles).run_groups(self.particles.div_ceil(WORKGROUP), WORKGROUP);
+        kernel
+            .set(Param::Particles, self.particles)
+            .run_groups(self.particles.div_ceil(WORKGROUP), WORKGROUP);
     }
 
     fn with_material<'a>(&'a self, kernel: Kernel<'a>) -> Kernel<'a> {
-        kernel.set("shear", self.scene.shear).set("lame", self.scene.lame).bind("masses", &self.masses)
+        kernel
+            .set(Param::Shear, self.scene.shear)
+            .set(Param::Lame, self.scene.lame)
+            .bind(Binding::Masses, &self.masses)
     }
 
     /// Starts a kernel that includes `compression/node.wgsl`.
-    fn node_kernel<'a>(&'a self, name: &'static str, record: &'a StepRecord) -> Kernel<'a> {
+    fn node_kernel<'a>(&'a self, program: Program, record: &'a StepRecord) -> Kernel<'a> {
         self.gpu()
-            .kernel(name)
-            .set("columns", self.scene.columns)
-            .set("ground_row", GROUND_ROW)
-            .set("plate_row", self.scene.plate_row(record.step))
-            .set("plate_speed", self.scene.plate_speed)
-            .set("retention", self.scene.retention)
-            .set("friction", self.scene.friction)
-            .bind("sums", &record.sums)
-            .bind("partitions", &record.partitions)
+            .kernel(program)
+            .set(Param::Columns, self.scene.columns)
+            .set(Param::GroundRow, GROUND_ROW)
+            .set(Param::PlateRow, self.scene.plate_row(record.step))
+            .set(Param::PlateSpeed, self.scene.plate_speed)
+            .set(Param::Retention, self.scene.retention)
+            .set(Param::Friction, self.scene.friction)
+            .bind(Binding::Sums, &record.sums)
+            .bind(Binding::Partitions, &record.partitions)
     }
 
     /// Finds the nodes where two surfaces meet: see `compression/fields.wgsl`.
@@ -146,17 +168,21 @@ impl Stepper {
         let Some(min_damage) = self.scene.min_contact_damage else { return gpu.zeros(self.per_node(4)) };
         let (keys, moments, partitions) =
             (gpu.zeros(self.per_node(1)), gpu.zeros(self.per_node(8)), gpu.allocate(self.per_node(4)));
-        let kernel = |name| self.transfer(name, state, step).bind("traits", &self.traits).bind("keys", &keys);
-        kernel("compression/nodal_gradient").run(self.particles);
-        kernel("compression/field_moments")
-            .bind("masses", &self.masses)
-            .bind("moments", &moments)
+        let kernel = |program| {
+            self.transfer(program, state, step).bind(Binding::Traits, &self.traits).bind(Binding::Keys, &keys)
+        };
+        kernel(Program::CompressionNodalGradient).run(self.particles);
+        kernel(Program::CompressionFieldMoments)
+            .bind(Binding::Masses, &self.masses)
+            .bind(Binding::Moments, &moments)
             .run(self.particles);
-        let kernel =
-            gpu.kernel("compression/separability").set("min_damage", min_damage).bind("moments", &moments);
+        let kernel = gpu
+            .kernel(Program::CompressionSeparability)
+            .set(Param::MinDamage, min_damage)
+            .bind(Binding::Moments, &moments);
         kernel
-            .bind("keys", &keys)
-            .bind("partitions", &partitions)
+            .bind(Binding::Keys, &keys)
+            .bind(Binding::Partitions, &partitions)
             .run(self.scene.columns * self.scene.rows(step));
         partitions
     }
@@ -174,25 +200,25 @@ impl Stepper {
         let record =
             StepRecord { step, state: state.clone(), partitions: partitions.clone(), sums, velocities };
         let new_state = Tensor::allocate(gpu, state.shape());
-        let transfer = |name| self.transfer(name, state, step).bind("partitions", partitions);
+        let transfer = |program| self.transfer(program, state, step).bind(Binding::Partitions, partitions);
 
-        let p2g = |name| self.with_material(transfer(name)).bind("sums", &record.sums);
+        let p2g = |program| self.with_material(transfer(program)).bind(Binding::Sums, &record.sums);
         if gpu.is_software() {
-            p2g("compression/p2g_quads").run(self.particles / 4);
+            p2g(Program::CompressionP2gQuads).run(self.particles / 4);
         } else {
-            self.run_tiled(p2g("compression/p2g_tiled"));
+            self.run_tiled(p2g(Program::CompressionP2gTiled));
         }
-        self.node_kernel("compression/grid_update", &record)
-            .set("first_reaction", slot.index * PLATE_ROWS * self.scene.columns)
-            .bind("velocities", &record.velocities)
-            .bind("reactions", slot.reactions)
+        self.node_kernel(Program::CompressionGridUpdate, &record)
+            .set(Param::FirstReaction, slot.index * PLATE_ROWS * self.scene.columns)
+            .bind(Binding::Velocities, &record.velocities)
+            .bind(Binding::Reactions, slot.reactions)
             .run(self.scene.columns * self.scene.rows(step));
-        transfer("compression/g2p")
-            .bind("prony", &self.prony)
-            .bind("velocities", &record.velocities)
-            .bind("traits", &self.traits)
-            .bind("new_state", &new_state)
-            .bind("status", &self.status)
+        transfer(Program::CompressionG2p)
+            .bind(Binding::Prony, &self.prony)
+            .bind(Binding::Velocities, &record.velocities)
+            .bind(Binding::Traits, &self.traits)
+            .bind(Binding::NewState, &new_state)
+            .bind(Binding::Status, &self.status)
             .run(self.particles);
         (new_state, record)
     }
@@ -202,35 +228,37 @@ impl Stepper {
         let (gpu, step) = (self.gpu(), record.step);
         let (by_velocities, by_sums) = (gpu.zeros(self.per_node(4)), gpu.allocate(self.per_node(8)));
         let [partial, by_state] = [(); 2].map(|()| Tensor::allocate(gpu, record.state.shape()));
-        let transfer = |name| {
-            let kernel = self.transfer(name, &record.state, step).bind("partitions", &record.partitions);
-            kernel.set("step", step).bind("magnitudes", &cotangents.magnitudes)
+        let transfer = |program| {
+            let kernel =
+                self.transfer(program, &record.state, step).bind(Binding::Partitions, &record.partitions);
+            kernel.set(Param::Step, step).bind(Binding::Magnitudes, &cotangents.magnitudes)
         };
 
-        let pullback = transfer(gpu.by_schedule("compression/g2p_adjoint", "compression/g2p_adjoint_tiled"))
-            .bind("prony", &self.prony)
-            .bind("velocities", &record.velocities)
-            .bind("by_new_state", &cotangents.state)
-            .bind("by_state", &partial)
-            .bind("by_velocities", &by_velocities);
+        let pullback =
+            transfer(gpu.by_schedule(Program::CompressionG2pAdjoint, Program::CompressionG2pAdjointTiled))
+                .bind(Binding::Prony, &self.prony)
+                .bind(Binding::Velocities, &record.velocities)
+                .bind(Binding::ByNewState, &cotangents.state)
+                .bind(Binding::ByState, &partial)
+                .bind(Binding::ByVelocities, &by_velocities);
         if gpu.is_software() {
             pullback.run(self.particles)
         } else {
             self.run_tiled(pullback)
         }
-        self.node_kernel("compression/grid_update_adjoint", record)
-            .set("step", step)
-            .set("by_reaction", by_reaction)
-            .set("adjoint_retention", self.scene.adjoint_retention)
-            .bind("by_velocities", &by_velocities)
-            .bind("by_sums", &by_sums)
-            .bind("magnitudes", &cotangents.magnitudes)
+        self.node_kernel(Program::CompressionGridUpdateAdjoint, record)
+            .set(Param::Step, step)
+            .set(Param::ByReaction, by_reaction)
+            .set(Param::AdjointRetention, self.scene.adjoint_retention)
+            .bind(Binding::ByVelocities, &by_velocities)
+            .bind(Binding::BySums, &by_sums)
+            .bind(Binding::Magnitudes, &cotangents.magnitudes)
             .run(self.scene.columns * self.scene.rows(step));
-        self.with_material(transfer("compression/p2g_adjoint"))
-            .bind("by_sums", &by_sums)
-            .bind("partial", &partial)
-            .bind("by_state", &by_state)
-            .bind("by_masses", &cotangents.masses)
+        self.with_material(transfer(Program::CompressionP2gAdjoint))
+            .bind(Binding::BySums, &by_sums)
+            .bind(Binding::Partial, &partial)
+            .bind(Binding::ByState, &by_state)
+            .bind(Binding::ByMasses, &cotangents.masses)
             .run(self.particles);
         cotangents.state = by_state;
     }
@@ -247,21 +275,16 @@ impl Stepper {
     /// Each design's particles, with the fillers last.
     pub fn observe(&self, state: &Tensor) -> Result<Vec<Vec<Observation>>> {
         let output = Tensor::allocate(self.gpu(), &[self.particles, size_of::<Observation>() / 4]);
-        self.with_material(self.particle_kernel("compression/observe", state))
-            .bind("output", &output)
+        self.with_material(self.particle_kernel(Program::CompressionObserve, state))
+            .bind(Binding::Output, &output)
             .run(self.particles);
         Ok(bytemuck::cast_slice(&output.read()?).chunks(self.particles).map(<[_]>::to_vec).collect())
     }
 
-    /// Fails if any step so far has.
-    pub fn check(&self) -> Result<()> {
+    /// Of any step so far.
+    pub fn breakdown(&self) -> Result<Option<Breakdown>> {
         let status = self.gpu().read(&self.status)?.iter().fold(0, |all, bits| all | bits.to_bits());
-        let cause = match status.trailing_zeros() {
-            0 => "the compression became unstable; lower compression.courant",
-            1 => "a particle was crushed inside out; lower compression.courant or compression.travel_mm",
-            2 => OFF_GRID,
-            _ => return Ok(()),
-        };
-        Err(Error::Numerical(cause.into()))
+        let causes = [Breakdown::Unstable, Breakdown::Inverted, Breakdown::OffGrid];
+        Ok(causes.get(status.trailing_zeros() as usize).copied())
     }
 }

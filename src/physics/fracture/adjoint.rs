@@ -8,6 +8,7 @@
 use super::staggered::{Acceleration, Fields, Staggered, Sweep};
 use super::{Body, Equilibrium};
 use crate::error::Result;
+use crate::gpu::{Binding, Param, Program};
 use crate::physics::linear::Operator;
 use crate::tensor::Tensor;
 
@@ -35,11 +36,11 @@ pub fn density_gradient(body: &Body, path: &[Equilibrium], cotangent: &[f64]) ->
         multipliers = step.solve(multipliers)?;
 
         let shares = step.history_shares(&multipliers.phase);
-        body.kernel("fracture/adjoint_density", &step.now.fields)
-            .set("drive_scale", body.drive_scale())
-            .bind("multiplier", &multipliers.elastic)
-            .bind("by_energy", &shares.by_energy)
-            .bind("gradient", &gradient)
+        body.kernel(Program::FractureAdjointDensity, &step.now.fields)
+            .set(Param::DriveScale, body.drive_scale())
+            .bind(Binding::Multiplier, &multipliers.elastic)
+            .bind(Binding::ByEnergy, &shares.by_energy)
+            .bind(Binding::Gradient, &gradient)
             .run(gradient.size());
         from_later = shares.to_earlier;
     }
@@ -69,17 +70,20 @@ impl Step<'_> {
             guess,
             |multipliers, _| {
                 let by_energy = self.history_shares(&multipliers.phase).by_energy;
-                let kernel =
-                    body.kernel("fracture/adjoint_force", state).set("drive_scale", body.drive_scale());
-                let imbalance = body
-                    .elastic_grid
-                    .vector(kernel.bind("multiplier", &multipliers.elastic).bind("by_energy", &by_energy));
+                let kernel = body
+                    .kernel(Program::FractureAdjointForce, state)
+                    .set(Param::DriveScale, body.drive_scale());
+                let imbalance = body.elastic_grid.vector(
+                    kernel
+                        .bind(Binding::Multiplier, &multipliers.elastic)
+                        .bind(Binding::ByEnergy, &by_energy),
+                );
                 let elastic_change = body.correction(&stiffness, &imbalance)?;
                 let elastic = multipliers.elastic.plus(&elastic_change);
 
-                let load = body
-                    .phase_grid
-                    .vector(body.kernel("fracture/adjoint_phase", state).bind("multiplier", &elastic));
+                let load = body.phase_grid.vector(
+                    body.kernel(Program::FractureAdjointPhase, state).bind(Binding::Multiplier, &elastic),
+                );
                 let phase_change = body.correction(
                     &phase_system,
                     &load.minus(&phase_system.matrix().apply(&multipliers.phase)),
@@ -95,14 +99,17 @@ impl Step<'_> {
     fn history_shares(&self, phase_multiplier: &Tensor) -> HistoryShares {
         let body = self.body;
         let [by_energy, to_earlier] = [(); 2].map(|()| Tensor::allocate(body.gpu(), &body.point_shape()));
-        body.damaged(body.phase_grid.kernel(body.gpu(), "fracture/adjoint_history"), &self.now.fields.phase)
-            .bind("phase_multiplier", phase_multiplier)
-            .bind("history", &self.now.history)
-            .bind("earlier_history", self.earlier_history)
-            .bind("from_later", self.from_later)
-            .bind("by_energy", &by_energy)
-            .bind("to_earlier", &to_earlier)
-            .run(body.density.size());
+        body.damaged(
+            body.phase_grid.kernel(body.gpu(), Program::FractureAdjointHistory),
+            &self.now.fields.phase,
+        )
+        .bind(Binding::PhaseMultiplier, phase_multiplier)
+        .bind(Binding::History, &self.now.history)
+        .bind(Binding::EarlierHistory, self.earlier_history)
+        .bind(Binding::FromLater, self.from_later)
+        .bind(Binding::ByEnergy, &by_energy)
+        .bind(Binding::ToEarlier, &to_earlier)
+        .run(body.density.size());
         HistoryShares { by_energy, to_earlier }
     }
 }

@@ -6,7 +6,7 @@ use std::cell::Cell;
 use super::FractureSettings;
 use super::staggered::Fields;
 use crate::error::Result;
-use crate::gpu::{Gpu, Kernel};
+use crate::gpu::{Binding, Gpu, Kernel, Param, Program};
 use crate::physics::linear::{Grid, Stencil, System, Tolerance};
 use crate::physics::{size_of, upload};
 use crate::tensor::Tensor;
@@ -59,7 +59,7 @@ impl Body {
         self.settings.young_solid_mpa.max(self.settings.young_void_mpa)
     }
 
-    fn pixel_mm(&self) -> f64 {
+    pub fn pixel_mm(&self) -> f64 {
         self.settings.height_mm / self.phase_grid.cells.rows as f64
     }
 
@@ -95,61 +95,65 @@ impl Body {
     }
 
     /// Starts a kernel that includes `fracture/elastic.wgsl`.
-    fn strained<'a>(&'a self, name: &'static str, displacement: &'a Tensor) -> Kernel<'a> {
+    fn strained<'a>(&'a self, program: Program, displacement: &'a Tensor) -> Kernel<'a> {
         let FractureSettings { poisson, young_solid_mpa, young_void_mpa, .. } = self.settings;
         self.elastic_grid
-            .kernel(self.gpu(), name)
-            .set("lame", poisson / ((1.0 + poisson) * (1.0 - 2.0 * poisson)))
-            .set("shear", 0.5 / (1.0 + poisson))
-            .set("young_void", young_void_mpa / self.young_unit_mpa())
-            .set("young_solid", young_solid_mpa / self.young_unit_mpa())
-            .bind("displacement", displacement)
-            .bind("density", &self.density)
+            .kernel(self.gpu(), program)
+            .set(Param::Lame, poisson / ((1.0 + poisson) * (1.0 - 2.0 * poisson)))
+            .set(Param::Shear, 0.5 / (1.0 + poisson))
+            .set(Param::YoungVoid, young_void_mpa / self.young_unit_mpa())
+            .set(Param::YoungSolid, young_solid_mpa / self.young_unit_mpa())
+            .bind(Binding::Displacement, displacement)
+            .bind(Binding::Density, &self.density)
     }
 
     /// Starts a kernel that includes both `fracture/elastic.wgsl` and `fracture/damage.wgsl`.
-    pub fn kernel<'a>(&'a self, name: &'static str, state: &'a Fields) -> Kernel<'a> {
-        self.damaged(self.strained(name, &state.elastic), &state.phase)
+    pub fn kernel<'a>(&'a self, program: Program, state: &'a Fields) -> Kernel<'a> {
+        self.damaged(self.strained(program, &state.elastic), &state.phase)
     }
 
     pub fn damaged<'a>(&self, kernel: Kernel<'a>, damage: &'a Tensor) -> Kernel<'a> {
-        kernel.set("residual_stiffness", self.settings.residual_stiffness).bind("damage", damage)
+        kernel.set(Param::ResidualStiffness, self.settings.residual_stiffness).bind(Binding::Damage, damage)
     }
 
     pub fn forces(&self, state: &Fields) -> Forces {
         let reactions = Tensor::allocate(self.gpu(), &[self.phase_grid.cells.columns + 1]);
-        let imbalance =
-            self.elastic_grid.vector(self.kernel("fracture/force", state).bind("reactions", &reactions));
+        let imbalance = self
+            .elastic_grid
+            .vector(self.kernel(Program::FractureForce, state).bind(Binding::Reactions, &reactions));
         Forces { imbalance, reactions }
     }
 
     pub fn stiffness(&self, state: &Fields) -> System {
-        let matrix = Stencil::assemble(self.elastic_grid, self.kernel("fracture/stiffness", state));
+        let matrix = Stencil::assemble(self.elastic_grid, self.kernel(Program::FractureStiffness, state));
         System::new(matrix, self.settings.elastic_preconditioner)
     }
 
     /// The history, raised wherever this displacement's tensile energy exceeds it.
     pub fn drive(&self, displacement: &Tensor, history: &Tensor) -> Tensor {
         let output = Tensor::allocate(self.gpu(), &self.point_shape());
-        let kernel = self.strained("fracture/drive", displacement).set("drive_scale", self.drive_scale());
-        kernel.bind("history", history).bind("output", &output).run(self.density.size());
+        let kernel =
+            self.strained(Program::FractureDrive, displacement).set(Param::DriveScale, self.drive_scale());
+        kernel.bind(Binding::History, history).bind(Binding::Output, &output).run(self.density.size());
         output
     }
 
-    fn phase_kernel<'a>(&'a self, name: &'static str, history: &'a Tensor) -> Kernel<'a> {
+    fn phase_kernel<'a>(&'a self, program: Program, history: &'a Tensor) -> Kernel<'a> {
         self.phase_grid
-            .kernel(self.gpu(), name)
-            .set("length_squared", self.length_squared())
-            .bind("history", history)
+            .kernel(self.gpu(), program)
+            .set(Param::LengthSquared, self.length_squared())
+            .bind(Binding::History, history)
     }
 
     pub fn phase_system(&self, history: &Tensor) -> System {
-        let matrix = Stencil::assemble(self.phase_grid, self.phase_kernel("fracture/phase_matrix", history));
+        let matrix =
+            Stencil::assemble(self.phase_grid, self.phase_kernel(Program::FracturePhaseMatrix, history));
         System::new(matrix, self.settings.phase_preconditioner)
     }
 
     pub fn phase_imbalance(&self, damage: &Tensor, history: &Tensor) -> Tensor {
-        self.phase_grid.vector(self.damaged(self.phase_kernel("fracture/phase_imbalance", history), damage))
+        self.phase_grid
+            .vector(self.damaged(self.phase_kernel(Program::FracturePhaseImbalance, history), damage))
     }
 
     /// An inexact solve of either system.

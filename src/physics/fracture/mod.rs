@@ -4,13 +4,15 @@ mod adjoint;
 mod body;
 mod settings;
 mod staggered;
+mod test;
 
 pub use body::{Body, Effort};
 pub use settings::FractureSettings;
 pub use staggered::Fields;
 
 use super::linear::inner_products;
-use super::{Curve, read, upload};
+use super::{read, upload};
+use crate::curve::Curve;
 use crate::error::Result;
 use crate::tensor::Tensor;
 use staggered::{Acceleration, Staggered, Sweep};
@@ -26,6 +28,7 @@ pub struct Fracture {
     /// At the nodes, after the last step.
     pub damage: Tensor,
     pub displacement_mm: Tensor,
+    pub pixel_mm: f64,
     pub effort: Effort,
 }
 
@@ -64,7 +67,7 @@ pub fn pull(settings: &FractureSettings, density: &Tensor) -> Result<Fracture> {
     }
 
     let Fields { elastic, phase: damage } = path[path.len() - 1].fields.clone();
-    let (effort, response) = (body.effort.get(), upload(body.gpu(), &force_n));
+    let (effort, pixel_mm, response) = (body.effort.get(), body.pixel_mm(), upload(body.gpu(), &force_n));
     Ok(Fracture {
         curve: Curve::evenly_spaced(settings.stretch_mm, force_n),
         response: response.record_unary(density, move |cotangent| {
@@ -72,6 +75,7 @@ pub fn pull(settings: &FractureSettings, density: &Tensor) -> Result<Fracture> {
         }),
         damage,
         displacement_mm: elastic.scale(settings.stretch_mm),
+        pixel_mm,
         effort,
     })
 }

@@ -36,7 +36,7 @@ pub struct FractureSettings {
 }
 
 impl FractureSettings {
-    pub(crate) fn validate(&self) -> Result<()> {
+    pub(super) fn check_ranges(&self) -> Result<()> {
         within("fracture.young_solid_mpa", self.young_solid_mpa, 1e-6..=1e9)?;
         within("fracture.young_void_mpa", self.young_void_mpa, 1e-6..=1e9)?;
         require!(

@@ -4,6 +4,7 @@
 
 use super::products::Lanes;
 use crate::error::{Error, Result};
+use crate::gpu::{Binding, Param, Program};
 use crate::tensor::Tensor;
 
 const MAX_STEPS_BETWEEN_CHECKS: usize = 64;
@@ -136,22 +137,24 @@ fn step(
     let lanes = Lanes::new(gpu, state.residual.size());
     let preconditioned = preconditioner.precondition(&state.residual);
     let applied = operator.apply(&preconditioned);
-    let kernel = |name| {
+    let kernel = |program| {
         lanes
-            .kernel(gpu, name)
-            .bind("residual", &state.residual)
-            .bind("preconditioned", &preconditioned)
-            .bind("applied", &applied)
-            .bind("direction", &state.direction)
-            .bind("applied_direction", &state.applied_direction)
+            .kernel(gpu, program)
+            .bind(Binding::Residual, &state.residual)
+            .bind(Binding::Preconditioned, &preconditioned)
+            .bind(Binding::Applied, &applied)
+            .bind(Binding::Direction, &state.direction)
+            .bind(Binding::AppliedDirection, &state.applied_direction)
     };
 
     // So few partial sums are left that every lane of the update can add them up, and save a dispatch.
     let sums = gpu.allocate(4 * gpu.by_schedule(lanes.count, lanes.count / Lanes::WORKGROUP));
     if gpu.is_software() {
-        kernel("linear/cg_products").bind("sums", &sums).run(lanes.count);
+        kernel(Program::LinearCgProducts).bind(Binding::Sums, &sums).run(lanes.count);
     } else {
-        kernel("linear/cg_products_tiled").bind("sums", &sums).run_groups(sums.size() / 4, Lanes::WORKGROUP);
+        kernel(Program::LinearCgProductsTiled)
+            .bind(Binding::Sums, &sums)
+            .run_groups(sums.size() / 4, Lanes::WORKGROUP);
     }
 
     let vector = || Tensor::allocate(gpu, state.residual.shape());
@@ -162,18 +165,18 @@ fn step(
         applied_direction: vector(),
         progress: Tensor::allocate(gpu, &[4]),
     };
-    kernel("linear/cg_update")
-        .set("partial_sums", sums.size() / 4)
-        .set("relative_square", tolerance.relative.powi(2))
-        .set("absolute_square", tolerance.absolute.powi(2).max(NEGLIGIBLE))
-        .bind("sums", &sums)
-        .bind("solution", &state.solution)
-        .bind("progress", &state.progress)
-        .bind("new_residual", &next.residual)
-        .bind("new_direction", &next.direction)
-        .bind("new_applied_direction", &next.applied_direction)
-        .bind("new_solution", &next.solution)
-        .bind("new_progress", &next.progress)
+    kernel(Program::LinearCgUpdate)
+        .set(Param::PartialSums, sums.size() / 4)
+        .set(Param::RelativeSquare, tolerance.relative.powi(2))
+        .set(Param::AbsoluteSquare, tolerance.absolute.powi(2).max(NEGLIGIBLE))
+        .bind(Binding::Sums, &sums)
+        .bind(Binding::Solution, &state.solution)
+        .bind(Binding::Progress, &state.progress)
+        .bind(Binding::NewResidual, &next.residual)
+        .bind(Binding::NewDirection, &next.direction)
+        .bind(Binding::NewAppliedDirection, &next.applied_direction)
+        .bind(Binding::NewSolution, &next.solution)
+        .bind(Binding::NewProgress, &next.progress)
         .run(lanes.count);
     next
 }

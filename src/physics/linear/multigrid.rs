@@ -1,6 +1,7 @@
 //! A symmetric V-cycle: Jacobi smoothing, bilinear transfers and Galerkin coarse operators.
 
 use super::{Preconditioner, Stencil};
+use crate::gpu::{Binding, Program};
 use crate::tensor::Tensor;
 
 /// A grid with no more cells than this on a side is only smoothed.
@@ -26,13 +27,20 @@ fn cycle(levels: &[Stencil], rhs: &Tensor) -> Tensor {
         return weights.multiply(rhs);
     }
     let gpu = rhs.gpu();
-    let defect = grid.vector(level.kernel("linear/defect").bind("weights", weights).bind("rhs", rhs));
-    let coarse_rhs = grid.coarser().vector(grid.kernel(gpu, "linear/restrict").bind("input", &defect));
+    let defect = grid
+        .vector(level.kernel(Program::LinearDefect).bind(Binding::Weights, weights).bind(Binding::Rhs, rhs));
+    let coarse_rhs =
+        grid.coarser().vector(grid.kernel(gpu, Program::LinearRestrict).bind(Binding::Input, &defect));
     let correction = cycle(coarser, &coarse_rhs);
-    let prolong = grid.kernel(gpu, "linear/prolong").bind("weights", weights).bind("rhs", rhs);
-    let corrected = grid.vector(prolong.bind("correction", &correction));
+    let prolong =
+        grid.kernel(gpu, Program::LinearProlong).bind(Binding::Weights, weights).bind(Binding::Rhs, rhs);
+    let corrected = grid.vector(prolong.bind(Binding::Correction, &correction));
     grid.vector(
-        level.kernel("linear/smooth").bind("weights", weights).bind("rhs", rhs).bind("input", &corrected),
+        level
+            .kernel(Program::LinearSmooth)
+            .bind(Binding::Weights, weights)
+            .bind(Binding::Rhs, rhs)
+            .bind(Binding::Input, &corrected),
     )
 }
 

@@ -1,7 +1,7 @@
 //! Inner products of long vectors.
 
 use crate::error::Result;
-use crate::gpu::{Gpu, Kernel};
+use crate::gpu::{Binding, Gpu, Kernel, Param, Program};
 use crate::tensor::{Tensor, sum_rows};
 
 /// How a vector is shared among invocations: see `linear/strided.wgsl`.
@@ -24,10 +24,10 @@ impl Lanes {
         }
     }
 
-    pub fn kernel<'a>(self, gpu: &'a Gpu, name: &'static str) -> Kernel<'a> {
-        gpu.kernel(name)
-            .set("floats", self.floats)
-            .set("lanes", self.count)
+    pub fn kernel<'a>(self, gpu: &'a Gpu, program: Program) -> Kernel<'a> {
+        gpu.kernel(program)
+            .set(Param::Floats, self.floats)
+            .set(Param::Lanes, self.count)
             .heavy(100 * self.floats / self.count)
     }
 }
@@ -40,10 +40,13 @@ pub fn inner_products(pairs: &[[&Tensor; 2]]) -> Result<Vec<f64>> {
     let mut sums = gpu.allocate(longest.count * columns);
     for (column, [first, second]) in pairs.iter().enumerate() {
         assert_eq!(first.size(), second.size());
-        let kernel = Lanes { floats: first.size(), ..longest }.kernel(gpu, "linear/inner_product");
-        let kernel =
-            kernel.set("column", column).set("columns", columns).bind("first", first).bind("second", second);
-        kernel.bind("sums", &sums).run(longest.count);
+        let kernel = Lanes { floats: first.size(), ..longest }.kernel(gpu, Program::LinearInnerProduct);
+        let kernel = kernel
+            .set(Param::Column, column)
+            .set(Param::Columns, columns)
+            .bind(Binding::First, first)
+            .bind(Binding::Second, second);
+        kernel.bind(Binding::Sums, &sums).run(longest.count);
     }
     if !gpu.is_software() {
         sums = sum_rows(&sums, 1, columns);

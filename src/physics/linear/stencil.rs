@@ -3,7 +3,7 @@
 use super::{Operator, Preconditioner};
 use crate::error::{Result, require};
 use crate::foam::Size;
-use crate::gpu::{Buffer, Gpu, Kernel, MAX_BUFFER_FLOATS};
+use crate::gpu::{Binding, Buffer, Const, Gpu, Kernel, MAX_BUFFER_FLOATS, Param, Program};
 use crate::tensor::Tensor;
 
 /// The corners of an image's pixels, with one or two unknowns each.
@@ -52,15 +52,15 @@ impl Grid {
     }
 
     /// Starts a kernel that includes `linear/grid.wgsl`.
-    pub fn kernel<'a>(self, gpu: &'a Gpu, name: &'static str) -> Kernel<'a> {
-        let kernel = gpu.kernel(name).set("UNKNOWNS", self.unknowns);
-        kernel.set("node_rows", self.cells.rows + 1).set("node_columns", self.cells.columns + 1)
+    pub fn kernel<'a>(self, gpu: &'a Gpu, program: Program) -> Kernel<'a> {
+        let kernel = gpu.kernel(program).constant(Const::Unknowns, self.unknowns);
+        kernel.set(Param::NodeRows, self.cells.rows + 1).set(Param::NodeColumns, self.cells.columns + 1)
     }
 
     /// Runs a kernel once per node, and returns the vector that it writes to `output`.
     pub fn vector(self, kernel: Kernel<'_>) -> Tensor {
         let output = Tensor::allocate(kernel.gpu(), &[self.floats()]);
-        kernel.bind("output", &output).run(self.nodes());
+        kernel.bind(Binding::Output, &output).run(self.nodes());
         output
     }
 }
@@ -78,24 +78,24 @@ impl Stencil {
     pub fn assemble(grid: Grid, kernel: Kernel<'_>) -> Self {
         let blocks = kernel.gpu().allocate(grid.matrix_floats());
         let weights = Tensor::allocate(kernel.gpu(), &[grid.floats()]);
-        kernel.bind("new_stencil", &blocks).bind("weights", &weights).run(grid.nodes());
+        kernel.bind(Binding::NewStencil, &blocks).bind(Binding::Weights, &weights).run(grid.nodes());
         Self { grid, blocks, weights }
     }
 
     /// Starts a kernel that includes `linear/stencil_in.wgsl`.
-    pub(super) fn kernel(&self, name: &'static str) -> Kernel<'_> {
-        self.grid.kernel(self.blocks.gpu(), name).bind("stencil", &self.blocks)
+    pub(super) fn kernel(&self, program: Program) -> Kernel<'_> {
+        self.grid.kernel(self.blocks.gpu(), program).bind(Binding::Stencil, &self.blocks)
     }
 
     /// The Galerkin operator on the next coarser grid.
     pub fn coarsen(&self) -> Self {
-        Self::assemble(self.grid.coarser(), self.kernel("linear/coarsen"))
+        Self::assemble(self.grid.coarser(), self.kernel(Program::LinearCoarsen))
     }
 }
 
 impl Operator for Stencil {
     fn apply(&self, vector: &Tensor) -> Tensor {
-        self.grid.vector(self.kernel("linear/apply").bind("input", vector))
+        self.grid.vector(self.kernel(Program::LinearApply).bind(Binding::Input, vector))
     }
 }
 

@@ -1,12 +1,14 @@
 //! Steady heat conduction from a hot top to a cold bottom, between adiabatic sides.
 
+mod test;
+
 use serde::{Deserialize, Serialize};
 
 use super::linear::{Grid, Preconditioning, Stencil, System, Tolerance, inner_products};
 use super::{read, size_of, upload};
 use crate::error::{Result, require};
 use crate::foam::Size;
-use crate::gpu::Kernel;
+use crate::gpu::{Binding, Kernel, Param, Program};
 use crate::range::within;
 use crate::tensor::Tensor;
 
@@ -26,7 +28,7 @@ pub struct ThermalSettings {
 }
 
 impl ThermalSettings {
-    pub(crate) fn validate(&self) -> Result<()> {
+    fn check_ranges(&self) -> Result<()> {
         within("thermal.k_solid", self.k_solid, 1e-9..=1e9)?;
         within("thermal.k_void", self.k_void, 1e-9..=1e9)?;
         let [low, high] = self.bounds();
@@ -113,18 +115,20 @@ pub fn conduct_each(settings: &ThermalSettings, densities: &[Tensor]) -> Result<
 }
 
 impl Conductor<'_> {
-    fn kernel(&self, name: &'static str) -> Kernel<'_> {
-        let kernel = self.grid.kernel(self.density.gpu(), name).bind("density", &self.density);
+    fn kernel(&self, program: Program) -> Kernel<'_> {
+        let kernel = self.grid.kernel(self.density.gpu(), program).bind(Binding::Density, &self.density);
         kernel
-            .set("k_void", self.settings.k_void / self.k_unit)
-            .set("k_solid", self.settings.k_solid / self.k_unit)
+            .set(Param::KVoid, self.settings.k_void / self.k_unit)
+            .set(Param::KSolid, self.settings.k_solid / self.k_unit)
     }
 
     fn solve(&self) -> Result<Field> {
         let Self { settings, grid, .. } = *self;
         let gpu = self.density.gpu();
-        let system =
-            System::new(Stencil::assemble(grid, self.kernel("thermal/matrix")), settings.preconditioner);
+        let system = System::new(
+            Stencil::assemble(grid, self.kernel(Program::ThermalMatrix)),
+            settings.preconditioner,
+        );
         let Size { rows, columns } = grid.cells;
         let profile: Vec<f32> =
             (0..grid.nodes()).map(|node| 1.0 - (node / (columns + 1)) as f32 / rows as f32).collect();
@@ -147,8 +151,9 @@ impl Conductor<'_> {
                 let factors = Tensor::new(gpu.upload_each(&factors), &[1]);
                 vector.reshape(&[1, grid.nodes()]).scale_images(&factors).reshape(&[grid.nodes()])
             };
-            let imbalance =
-                grid.vector(self.kernel("thermal/imbalance").bind("temperature", &field.temperature));
+            let imbalance = grid.vector(
+                self.kernel(Program::ThermalImbalance).bind(Binding::Temperature, &field.temperature),
+            );
             let correction = system.solve(&scaled(&imbalance, -0.5), tolerance)?;
             let temperature = field.temperature.plus(&scaled(&correction.vector, 0.5));
             for (design, progress) in correction.progress.iter().enumerate() {
@@ -167,10 +172,10 @@ impl Conductor<'_> {
         let [squares, conductivities] =
             [(); 2].map(|()| Tensor::allocate(self.density.gpu(), self.density.shape()));
         let kernel = self
-            .kernel("thermal/energy")
-            .bind("temperature", &temperature)
-            .bind("squared_gradients", &squares);
-        kernel.bind("conductivities", &conductivities).run(squares.size());
+            .kernel(Program::ThermalEnergy)
+            .bind(Binding::Temperature, &temperature)
+            .bind(Binding::SquaredGradients, &squares);
+        kernel.bind(Binding::Conductivities, &conductivities).run(squares.size());
         let flows = inner_products(&[[&squares, &conductivities]])?;
         Ok(Field { temperature, flows, squared_gradients: squares, iterations })
     }

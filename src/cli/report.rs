@@ -1,0 +1,45 @@
+//! `report`.
+
+use std::path::{Path, PathBuf};
+
+use serde_json::json;
+
+use super::common::Outcome;
+use crate::error::Result;
+use crate::run::{CampaignResult, DesignRecord, REPORT_FILE, Runner, rounded};
+
+/// Merge the shards of a `sample` run into one folder and one report
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  foam-wgpu report shard-0/ shard-1/ --out merged/")]
+pub struct Arguments {
+    /// Folders that `sample` wrote
+    #[arg(value_name = "DIR", required = true)]
+    folders: Vec<PathBuf>,
+    /// The folder for all the designs, result.json and report.html
+    #[arg(long, value_name = "DIR", default_value = "report")]
+    out: PathBuf,
+}
+
+pub fn run(arguments: &Arguments, runner: &mut Runner<'_>) -> Result<Outcome> {
+    Ok(outcome(&runner.report(&arguments.folders, &arguments.out)?, &arguments.out))
+}
+
+pub fn outcome(result: &CampaignResult, out: &Path) -> Outcome {
+    let lines: String = result.designs.iter().map(line).collect();
+    let text = format!("{lines}The designs are in {}; open {REPORT_FILE} there to see them.", out.display());
+    Outcome { text, json: json!(result) }
+}
+
+fn line(design: &DesignRecord) -> String {
+    let values: String = design
+        .values
+        .iter()
+        .map(|(name, value)| format!("  {name} {:<9}", rounded(value.as_f64().unwrap_or(f64::NAN))))
+        .collect();
+    let verdict = match design.met {
+        _ if design.goals.is_empty() => "",
+        true => "met",
+        false => "not met",
+    };
+    format!("{}{values} {verdict}\n", design.file)
+}

@@ -1,0 +1,219 @@
+//! `sample`, and how the flags that name goals become settings.
+
+use std::path::PathBuf;
+
+use super::common::{Common, Outcome};
+use super::curve_input::CurveInput;
+use super::foam_input::{FoamInput, parse_size};
+use super::report;
+use crate::error::{Error, Result, require};
+use crate::foam::Size;
+use crate::physics::Tests;
+use crate::run::{Campaign, MAX_COUNT, Runner, Selection, Shard};
+use crate::settings::{Config, described};
+
+/// Flags that do not change a design, with whether each takes a value.
+const INCIDENTAL_FLAGS: [(&str, bool); 9] = [
+    ("--out", true),
+    ("--count", true),
+    ("--shard", true),
+    ("--only", true),
+    ("--resume", false),
+    ("--overwrite", false),
+    ("--force", false),
+    ("--json", false),
+    ("--profile", false),
+];
+/// The paper's, which is the mean of its unguided samples.
+const ENERGY_FRACTION: f64 = 0.442;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Task {
+    /// Only the goals that other flags or the config give
+    None,
+    /// Reach the conductivity --target, in W/(m K)
+    Thermal,
+    /// Match the compression curve --target
+    Curve,
+    /// Absorb the most energy in tension, at --volume-fraction (0.442 if not given)
+    Energy,
+}
+
+/// Design foams
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  foam-wgpu sample --objective thermal --target 30 --count 4 --out designs/
+  foam-wgpu sample --objective curve --target plateau --out designs/
+  foam-wgpu sample --objective energy --goal 'k_eff<=22' --min-wall 2 --out designs/")]
+pub struct Arguments {
+    /// What to design for [default: none]
+    #[arg(long, value_enum)]
+    objective: Option<Task>,
+    /// A conductivity; or hyperelastic, linear, plateau, buckling or a curve file
+    #[arg(long, value_name = "VALUE|NAME|FILE", allow_negative_numbers = true)]
+    target: Option<String>,
+    /// The solid share of the area
+    #[arg(long, value_name = "F", allow_negative_numbers = true)]
+    volume_fraction: Option<f64>,
+    /// A further goal, such as k_eff_horizontal=15, 'k_eff<=20', energy_j=max or curve=plateau
+    #[arg(long, value_name = "NAME=GOAL", long_help = goal_help())]
+    goal: Vec<String>,
+    /// How many designs [default: 1]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=MAX_COUNT as i64))]
+    count: Option<u32>,
+    /// Design i depends only on this and i [default: 0]
+    #[arg(long)]
+    seed: Option<u64>,
+    /// A model file of `train` [default: the built-in prior]
+    #[arg(long, value_name = "FILE")]
+    model: Option<PathBuf>,
+    /// In pixels; multiples of 16 for the built-in prior [default: the model's]
+    #[arg(long, value_name = "SIDE|WIDTHxHEIGHT", value_parser = parse_size)]
+    size: Option<Size>,
+    /// The thinnest wall
+    #[arg(long, value_name = "PIXELS")]
+    min_wall: Option<u32>,
+    /// Hold solid the pixels that are dark in this picture, or 1 in this array
+    #[arg(long, value_name = "MASK")]
+    keep_solid: Option<PathBuf>,
+    /// Hold void the pixels that are dark in this picture, or 1 in this array
+    #[arg(long, value_name = "MASK")]
+    keep_void: Option<PathBuf>,
+    /// Steer this foam, rather than start from noise
+    #[arg(long, value_name = "FOAM")]
+    from: Option<PathBuf>,
+    /// How much of --from may change: 0 keeps its layout, and 1 forgets it
+    #[arg(long, value_name = "S", default_value_t = 0.3, requires = "from")]
+    strength: f64,
+    /// Make only every Nth design, from design I on; I may count from 0 or from 1
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
+    /// Make only this design
+    #[arg(long, value_name = "I", conflicts_with_all = ["count", "shard"], value_parser = clap::value_parser!(u32).range(0..MAX_COUNT as i64))]
+    only: Option<u32>,
+    /// Go on with the run in --out, or start it if there is none
+    #[arg(long)]
+    resume: bool,
+    /// The folder for the designs, result.json and report.html
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    #[command(flatten)]
+    foam_input: FoamInput,
+    #[command(flatten)]
+    curve_input: CurveInput,
+}
+
+fn goal_help() -> String {
+    let lines =
+        Tests::goals().map(|listed| format!("\n  {:<18}{}", listed.output.name, described(listed.output)));
+    format!(
+        "A further goal: NAME=NUMBER, 'NAME<=NUMBER', 'NAME>=NUMBER', NAME=max, NAME=min, or curve=NAME|FILE. The names are:{}",
+        lines.collect::<String>()
+    )
+}
+
+pub fn run(arguments: &Arguments, common: &Common, runner: &mut Runner<'_>) -> Result<Outcome> {
+    let selection = match arguments.only {
+        Some(index) => Selection::only(index as usize),
+        None => Selection { count: arguments.count.map(|count| count as usize), shard: arguments.shard },
+    };
+    // A resumed run may repeat its flags or leave them all out.
+    let is_bare = arguments.resume && !arguments.describe_designs() && !common.changes_settings();
+    let result = if is_bare && (arguments.count.is_none() || Runner::holds_campaign(&arguments.out)) {
+        runner.resume(&arguments.out, selection)?
+    } else {
+        let campaign = Campaign { selection, ..arguments.campaign(common, runner)? };
+        runner.sample(&campaign, &arguments.out)?
+    };
+    Ok(report::outcome(&result, &arguments.out))
+}
+
+/// This process's command, without the flags that do not change a design.
+fn command_line() -> String {
+    let mut words = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
+    let mut kept = vec!["foam-wgpu".to_owned()];
+    while let Some(word) = words.next() {
+        match INCIDENTAL_FLAGS.iter().find(|(flag, _)| word.split('=').next() == Some(flag)) {
+            Some((flag, true)) if word == *flag => drop(words.next()),
+            Some(_) => {}
+            None => kept.push(word),
+        }
+    }
+    shlex::try_join(kept.iter().map(String::as_str)).unwrap_or_default()
+}
+
+impl Arguments {
+    fn campaign(&self, common: &Common, runner: &mut Runner<'_>) -> Result<Campaign> {
+        let mut config = common.config()?;
+        self.apply(&mut config)?;
+        let options = self.foam_input.options();
+        let mut image =
+            |path: &Option<PathBuf>| path.as_ref().map(|path| runner.read_foam(path, &options)).transpose();
+        Ok(Campaign {
+            seed: self.seed.unwrap_or(0),
+            model: self.model.clone(),
+            size: self.size,
+            curve_options: self.curve_input.options(),
+            start: image(&self.from)?,
+            keep_solid: image(&self.keep_solid)?,
+            keep_void: image(&self.keep_void)?,
+            strength: self.strength,
+            resume: self.resume,
+            command: command_line(),
+            ..Campaign::new(config)
+        })
+    }
+
+    /// Whether any flag says what the foams are to be.
+    fn describe_designs(&self) -> bool {
+        let has_file =
+            [&self.model, &self.keep_solid, &self.keep_void, &self.from].iter().any(|path| path.is_some());
+        let has_goal = self.objective.is_some()
+            || self.target.is_some()
+            || self.volume_fraction.is_some()
+            || !self.goal.is_empty();
+        has_file || has_goal || self.seed.is_some() || self.size.is_some() || self.min_wall.is_some()
+    }
+
+    fn apply(&self, config: &mut Config) -> Result<()> {
+        let task = self.objective.unwrap_or(Task::None);
+        let mut goals: Vec<(&str, String)> = Vec::new();
+        match (task, self.target.clone()) {
+            (Task::None, None) => {}
+            (Task::None, Some(_)) => {
+                return Err(Error::Input("--target needs --objective thermal, curve or energy".into()));
+            }
+            (Task::Thermal, Some(target)) => goals.push(("k_eff", target)),
+            (Task::Curve, Some(target)) => goals.push(("curve", target)),
+            (Task::Energy, target) => goals.push(("energy_j", target.unwrap_or("max".into()))),
+            (Task::Thermal | Task::Curve, None) => {}
+        }
+        goals.extend(self.volume_fraction.map(|fraction| ("volume_fraction", fraction.to_string())));
+        for text in &self.goal {
+            let split = text.find(['=', '<', '>']).map(|at| text.split_at(at));
+            let (name, goal) = split.ok_or_else(|| {
+                Error::Input(format!("--goal is written NAME=GOAL, NAME<=N or NAME>=N, not {text:?}"))
+            })?;
+            goals.push((name.trim(), goal.strip_prefix('=').unwrap_or(goal).to_owned()));
+        }
+        for (index, (name, goal)) in goals.iter().enumerate() {
+            require!(goals[..index].iter().all(|(earlier, _)| earlier != name), "{name} has two goals");
+            config.put(&format!("goals.{name}"), goal.clone().into())?;
+        }
+
+        let lacks = |name| config.text("goals", name).is_empty();
+        require!(
+            task != Task::Thermal || !lacks("k_eff"),
+            "--objective thermal needs --target, a conductivity in W/(m K)"
+        );
+        require!(
+            task != Task::Curve || !lacks("curve"),
+            "--objective curve needs --target: hyperelastic, linear, plateau, buckling or a file"
+        );
+        if task == Task::Energy && lacks("volume_fraction") {
+            config.put("goals.volume_fraction", ENERGY_FRACTION.into())?;
+        }
+        self.min_wall
+            .map_or(Ok(()), |pixels| config.put("finishing.min_wall_pixels", i64::from(pixels).into()))
+    }
+}

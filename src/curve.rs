@@ -1,0 +1,58 @@
+//! A load-displacement curve.
+
+/// Force against displacement. Both start at zero.
+#[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]
+pub struct Curve {
+    /// Rising.
+    pub displacement_mm: Vec<f64>,
+    /// One for each displacement.
+    pub force_n: Vec<f64>,
+}
+
+impl Curve {
+    /// Forces at equal steps from zero to `travel_mm`.
+    pub(crate) fn evenly_spaced(travel_mm: f64, force_n: Vec<f64>) -> Self {
+        let steps = force_n.len() - 1;
+        Self {
+            displacement_mm: (0..=steps).map(|step| travel_mm * step as f64 / steps as f64).collect(),
+            force_n,
+        }
+    }
+
+    /// The same polyline at this many equal steps.
+    pub(crate) fn resampled(&self, steps: usize) -> Self {
+        let (at, last) = (&self.displacement_mm, self.force_n.len() - 1);
+        let force = |step: usize| {
+            let displacement = at[last] * step as f64 / steps as f64;
+            let upper = at.partition_point(|&known| known < displacement).clamp(1, last);
+            let share = (displacement - at[upper - 1]) / (at[upper] - at[upper - 1]);
+            self.force_n[upper - 1] * (1.0 - share) + self.force_n[upper] * share
+        };
+        Self::evenly_spaced(at[last], (0..=steps).map(force).collect())
+    }
+
+    /// As [displacement, force].
+    pub(crate) fn points(&self) -> Vec<[f64; 2]> {
+        self.displacement_mm
+            .iter()
+            .zip(&self.force_n)
+            .map(|(&displacement, &force)| [displacement, force])
+            .collect()
+    }
+
+    /// The highest force.
+    pub fn peak_force_n(&self) -> f64 {
+        self.force_n.iter().copied().fold(0.0, f64::max)
+    }
+
+    /// The trapezoid rule's weights: the derivative of the energy by each force, in J/N.
+    pub(crate) fn energy_weights(&self) -> Vec<f64> {
+        let (at, last) = (&self.displacement_mm, self.displacement_mm.len().saturating_sub(1));
+        (0..at.len()).map(|point| 0.5e-3 * (at[last.min(point + 1)] - at[point.saturating_sub(1)])).collect()
+    }
+
+    /// The area under the curve.
+    pub fn energy_j(&self) -> f64 {
+        self.energy_weights().iter().zip(&self.force_n).map(|(weight, force)| weight * force).sum()
+    }
+}

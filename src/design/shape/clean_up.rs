@@ -1,0 +1,108 @@
+//! Makes a foam one piece that spans from plate to plate, without specks or thin walls.
+
+use std::collections::VecDeque;
+
+use super::Shape;
+use crate::foam::SPECK_PIXELS;
+
+/// Each repair can make work for another, but only held pixels keep that going this long.
+const MAX_PASSES: usize = 8;
+/// A loose piece is dropped unless it has this many pixels for each pixel of bridge that it needs.
+const PIXELS_PER_BRIDGE_PIXEL: usize = 6;
+/// A bridge of single pixels would not survive printing.
+const MIN_BRIDGE_PIXELS: usize = 2;
+
+/// For each pixel, the way back to a piece that crosses the least void.
+struct Routes {
+    gaps: Vec<usize>,
+    previous: Vec<Option<usize>>,
+}
+
+impl Shape<'_> {
+    pub fn clean_up(&mut self) {
+        for _ in 0..MAX_PASSES {
+            let before = self.solid.clone();
+            self.join_pieces();
+            self.thicken();
+            self.fill_specks();
+            if self.solid == before {
+                break;
+            }
+        }
+    }
+
+    fn fill_specks(&mut self) {
+        for pore in self.lattice().regions(&self.solid, false) {
+            if pore.len() <= SPECK_PIXELS && pore.iter().all(|&pixel| self.is_free(pixel)) {
+                self.fill(&pore, true);
+            }
+        }
+    }
+
+    /// Bridges or drops the loose pieces, nearest first, then bridges to both plates.
+    fn join_pieces(&mut self) {
+        let lattice = self.lattice();
+        let mut pieces = lattice.regions(&self.solid, true);
+        pieces.sort_by_key(Vec::len);
+        let Some(anchor) = pieces
+            .pop()
+            .map(|largest| largest[0])
+            .or((0..lattice.sites()).find(|&pixel| self.is_free(pixel)))
+        else {
+            return;
+        };
+        self.solid[anchor] = true;
+
+        let mut routes = self.routes_from(anchor);
+        while let Some(nearest) = (0..pieces.len()).min_by_key(|&piece| routes.gaps[pieces[piece][0]]) {
+            let piece = pieces.swap_remove(nearest);
+            let gap = routes.gaps[piece[0]];
+            if gap == 0 {
+                continue;
+            }
+            if piece.len() / PIXELS_PER_BRIDGE_PIXEL < gap && piece.iter().all(|&pixel| self.is_free(pixel)) {
+                self.fill(&piece, false);
+            } else {
+                self.bridge(&routes, piece[0]);
+            }
+            routes = self.routes_from(anchor);
+        }
+        for row in [0, lattice.size().rows - 1] {
+            let plate = (0..lattice.sites()).filter(|&pixel| lattice.row(pixel) == row);
+            let nearest = plate.min_by_key(|&pixel| routes.gaps[pixel]).expect("a row has pixels");
+            self.bridge(&routes, nearest);
+        }
+    }
+
+    /// A 0-1 breadth-first search: solid is free to cross, and held void is closed.
+    fn routes_from(&self, anchor: usize) -> Routes {
+        let mut routes =
+            Routes { gaps: vec![usize::MAX; self.solid.len()], previous: vec![None; self.solid.len()] };
+        routes.gaps[anchor] = 0;
+        let mut queue = VecDeque::from([anchor]);
+        while let Some(pixel) = queue.pop_front() {
+            for next in
+                self.lattice().neighbours(pixel).filter(|&next| self.solid[next] || self.is_free(next))
+            {
+                let gap = routes.gaps[pixel] + usize::from(!self.solid[next]);
+                if gap < routes.gaps[next] {
+                    (routes.gaps[next], routes.previous[next]) = (gap, Some(pixel));
+                    if self.solid[next] { queue.push_front(next) } else { queue.push_back(next) }
+                }
+            }
+        }
+        routes
+    }
+
+    fn bridge(&mut self, routes: &Routes, end: usize) {
+        if routes.gaps[end] == usize::MAX {
+            return;
+        }
+        let way = std::iter::successors(Some(end), |&pixel| routes.previous[pixel]);
+        let gaps: Vec<usize> = way.filter(|&pixel| !self.solid[pixel]).collect();
+        self.fill(&gaps, true);
+        for pixel in gaps {
+            self.fill(&self.cheapest_cover(pixel, MIN_BRIDGE_PIXELS).unwrap_or_default(), true);
+        }
+    }
+}

@@ -1,0 +1,40 @@
+//! Files that are made in memory, and written by whoever runs the work.
+
+use super::plot::{Panel, Series, Stroke, plot};
+use super::table::Table;
+use crate::curve::Curve;
+
+/// A file's name and contents.
+pub struct Artifact {
+    pub name: &'static str,
+    pub bytes: Vec<u8>,
+    /// For those that the report shows.
+    pub caption: Option<String>,
+}
+
+impl Artifact {
+    pub fn file(name: &'static str, bytes: impl Into<Vec<u8>>) -> Self {
+        Self { name, bytes: bytes.into(), caption: None }
+    }
+
+    pub fn figure(name: &'static str, bytes: impl Into<Vec<u8>>, caption: impl Into<String>) -> Self {
+        Self { caption: Some(caption.into()), ..Self::file(name, bytes) }
+    }
+}
+
+pub fn curve_csv(curve: &Curve) -> Vec<u8> {
+    let mut table = Table::new(["displacement_mm", "force_n"]);
+    curve.points().into_iter().for_each(|point| table.row(point));
+    table.into_bytes()
+}
+
+pub fn curve_svg(curve: &Curve, target: Option<&Curve>) -> String {
+    let mut series =
+        vec![Series { label: "simulated".into(), stroke: Stroke::Result, points: curve.points() }];
+    series.extend(target.map(|target| Series {
+        label: "target".into(),
+        stroke: Stroke::Target,
+        points: target.points(),
+    }));
+    plot(&[Panel { x_label: "displacement (mm)".into(), y_label: "force (N)".into(), series }])
+}

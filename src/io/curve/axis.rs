@@ -1,0 +1,70 @@
+//! The two quantities of a curve, and the words that name them.
+
+use std::fmt;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Axis {
+    Displacement,
+    Force,
+}
+
+/// Word beginnings, in English, German, French and Spanish.
+pub const DISPLACEMENTS: [&str; 13] = [
+    "disp",
+    "deflect",
+    "extension",
+    "travel",
+    "position",
+    "stroke",
+    "deformation",
+    "crosshead",
+    "weg",
+    "verschiebung",
+    "déplacement",
+    "deplacement",
+    "desplaz",
+];
+pub const FORCES: [&str; 7] = ["force", "load", "reaction", "kraft", "charge", "fuerza", "carga"];
+const STRAINS: [&str; 4] = ["strain", "dehnung", "stauchung", "eps"];
+const STRESSES: [&str; 5] = ["stress", "spannung", "contrainte", "sigma", "pressure"];
+
+impl Axis {
+    pub fn is_named(stems: &[&str], heading: &str) -> bool {
+        words(heading).iter().any(|word| {
+            stems.iter().any(|stem| {
+                word.starts_with(stem) || (stem.len() > 4 || *stem == "weg") && word.ends_with(stem)
+            })
+        })
+    }
+
+    /// Whether the heading calls it a strain or a stress.
+    pub fn is_relative(self, heading: &str) -> bool {
+        Self::is_named(if self == Self::Displacement { &STRAINS } else { &STRESSES }, heading)
+    }
+}
+
+impl fmt::Display for Axis {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(if *self == Self::Displacement { "displacement" } else { "force" })
+    }
+}
+
+/// The words of a heading, in lower case. A capital after a small letter starts a word, except
+/// in units such as kN.
+pub fn words(heading: &str) -> Vec<String> {
+    let (mut spaced, mut run) = (String::new(), 0);
+    for letter in heading.chars() {
+        if letter.is_uppercase() && run > 2 {
+            spaced.push(' ');
+        }
+        run = if letter.is_lowercase() { run + 1 } else { 0 };
+        spaced.push(letter);
+    }
+    let words = spaced.split(|letter: char| !letter.is_alphanumeric() && letter != '%');
+    words.filter(|word| !word.is_empty()).map(str::to_lowercase).collect()
+}
+
+/// What stands in the heading's last brackets.
+pub fn bracketed(heading: &str) -> Option<&str> {
+    heading.rsplit_once(['(', '[', '{'])?.1.split([')', ']', '}']).next()
+}

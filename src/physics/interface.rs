@@ -1,0 +1,163 @@
+//! What every test offers to design, to `simulate` and to the report.
+
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use serde_json::Value;
+
+use super::residuals::Residuals;
+use super::target_curve::TargetCurve;
+use crate::curve::Curve;
+use crate::error::Result;
+use crate::foam::{Foam, Size};
+use crate::goal::Goal;
+use crate::gpu::Gpu;
+use crate::io::Artifact;
+
+/// One test of a foam. The test's settings implement it.
+pub trait Physics {
+    fn about() -> &'static About
+    where
+        Self: Sized;
+
+    /// Range-checks the settings.
+    fn validate(&self) -> Result<()>;
+
+    /// What an output can be for any foam of this size, and of this solid fraction if one is given.
+    fn range(&self, output: &Output, size: Size, fraction: Option<f64>) -> RangeInclusive<f64>;
+
+    /// Refuses a target that no foam of this size could match.
+    fn check_target(&self, _gpu: &Gpu, _target: &TargetCurve, _goal: Goal, _size: Size) -> Result<()> {
+        Ok(())
+    }
+
+    /// Whether an estimate at this diffusion time is worth a solve.
+    fn guides(&self, _time: f64) -> bool {
+        true
+    }
+
+    /// Whether guidance must hand over the binary foam that a grey estimate would become.
+    fn needs_binary(&self) -> bool {
+        false
+    }
+
+    /// Tests foams of one size, and answers for each of them.
+    fn solve(&self, foams: &[Foam], query: &Query<'_>) -> Result<Vec<Solved>>;
+}
+
+/// What is known of a test without its settings.
+pub struct About {
+    /// Its name in `simulate`, and that of its section in the settings.
+    pub name: &'static str,
+    pub summary: &'static str,
+    /// That section's defaults, with a comment on each key.
+    pub defaults: &'static str,
+    /// The outputs that may be goals.
+    pub goals: &'static [Output],
+    /// The output that `simulate` asks for, and that `--gradient` differentiates.
+    pub headline: &'static Output,
+    /// Whether a solve takes seconds.
+    pub is_costly: bool,
+}
+
+/// A number that a test gives.
+#[derive(Debug, PartialEq)]
+pub struct Output {
+    /// Its key in goals and results.
+    pub name: &'static str,
+    pub meaning: &'static str,
+    /// Empty for a ratio.
+    pub unit: &'static str,
+    pub tolerance: Margin,
+    /// Whether it is a distance from a target, without which it has no value.
+    pub needs_target: bool,
+}
+
+/// How far from its target a value may be.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Margin {
+    /// As a share of the target.
+    pub relative: f64,
+    /// In the output's unit. It is what a target of zero gets.
+    pub floor: f64,
+}
+
+impl Margin {
+    pub fn at(self, target: f64) -> f64 {
+        (self.relative * target.abs()).max(self.floor)
+    }
+}
+
+/// What a solve is for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Use {
+    /// Values and slopes, cheaply.
+    Steer,
+    /// Values that are reported.
+    Check,
+    /// The same, of a foam that is simply dropped if its solver fails.
+    Trial,
+    /// Reported values with their exact slopes.
+    Differentiate,
+}
+
+impl Use {
+    pub fn wants_slopes(self) -> bool {
+        matches!(self, Self::Steer | Self::Differentiate)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Query<'a> {
+    pub gpu: &'a Gpu,
+    pub outputs: &'a [&'static Output],
+    pub target: Option<&'a TargetCurve>,
+    pub purpose: Use,
+    /// The diffusion time; 0 after sampling.
+    pub time: f64,
+    /// The same foam's checked curve, where that is known.
+    pub known_curve: Option<&'a Curve>,
+}
+
+/// One foam's answers.
+pub struct Solved {
+    /// One for each output of the query.
+    pub readings: Vec<Reading>,
+    pub run: Option<Arc<dyn Run>>,
+}
+
+#[derive(Clone, Default)]
+pub struct Reading {
+    pub value: f64,
+    /// By each pixel's density; empty unless they were wanted.
+    pub slopes: Vec<f32>,
+    /// For a distance from a target, the differences that it is the RMS of.
+    pub residuals: Option<Residuals>,
+}
+
+impl Reading {
+    pub fn new(value: f64, slopes: Option<Vec<f32>>) -> Self {
+        Self { value, slopes: slopes.unwrap_or_default(), residuals: None }
+    }
+}
+
+/// What a solve found beside the outputs that were asked for.
+pub trait Run: Send + Sync {
+    /// The JSON object that `simulate` prints.
+    fn summary(&self) -> Value;
+
+    /// The keys of the summary that a design's record also has.
+    fn recorded(&self) -> &'static [&'static str] {
+        &[]
+    }
+
+    fn curve(&self) -> Option<&Curve> {
+        None
+    }
+
+    /// The files of both `simulate` and `sample`.
+    fn figures(&self, foam: &Foam) -> Result<Vec<Artifact>>;
+
+    /// The further files of `simulate`. A test that has no size of its own takes this width.
+    fn fields(&self, foam: &Foam, width_mm: f64) -> Result<Vec<Artifact>>;
+}

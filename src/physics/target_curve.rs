@@ -1,0 +1,77 @@
+//! A compression curve to match, and the distance from it.
+
+use super::residuals::{CURVE_POINTS, Residuals, Spans, span_means};
+use crate::curve::Curve;
+use crate::error::{Result, require};
+
+/// The targets of Xie et al.: force in N at equal steps from 0 to 15 mm.
+const NAMED: [(&str, &[f64]); 4] = [
+    ("hyperelastic", &[0., 30., 78., 131., 188., 248., 312., 385., 464., 551., 658., 810., 1000.]),
+    ("linear", &[0., 500.]),
+    ("plateau", &[0., 25., 50., 75., 95., 100., 100., 100., 110., 150., 200., 250., 300.]),
+    ("buckling", &[0., 23., 45., 68., 80., 67., 63., 94., 136., 177., 218., 259., 300.]),
+];
+/// Force against displacement, resampled to 100 equal steps. The simulated travel is its range.
+#[derive(Debug, Clone, PartialEq)]
+pub struct TargetCurve(Curve);
+
+impl TargetCurve {
+    /// `hyperelastic`, `linear`, `plateau` or `buckling`.
+    pub fn named(name: &str) -> Option<Self> {
+        let (_, force_n) = NAMED.iter().find(|(known, _)| known.eq_ignore_ascii_case(name))?;
+        Some(Self(Curve::evenly_spaced(15.0, force_n.to_vec()).resampled(CURVE_POINTS)))
+    }
+
+    /// Joins points by straight lines, from the origin on. Displacements must rise.
+    pub fn new(displacement_mm: &[f64], force_n: &[f64]) -> Result<Self> {
+        require!(displacement_mm.len() == force_n.len(), "a curve needs one force for each displacement");
+        require!(
+            displacement_mm.iter().chain(force_n).all(|value| value.abs() < 1e12),
+            "a curve's values must be finite, and below 1e12"
+        );
+        require!(displacement_mm.is_sorted_by(|a, b| a < b), "a curve's displacements must rise");
+        let first = displacement_mm.partition_point(|&displacement| displacement <= 0.0);
+        let [displacement_mm, force_n] =
+            [displacement_mm, force_n].map(|values| [&[0.0], &values[first..]].concat());
+        require!(displacement_mm.len() > 1, "a curve needs a point at a positive displacement");
+        let curve = Curve { displacement_mm, force_n }.resampled(CURVE_POINTS);
+        require!(curve.peak_force_n() > 0.0, "a curve needs a positive force");
+        Ok(Self(curve))
+    }
+
+    /// The resampled points.
+    pub fn curve(&self) -> &Curve {
+        &self.0
+    }
+
+    pub(crate) fn travel_mm(&self) -> f64 {
+        self.0.displacement_mm[CURVE_POINTS]
+    }
+
+    pub(crate) fn mean_squared_error(&self, force_n: &[f64]) -> f64 {
+        force_n.iter().zip(&self.0.force_n).map(|(found, wanted)| (found - wanted).powi(2)).sum::<f64>()
+            / CURVE_POINTS as f64
+    }
+
+    /// The derivative of the mean squared error by each force.
+    pub(crate) fn error_slopes(&self, force_n: &[f64]) -> Vec<f64> {
+        force_n
+            .iter()
+            .zip(&self.0.force_n)
+            .map(|(found, wanted)| 2.0 * (found - wanted) / CURVE_POINTS as f64)
+            .collect()
+    }
+
+    pub(crate) fn rmse_percent(&self, force_n: &[f64]) -> f64 {
+        100.0 * self.mean_squared_error(force_n).sqrt() / self.0.peak_force_n()
+    }
+
+    /// The differences from this target in percent of its peak, given each pixel's slopes in N.
+    pub(crate) fn residuals(&self, force_n: &[f64], slopes: &[Spans]) -> Residuals {
+        let percent_per_newton = (100.0 / self.0.peak_force_n()) as f32;
+        let percent = |newtons: &Spans| newtons.map(|newtons| newtons * percent_per_newton);
+        let errors: Vec<f64> =
+            force_n.iter().zip(&self.0.force_n).map(|(found, wanted)| found - wanted).collect();
+        Residuals { values: percent(&span_means(&errors)), slopes: slopes.iter().map(percent).collect() }
+    }
+}

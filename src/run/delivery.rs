@@ -1,0 +1,116 @@
+//! Writes a finished design's files.
+
+use super::record::{DesignRecord, Figure};
+use super::stored::{read_stored, write_stored};
+use crate::design::Design;
+use crate::error::{Error, Result};
+use crate::foam::Foam;
+use crate::io::{Artifact, OutputDir, Panel, Series, Stroke, Table, npy, picture, plot};
+
+/// The record goes last: a design that has one is whole.
+pub fn deliver(out: &OutputDir, index: usize, design: &Design) -> Result<DesignRecord> {
+    let (file, picture) = (DesignRecord::name(index, ".npy"), DesignRecord::name(index, ".png"));
+    out.write(&file, npy::encode_foam(&design.foam))?;
+    out.write(&picture, picture::foam_png(&design.foam))?;
+
+    let mut files = Vec::new();
+    for run in &design.runs {
+        files.extend(run.figures(&design.foam)?);
+    }
+    if !design.history.steps.is_empty() {
+        files.extend(history_files(design)?);
+    }
+    let mut figures = Vec::new();
+    for Artifact { name, bytes, caption } in files {
+        let file = DesignRecord::name(index, &format!("-{name}"));
+        out.write(&file, bytes)?;
+        figures.push(Figure { file, caption });
+    }
+
+    let goals = design.verdicts.clone();
+    let mut values =
+        serde_json::Map::from_iter([("volume_fraction".to_owned(), design.foam.volume_fraction().into())]);
+    values.extend(goals.iter().map(|verdict| (verdict.name.clone(), verdict.value.into())));
+    for run in &design.runs {
+        values.extend(run.recorded().iter().map(|&key| (key.to_owned(), run.summary()[key].take())));
+    }
+    let record = DesignRecord {
+        index,
+        file,
+        picture,
+        values,
+        met: goals.iter().all(|verdict| verdict.met),
+        goals,
+        flaws: design.flaws.clone(),
+        failed_steps: design.failed_steps(),
+        flipped_pixels: design.flipped_pixels,
+        morphology: design.foam.morphology(),
+        files: figures,
+    };
+    write_stored(out, &DesignRecord::name(index, ".json"), &record)?;
+    Ok(record)
+}
+
+fn history_files(design: &Design) -> Result<Vec<Artifact>> {
+    let steps = &design.history.steps;
+    let mut table = Table::new(
+        ["step", "t"].into_iter().chain(design.verdicts.iter().map(|verdict| verdict.name.as_str())),
+    );
+    for step in steps {
+        table.row([Some(step.step as f64), Some(step.time)].into_iter().chain(step.values.iter().copied()));
+    }
+
+    let (first, end) = (steps[0].step as f64, steps[steps.len() - 1].step as f64 + 2.0);
+    let panels = design.verdicts.iter().enumerate().map(|(column, verdict)| {
+        let estimates =
+            steps.iter().filter_map(|step| Some([step.step as f64, step.values[column]?])).collect();
+        let goal = verdict.goal.number().map(|number| Series {
+            label: "goal".into(),
+            stroke: Stroke::Target,
+            points: vec![[first, number], [end, number]],
+        });
+        let series = [
+            Series { label: "estimate".into(), stroke: Stroke::Result, points: estimates },
+            Series {
+                label: "delivered foam".into(),
+                stroke: Stroke::Marker,
+                points: vec![[end, verdict.value]],
+            },
+        ];
+        Panel {
+            x_label: "sampling step".into(),
+            y_label: verdict.name.clone(),
+            series: series.into_iter().chain(goal).collect(),
+        }
+    });
+
+    let snapshots = &design.history.snapshots;
+    let estimates = snapshots.iter().map(|shot| {
+        Foam::new(design.foam.size(), shot.density.iter().map(|&level| f32::from(level) / 255.0).collect())
+    });
+    let strip: Vec<Foam> = estimates.chain([Ok(design.foam.clone())]).collect::<Result<_>>()?;
+    let captions: String = snapshots.iter().map(|shot| format!("step {}, ", shot.step)).collect();
+    Ok(vec![
+        Artifact::file("history.csv", table.into_bytes()),
+        Artifact::figure("history.svg", plot(&panels.collect::<Vec<_>>()), "The goals while sampling"),
+        Artifact::figure(
+            "snapshots.png",
+            picture::sheet_png(&strip),
+            format!("Estimates at {captions}then the delivered foam"),
+        ),
+    ])
+}
+
+/// Removes an overwritten run's designs, so that none is taken for the new run's.
+pub fn clear(out: &OutputDir, drafts_file: &str) -> Result<()> {
+    let entries = std::fs::read_dir(out.path()).map_err(|cause| Error::writing(out.path(), cause))?;
+    let names: Vec<String> = entries.filter_map(|entry| entry.ok()?.file_name().into_string().ok()).collect();
+    for name in names.iter().filter(|name| name.starts_with("foam-") && name.ends_with(".json")) {
+        // Only what a record lists is ours to remove.
+        if let Ok(record) = read_stored::<DesignRecord>(&out.path().join(name)) {
+            out.remove(name)?;
+            record.file_names()?.into_iter().try_for_each(|file| out.remove(file))?;
+        }
+    }
+    out.remove(drafts_file)
+}

@@ -1,0 +1,82 @@
+//! Foams and curves in users' files, with a note of how each was understood.
+
+use std::path::Path;
+
+use super::runner::Runner;
+use crate::curve::Curve;
+use crate::error::{Error, Result, require};
+use crate::foam::{Foam, Size};
+use crate::io::curve::{CurveFile, CurveOptions, SpecimenSize, read_curve};
+use crate::io::{ReadOptions, check_output_file, curve_csv, npy, picture, read_foam, write_atomically};
+use crate::physics::TargetCurve;
+use crate::settings::Config;
+
+impl Runner<'_> {
+    /// Reads a foam from an array or a picture.
+    pub fn read_foam(&mut self, path: impl AsRef<Path>, options: &ReadOptions) -> Result<Foam> {
+        let path = path.as_ref();
+        let (foam, levels) = read_foam(path, *options)?;
+        let (size, fraction) = (foam.size(), foam.volume_fraction());
+        self.note(format_args!("read {}: {size}, {levels}, solid fraction {fraction:.4}", path.display()));
+        Ok(foam)
+    }
+
+    /// Writes a foam as `.npy` or `.png`, by the ending. Only an array keeps grey densities exactly.
+    pub fn write_foam(&self, path: impl AsRef<Path>, foam: &Foam) -> Result<()> {
+        let (path, Size { rows, columns }) = (path.as_ref(), foam.size());
+        let bytes = match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+            Some("npy") if foam.is_binary() => npy::encode_foam(foam),
+            Some("npy") => npy::encode(&[rows, columns], foam.density().iter().copied()),
+            Some("png") => picture::foam_png(foam),
+            _ => {
+                return Err(Error::Input(format!(
+                    "a foam's file must end in .npy or .png, not {}",
+                    path.display()
+                )));
+            }
+        };
+        check_output_file(path, self.overwrite)?;
+        write_atomically(path, &bytes)
+    }
+
+    /// Reads a curve from a file, or takes the built-in one of that name. Strain and stress refer to
+    /// a foam of this size, with the dimensions of the config.
+    pub fn read_target(
+        &mut self,
+        name: impl AsRef<Path>,
+        options: &CurveOptions,
+        config: &Config,
+        size: Size,
+    ) -> Result<TargetCurve> {
+        let path = name.as_ref();
+        if let Some(target) = path.to_str().and_then(TargetCurve::named) {
+            return Ok(target);
+        }
+        require!(
+            path.exists(),
+            "the target {path:?} is neither a file nor hyperelastic, linear, plateau or buckling"
+        );
+        let settings = config.resolve()?.tests.compression;
+        let specimen = SpecimenSize {
+            height_mm: settings.height_mm(size),
+            area_mm2: settings.width_mm * settings.depth_mm,
+        };
+        let CurveFile { curve, reading } = read_curve(path, options, specimen)?;
+        let target = TargetCurve::new(&curve.displacement_mm, &curve.force_n)
+            .map_err(|cause| Error::reading(path, cause))?;
+        let (points, travel, peak) =
+            (curve.force_n.len(), target.travel_mm() as f32, curve.peak_force_n() as f32);
+        let reading = reading.join(", ");
+        self.note(format_args!(
+            "read {}: {reading}; {points} points up to {travel} mm, peak {peak} N",
+            path.display()
+        ));
+        Ok(target)
+    }
+
+    /// Writes a curve as CSV.
+    pub fn write_curve(&self, path: impl AsRef<Path>, curve: &Curve) -> Result<()> {
+        check_output_file(path.as_ref(), self.overwrite)?;
+        write_atomically(path.as_ref(), &curve_csv(curve))
+    }
+}

@@ -1,0 +1,78 @@
+//! Merges the shards of a campaign.
+
+use std::path::Path;
+
+use super::record::{CampaignResult, RESULT_FILE};
+use super::report;
+use super::runner::Runner;
+use super::stored::read_stored;
+use crate::error::{Error, Result, require};
+use crate::io::OutputDir;
+use crate::settings::{Config, Settings};
+
+impl CampaignResult {
+    /// Shards may come from different releases, which store different keys.
+    fn resolved_settings(&self) -> Result<Settings> {
+        let table = toml::Table::try_from(&self.settings);
+        Config::stored(table.map_err(|cause| Error::Input(format!("its settings are damaged ({cause})")))?)?
+            .resolve()
+    }
+}
+
+impl Runner<'_> {
+    /// Copies the designs of one or more folders of a campaign into one, with one result and one report.
+    pub fn report(&mut self, folders: &[impl AsRef<Path>], out: impl AsRef<Path>) -> Result<CampaignResult> {
+        require!(!folders.is_empty(), "a report needs at least one folder");
+        let folders: Vec<&Path> = folders.iter().map(AsRef::as_ref).collect();
+        let shards: Vec<CampaignResult> =
+            folders.iter().map(|folder| read_stored(&folder.join(RESULT_FILE))).collect::<Result<_>>()?;
+        let mut indices = std::collections::HashSet::new();
+        let mut merged = CampaignResult { designs: Vec::new(), ..shards[0].clone() };
+        let mut sources = Vec::new();
+        for (folder, shard) in folders.iter().zip(shards) {
+            for (what, is_same) in [
+                ("seed", shard.seed == merged.seed),
+                ("model", shard.model_sha256 == merged.model_sha256),
+                (
+                    "goals or settings",
+                    shard.settings == merged.settings
+                        || shard.resolved_settings()? == merged.resolved_settings()?,
+                ),
+                ("size, target or images", shard.inputs_sha256 == merged.inputs_sha256),
+            ] {
+                require!(
+                    is_same,
+                    "{} and {} are not shards of one run: they differ in {what}",
+                    folders[0].display(),
+                    folder.display()
+                );
+            }
+            merged.count = merged.count.max(shard.count);
+            for design in shard.designs {
+                if indices.insert(design.index) {
+                    sources.extend(
+                        design.file_names()?.into_iter().map(|name| (folder.join(name), name.to_owned())),
+                    );
+                    merged.designs.push(design);
+                }
+            }
+        }
+        if let Some((path, _)) = sources.iter().find(|(path, _)| !path.is_file()) {
+            return Err(Error::reading(path, "it is missing"));
+        }
+        if merged.designs.len() < merged.count {
+            self.note(format_args!(
+                "warning: these folders hold only {} of the run's {} designs",
+                merged.designs.len(),
+                merged.count
+            ));
+        }
+
+        let out = OutputDir::create(out.as_ref(), self.overwrite)?;
+        for (path, name) in sources {
+            out.write(&name, std::fs::read(&path).map_err(|cause| Error::reading(&path, cause))?)?;
+        }
+        report::publish(&mut merged, &out)?;
+        Ok(merged)
+    }
+}

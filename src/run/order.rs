@@ -1,0 +1,200 @@
+//! Everything that fixes a run's foams, with its input files' contents, so that it can be resumed.
+
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use super::campaign::{Campaign, Selection, Shard};
+use super::record::CampaignResult;
+use super::runner::Runner;
+use crate::curve::Curve;
+use crate::design::{Brief, Property};
+use crate::digest::sha256;
+use crate::error::{Result, require};
+use crate::foam::{Foam, Size};
+use crate::goal::Goal;
+use crate::gpu::AdapterInfo;
+use crate::physics::fraction::VOLUME_FRACTION;
+use crate::physics::{Listed, TargetCurve};
+use crate::range::within;
+use crate::settings::{Config, Settings};
+
+pub const MAX_COUNT: usize = 100_000;
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Order {
+    command: String,
+    count: usize,
+    shard: Option<Shard>,
+    pub model: Option<PathBuf>,
+    pub model_sha256: String,
+    pub seed: u64,
+    settings: toml::Table,
+    inputs: Inputs,
+}
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+struct Inputs {
+    size: Size,
+    target: Option<Curve>,
+    keep_solid: Option<Image>,
+    keep_void: Option<Image>,
+    start: Option<Image>,
+    strength: f64,
+}
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+struct Image {
+    size: Size,
+    density: Vec<f32>,
+}
+
+impl Inputs {
+    fn of(
+        campaign: &Campaign,
+        settings: &Settings,
+        default_size: Size,
+        runner: &mut Runner<'_>,
+    ) -> Result<Self> {
+        let [start, keep_solid, keep_void] = [&campaign.start, &campaign.keep_solid, &campaign.keep_void]
+            .map(|foam| {
+                foam.as_ref().map(|foam| Image { size: foam.size(), density: foam.density().to_vec() })
+            });
+        let given = [&start, &keep_solid, &keep_void].into_iter().flatten().map(|image| image.size).next();
+        let size = campaign.size.or(given).unwrap_or(default_size);
+        let target = match (&campaign.target, &settings.goals.curve) {
+            (None, name) if !name.is_empty() => {
+                Some(runner.read_target(name, &campaign.curve_options, &campaign.config, size)?)
+            }
+            (given, _) => given.clone(),
+        };
+        let target = target.map(|target| target.curve().clone());
+        Ok(Self { size, target, keep_solid, keep_void, start, strength: campaign.strength })
+    }
+}
+
+/// What an order records of its prior.
+pub struct Prior {
+    pub sha256: String,
+    pub size: Size,
+}
+
+impl Order {
+    /// For one design, until it is told otherwise.
+    pub fn new(
+        campaign: &Campaign,
+        settings: &Settings,
+        prior: Prior,
+        runner: &mut Runner<'_>,
+    ) -> Result<Self> {
+        let model = campaign.model.clone().map(|path| std::path::absolute(&path).unwrap_or(path));
+        require!(
+            model.as_ref().is_none_or(|path| path.to_str().is_some()),
+            "the model's path must be valid Unicode"
+        );
+        Ok(Self {
+            command: campaign.command.clone(),
+            count: 1,
+            shard: None,
+            model,
+            model_sha256: prior.sha256,
+            seed: campaign.seed,
+            settings: settings.to_table(),
+            inputs: Inputs::of(campaign, settings, prior.size, runner)?,
+        })
+    }
+
+    /// This order for some designs. If it resumes an earlier one, only the count may differ.
+    pub fn selecting(self, selection: Selection, earlier: Option<&Self>) -> Result<Self> {
+        let base = earlier.unwrap_or(&self);
+        let (count, shard) = (selection.count.unwrap_or(base.count), selection.shard.or(base.shard));
+        within("the count", count, 1..=MAX_COUNT)?;
+        if let Some(earlier) = earlier {
+            for (what, is_same) in [
+                ("model", self.model_sha256 == earlier.model_sha256),
+                ("seed", self.seed == earlier.seed),
+                ("goal or setting", self.settings()? == earlier.settings()?),
+                ("size, target or image", self.inputs == earlier.inputs),
+                ("shard", shard == earlier.shard),
+            ] {
+                let started =
+                    if earlier.command.is_empty() { "a program's campaign" } else { &earlier.command };
+                require!(is_same, "cannot resume with another {what}; the run was started as: {started}");
+            }
+        }
+        Ok(Self { count, shard, ..self })
+    }
+
+    pub fn settings(&self) -> Result<Settings> {
+        Config::stored(self.settings.clone())?.resolve()
+    }
+
+    pub fn indices(&self) -> Vec<usize> {
+        (0..self.count)
+            .filter(|&index| self.shard.is_none_or(|shard| index % shard.of == shard.remainder))
+            .collect()
+    }
+
+    pub fn brief(&self, settings: &Settings, runner: &mut Runner<'_>) -> Result<Brief> {
+        let inputs = &self.inputs;
+        let target = inputs
+            .target
+            .as_ref()
+            .map(|curve| TargetCurve::new(&curve.displacement_mm, &curve.force_n))
+            .transpose()?;
+        let goals = settings.goals.goals()?;
+        warn_of_conflicts(&goals, settings, inputs.size, runner);
+        let mut brief = Brief::default().size(inputs.size);
+        for (Listed { output, .. }, goal) in goals {
+            let property = match target.clone().filter(|_| output.needs_target) {
+                Some(target) => Property::CurveError(target),
+                None => Property::named(output.name)?,
+            };
+            brief = brief.goal(property, goal);
+        }
+        let foam = |image: &Option<Image>| {
+            image.as_ref().map(|image| Foam::new(image.size, image.density.clone())).transpose()
+        };
+        if let Some(mask) = foam(&inputs.keep_solid)? {
+            brief = brief.keep_solid(mask);
+        }
+        if let Some(mask) = foam(&inputs.keep_void)? {
+            brief = brief.keep_void(mask);
+        }
+        if let Some(start) = foam(&inputs.start)? {
+            brief = brief.start_from(start, inputs.strength);
+        }
+        Ok(brief)
+    }
+
+    /// A result with no designs yet.
+    pub fn result(&self, adapter: &AdapterInfo, settings: &Settings) -> CampaignResult {
+        CampaignResult {
+            adapter: serde_json::json!(adapter),
+            model_sha256: self.model_sha256.clone(),
+            inputs_sha256: sha256(serde_json::json!(self.inputs).to_string().as_bytes()),
+            command: self.command.clone(),
+            seed: self.seed,
+            count: self.count,
+            size: self.inputs.size,
+            settings: serde_json::json!(settings),
+            designs: Vec::new(),
+        }
+    }
+}
+
+/// Goals that are possible alone may not be together. The run goes on, to the nearest design.
+fn warn_of_conflicts(goals: &[(Listed, Goal)], settings: &Settings, size: Size, runner: &mut Runner<'_>) {
+    let fraction = goals.iter().find(|(listed, _)| *listed.output == VOLUME_FRACTION);
+    let Some(&(_, Goal::Equal(fraction @ 0.0..=1.0))) = fraction else { return };
+    for &(listed, goal) in goals {
+        let [alone, together] =
+            [None, Some(fraction)].map(|at| settings.tests.behind(listed).range(listed.output, size, at));
+        if goal.is_feasible(&alone) && !goal.is_feasible(&together) {
+            let (name, (low, high)) = (listed.output.name, together.into_inner());
+            runner.note(format_args!(
+                "warning: the goals conflict: at fraction {fraction}, the feasible range of {name} is {low:.3} to {high:.3}"
+            ));
+        }
+    }
+}

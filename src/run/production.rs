@@ -1,0 +1,181 @@
+//! Makes a campaign's designs in a folder, going on from whatever the folder already holds.
+
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use super::campaign::{Campaign, Selection};
+use super::order::{Order, Prior};
+use super::record::{CampaignResult, DesignRecord};
+use super::runner::Runner;
+use super::stored::{read_stored, write_stored};
+use super::{delivery, report};
+use crate::design::{Designer, Draft, Job};
+use crate::diffusion::ModelFile;
+use crate::error::{Error, Result, require};
+use crate::io::OutputDir;
+
+const ORDER_FILE: &str = "order.json";
+const DRAFTS_FILE: &str = "drafts.json";
+/// At most this much sampling is lost to a kill, beyond the step in hand.
+const SAVE_INTERVAL: Duration = Duration::from_secs(1);
+
+impl Runner<'_> {
+    /// Makes designs, and writes them to a folder with `result.json` and `report.html`.
+    ///
+    /// ```no_run
+    /// use std::ops::ControlFlow;
+    ///
+    /// use foam_wgpu::{Campaign, Config, Event, Runner, Selection};
+    ///
+    /// let mut campaign = Campaign::new(Config::default());
+    /// campaign.config.set("goals.k_eff=30")?;
+    /// campaign.selection = Selection::first(4);
+    /// let mut runner = Runner::default().watch(|event| {
+    ///     if let Event::Progress { done, total, .. } = event {
+    ///         println!("{done} of {total}");
+    ///     }
+    ///     ControlFlow::Continue(())
+    /// });
+    /// let result = runner.sample(&campaign, "designs")?;
+    /// println!("{:?}", result.designs[0].value("k_eff"));
+    /// # Ok::<(), foam_wgpu::Error>(())
+    /// ```
+    pub fn sample(&mut self, campaign: &Campaign, out: impl AsRef<Path>) -> Result<CampaignResult> {
+        let out = out.as_ref();
+        require!(
+            campaign.resume || self.overwrite || !Self::holds_campaign(out),
+            "{} is not empty: it holds a run; choose another folder, or pass --resume or --overwrite",
+            out.display()
+        );
+        let is_resumed = campaign.resume && Self::holds_campaign(out);
+        let earlier: Option<Order> = is_resumed.then(|| read_stored(&out.join(ORDER_FILE))).transpose()?;
+        let mut config = campaign.config.clone();
+        if campaign.target.is_some() {
+            config.set("goals.curve=given")?;
+        }
+        let (settings, model) = (config.resolve()?, ModelFile::read(campaign.model.as_deref())?);
+        let designer = Designer::on(&self.open_gpu(settings.device.schedule)?, settings.clone(), &model)?;
+        let order =
+            Order::new(campaign, &settings, Prior { sha256: model.sha256(), size: designer.size() }, self)?;
+        self.produce(&order.selecting(campaign.selection, earlier.as_ref())?, &designer, out, is_resumed)
+    }
+
+    /// Goes on with the campaign in a folder, as it was ordered. A larger count adds designs.
+    pub fn resume(&mut self, out: impl AsRef<Path>, selection: Selection) -> Result<CampaignResult> {
+        let out = out.as_ref();
+        require!(
+            Self::holds_campaign(out),
+            "{} holds no run to resume; give the flags of a new one",
+            out.display()
+        );
+        let earlier: Order = read_stored(&out.join(ORDER_FILE))?;
+        let (settings, model) = (earlier.settings()?, ModelFile::read(earlier.model.as_deref())?);
+        let designer = Designer::on(&self.open_gpu(settings.device.schedule)?, settings, &model)?;
+        let mut order = earlier.clone();
+        order.model_sha256 = model.sha256();
+        self.produce(&order.selecting(selection, Some(&earlier))?, &designer, out, true)
+    }
+
+    pub(crate) fn holds_campaign(out: &Path) -> bool {
+        out.join(ORDER_FILE).exists()
+    }
+
+    fn produce(
+        &mut self,
+        order: &Order,
+        designer: &Designer,
+        out: &Path,
+        is_resumed: bool,
+    ) -> Result<CampaignResult> {
+        let request = designer.request();
+        let brief = order.brief(request.settings, self)?;
+        let job = designer.job(&brief, order.seed)?;
+        let out = OutputDir::create(out, self.overwrite || is_resumed)?;
+        if !is_resumed {
+            delivery::clear(&out, DRAFTS_FILE)?;
+        }
+        write_stored(&out, ORDER_FILE, order)?;
+        self.note(format_args!("designing on {}", request.gpu.info()));
+        let mut production =
+            Production { out: &out, job, result: order.result(request.gpu.info(), request.settings) };
+        production.make(&order.indices(), request.settings.sampling.steps, self)?;
+        out.remove(DRAFTS_FILE)?;
+        report::publish(&mut production.result, &out)?;
+        Ok(production.result)
+    }
+}
+
+struct Production<'a> {
+    out: &'a OutputDir,
+    job: Job<'a>,
+    result: CampaignResult,
+}
+
+impl Production<'_> {
+    /// Makes the designs that the folder lacks, going on from any saved drafts.
+    fn make(&mut self, indices: &[usize], steps: usize, runner: &mut Runner<'_>) -> Result<()> {
+        let mut missing = Vec::new();
+        for &index in indices {
+            let path = self.out.path().join(DesignRecord::name(index, ".json"));
+            if path.exists() { self.result.designs.push(read_stored(&path)?) } else { missing.push(index) }
+        }
+        let mut saved = self.saved_drafts()?;
+        saved.retain(|draft| missing.contains(&draft.latent.design));
+        missing.retain(|&index| saved.iter().all(|draft| draft.latent.design != index));
+
+        // Finishing counts as one more step.
+        let mut done = self.result.designs.len() * (steps + 1)
+            + saved.iter().map(|draft| draft.latent.steps_done).sum::<usize>();
+        let total = indices.len() * (steps + 1);
+        let mut fresh = missing.chunks(self.job.batch());
+        let mut next = Some(saved).filter(|saved| !saved.is_empty());
+        while let Some(mut drafts) =
+            next.take().or_else(|| Some(fresh.next()?.iter().map(|&index| self.job.start(index)).collect()))
+        {
+            let mut last_save: Option<Instant> = None;
+            while self.job.steps_left(&drafts[0]) > 0 {
+                self.job.step(&mut drafts)?;
+                done += drafts.len();
+                let going_on =
+                    runner.progress(done, total, format_args!("design {}", drafts[0].latent.design));
+                if going_on.is_err() || last_save.is_none_or(|saved| saved.elapsed() >= SAVE_INTERVAL) {
+                    write_stored(self.out, DRAFTS_FILE, &SavedDrafts { drafts: drafts.clone() })?;
+                    last_save = Some(Instant::now());
+                }
+                going_on?;
+            }
+            for (draft, design) in drafts.iter().zip(self.job.finish(&drafts)?) {
+                let record = delivery::deliver(self.out, draft.latent.design, &design)?;
+                record.warnings().into_iter().for_each(|warning| runner.note(warning));
+                self.result.designs.push(record);
+                done += 1;
+            }
+            self.result.save(self.out)?;
+            runner.progress(done, total, "finishing")?;
+        }
+        Ok(())
+    }
+
+    fn saved_drafts(&self) -> Result<Vec<Draft>> {
+        let path = self.out.path().join(DRAFTS_FILE);
+        if !path.exists() {
+            return Ok(Vec::new());
+        }
+        let SavedDrafts { drafts } = read_stored(&path)?;
+        if !drafts
+            .iter()
+            .all(|draft| self.job.accepts(draft) && draft.latent.steps_done == drafts[0].latent.steps_done)
+        {
+            return Err(Error::reading(
+                &path,
+                "it does not belong to this run; delete it to start its designs again",
+            ));
+        }
+        Ok(drafts)
+    }
+}
+
+#[derive(serde::Serialize, serde::Deserialize)]
+struct SavedDrafts {
+    drafts: Vec<Draft>,
+}

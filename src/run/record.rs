@@ -1,0 +1,124 @@
+//! The result of `sample`: what `result.json` holds.
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+use super::stored::json_text;
+use crate::design::Verdict;
+use crate::error::{Result, require};
+use crate::foam::{Morphology, Size};
+use crate::io::OutputDir;
+
+pub const RESULT_FILE: &str = "result.json";
+
+/// What a campaign made.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct CampaignResult {
+    pub(super) adapter: Value,
+    /// Of the prior's file.
+    pub model_sha256: String,
+    /// Of the size, the target curve and the images.
+    pub(super) inputs_sha256: String,
+    /// With `--only I` and `--out`, it makes design I again. It is empty if no command made the run.
+    pub command: String,
+    /// Design i depends only on this and i.
+    pub seed: u64,
+    /// Of all shards together.
+    pub count: usize,
+    /// Of each design.
+    pub size: Size,
+    pub(super) settings: Value,
+    /// By index.
+    pub designs: Vec<DesignRecord>,
+}
+
+/// One design of a campaign. Files are named relative to its folder.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct DesignRecord {
+    /// Its number in the campaign.
+    pub index: usize,
+    /// The foam as an array.
+    pub file: String,
+    /// The foam as a picture.
+    pub picture: String,
+    #[serde(flatten)]
+    pub(crate) values: Map<String, Value>,
+    /// Whether every goal is met.
+    pub met: bool,
+    /// How it did on each.
+    pub goals: Vec<Verdict>,
+    /// What would keep it from printing as one part.
+    pub flaws: Vec<String>,
+    /// The sampling steps that went unguided because a solve failed.
+    pub failed_steps: usize,
+    /// The pixels that finishing changed.
+    pub flipped_pixels: usize,
+    /// Its shape in numbers.
+    pub morphology: Morphology,
+    /// Its curves and pictures.
+    pub files: Vec<Figure>,
+}
+
+/// A further file of a design.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Figure {
+    /// Its name.
+    pub file: String,
+    /// The report shows the files that have one.
+    pub caption: Option<String>,
+}
+
+/// Five significant digits.
+pub fn rounded(value: f64) -> f64 {
+    format!("{value:.4e}").parse().unwrap_or(value)
+}
+
+impl DesignRecord {
+    /// `volume_fraction`, or a goal's value by its name.
+    pub fn value(&self, name: &str) -> Option<f64> {
+        self.values.get(name)?.as_f64()
+    }
+
+    pub(super) fn name(index: usize, ending: &str) -> String {
+        format!("foam-{index:03}{ending}")
+    }
+
+    /// Fails if a stored name would lead out of the design's folder.
+    pub(super) fn file_names(&self) -> Result<Vec<&str>> {
+        let names: Vec<&str> = [&self.file, &self.picture]
+            .into_iter()
+            .chain(self.files.iter().map(|figure| &figure.file))
+            .map(String::as_str)
+            .collect();
+        for name in &names {
+            require!(
+                name.starts_with("foam-") && !name.contains(['/', '\\', ':']),
+                "design {} lists {name:?}, which is not a design's file",
+                self.index
+            );
+        }
+        Ok(names)
+    }
+
+    pub(super) fn warnings(&self) -> Vec<String> {
+        let missed = self.goals.iter().filter(|verdict| !verdict.met);
+        let missed = missed.map(|Verdict { name, goal, value, .. }| {
+            format!("missed its goal: {name} {goal} is not met, at {}", rounded(*value))
+        });
+        let flaws =
+            (!self.flaws.is_empty()).then(|| format!("is not printable as it is: {}", self.flaws.join(", ")));
+        let failures = (self.failed_steps > 0)
+            .then(|| format!("went unguided for {} steps in which a solver failed", self.failed_steps));
+        missed.chain(flaws).chain(failures).map(|what| format!("warning: {} {what}", self.file)).collect()
+    }
+}
+
+impl CampaignResult {
+    pub(super) fn save(&mut self, out: &OutputDir) -> Result<()> {
+        self.designs.sort_by_key(|design| design.index);
+        out.write(RESULT_FILE, json_text(self))
+    }
+}

@@ -1,0 +1,103 @@
+//! What every job shares: the adapter, leave to overwrite, and the caller's ear.
+
+use std::fmt::Display;
+use std::ops::ControlFlow;
+
+use crate::error::{Error, Result};
+use crate::gpu::{Gpu, Schedule};
+
+/// What a job says as it goes.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub enum Event<'a> {
+    /// A line for the user, such as how a file was understood. A warning starts with `warning:`.
+    Note(&'a str),
+    /// How far the job has come.
+    #[non_exhaustive]
+    Progress {
+        /// Steps so far, with those of an earlier run that this one resumes.
+        done: usize,
+        /// Steps in all.
+        total: usize,
+        /// What is being worked on.
+        detail: &'a str,
+    },
+}
+
+type Watcher<'a> = Box<dyn FnMut(Event<'_>) -> ControlFlow<()> + Send + 'a>;
+
+/// Does what the commands of `foam-wgpu` do. By default it takes the best adapter, overwrites
+/// nothing and says nothing.
+#[derive(Default)]
+pub struct Runner<'a> {
+    adapter: Option<String>,
+    pub(super) overwrite: bool,
+    watcher: Option<Watcher<'a>>,
+    is_stopping: bool,
+    is_profiled: bool,
+    /// Of the last job.
+    profiled: Option<Gpu>,
+}
+
+impl<'a> Runner<'a> {
+    /// Chooses the adapter by its index, or by part of its name.
+    #[must_use]
+    pub fn adapter(self, choice: impl Into<String>) -> Self {
+        Self { adapter: Some(choice.into()), ..self }
+    }
+
+    /// Allows writing over earlier output.
+    #[must_use]
+    pub fn overwrite(self, overwrite: bool) -> Self {
+        Self { overwrite, ..self }
+    }
+
+    /// Calls this with every event. If it breaks, a campaign or a training run saves its state at
+    /// its next step, and ends with [`Error::Interrupted`].
+    #[must_use]
+    pub fn watch(self, watcher: impl FnMut(Event<'_>) -> ControlFlow<()> + Send + 'a) -> Self {
+        Self { watcher: Some(Box::new(watcher)), ..self }
+    }
+
+    pub(crate) fn profile(self, is_profiled: bool) -> Self {
+        Self { is_profiled, ..self }
+    }
+
+    pub(crate) fn profiled(&self) -> Option<&Gpu> {
+        self.profiled.as_ref()
+    }
+
+    /// A device of its own, outside the profile.
+    pub(crate) fn fresh_gpu(&self, schedule: Schedule) -> Result<Gpu> {
+        Gpu::open(self.adapter.as_deref(), schedule)
+    }
+
+    /// Each job opens its own device, so that one that was lost does not fail the next job.
+    pub(crate) fn open_gpu(&mut self, schedule: Schedule) -> Result<Gpu> {
+        let gpu = self.fresh_gpu(schedule)?;
+        if self.is_profiled {
+            gpu.start_profile();
+            self.profiled = Some(gpu.clone());
+        }
+        Ok(gpu)
+    }
+
+    fn tell(&mut self, event: Event<'_>) {
+        self.is_stopping |= self.watcher.as_mut().is_some_and(|watcher| watcher(event).is_break());
+    }
+
+    pub(crate) fn note(&mut self, line: impl Display) {
+        self.tell(Event::Note(&line.to_string()));
+    }
+
+    /// Fails if the caller has asked to stop, and there is work left.
+    pub(crate) fn progress(&mut self, done: usize, total: usize, detail: impl Display) -> Result<()> {
+        self.tell(Event::Progress { done, total, detail: &detail.to_string() });
+        match std::mem::take(&mut self.is_stopping) && done < total {
+            true => Err(Error::Interrupted(format!(
+                "stopped at step {done} and saved the run; go on with --resume"
+            ))),
+            false => Ok(()),
+        }
+    }
+}

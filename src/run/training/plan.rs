@@ -1,0 +1,124 @@
+//! Works out a run's settings and data, from the request and from the checkpoint that it resumes.
+
+use std::path::PathBuf;
+
+use crate::diffusion::{RunRecord, TrainingSet};
+use crate::error::{Error, Result, require};
+use crate::foam::Foam;
+use crate::io::{ReadOptions, read_foams};
+use crate::run::runner::Runner;
+use crate::settings::{Config, Settings};
+
+const STORED_SECTIONS: [&str; 3] = ["dataset", "network", "training"];
+/// The training settings that a resumed run may change.
+const FREE_KEYS: [&str; 3] = ["steps", "checkpoint_steps", "sheet_steps"];
+
+/// The order for [`Runner::train`].
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Training {
+    /// The settings. `training.steps` is the length of the run.
+    pub config: Config,
+    /// A stack or a folder of foams, in place of generated ones.
+    pub data: Option<PathBuf>,
+    /// How to read them.
+    pub read_options: ReadOptions,
+    /// Fixes the generated foams, the first weights and every batch. A new run takes 0 without it.
+    pub seed: Option<u64>,
+    pub(crate) resume: bool,
+}
+
+impl Training {
+    /// A new run on generated foams.
+    pub fn new(config: Config) -> Self {
+        Self { config, data: None, read_options: ReadOptions::default(), seed: None, resume: false }
+    }
+}
+
+#[derive(serde::Serialize, serde::Deserialize)]
+struct DataSource {
+    path: PathBuf,
+    options: ReadOptions,
+}
+
+pub struct Plan {
+    pub settings: Settings,
+    pub data: TrainingSet,
+    pub record: RunRecord,
+}
+
+impl Plan {
+    pub fn new(request: &Training, resumed: Option<&RunRecord>, runner: &mut Runner<'_>) -> Result<Self> {
+        let settings = request.config.resolve()?;
+        let mut stored = settings.to_table();
+        stored.retain(|section, _| STORED_SECTIONS.contains(&section));
+        let seed = request.seed.or(resumed.map(|record| record.seed)).unwrap_or(0);
+        resumed.map_or(Ok(()), |record| check_unchanged(record, seed, &stored))?;
+
+        let source = match (&request.data, resumed.and_then(|record| record.data.clone())) {
+            (Some(path), _) => {
+                let path = std::path::absolute(path).map_err(|cause| Error::reading(path, cause))?;
+                Some(DataSource { path, options: request.read_options })
+            }
+            (None, stored) => {
+                require!(
+                    stored.is_some() || request.read_options == ReadOptions::default(),
+                    "--invert, --threshold, --resize and --slice need --data"
+                );
+                let source = stored.map(serde_json::from_value).transpose();
+                source.map_err(|cause| {
+                    Error::Input(format!("the checkpoint's record of its data is malformed: {cause}"))
+                })?
+            }
+        };
+        let data = match &source {
+            Some(source) => read(source, runner)?,
+            None => TrainingSet::new(
+                (0..settings.dataset.count).map(|index| settings.dataset.generate(seed, index)),
+            )?,
+        };
+        let data_sha256 = data.sha256();
+        require!(
+            resumed.is_none_or(|record| record.data_sha256 == data_sha256),
+            "cannot resume: the foams differ from those that the run started with"
+        );
+        let source = source
+            .map(serde_json::to_value)
+            .transpose()
+            .map_err(|cause| Error::Input(format!("--data: {cause}")))?;
+        Ok(Self { settings, data, record: RunRecord { seed, data: source, data_sha256, settings: stored } })
+    }
+}
+
+fn check_unchanged(record: &RunRecord, seed: u64, settings: &toml::Table) -> Result<()> {
+    require!(seed == record.seed, "cannot resume with --seed {seed}: the run started with {}", record.seed);
+    for (section, keys) in &record.settings {
+        for (key, before) in keys.as_table().into_iter().flatten() {
+            let now = settings.get(section).and_then(|keys| keys.get(key));
+            require!(
+                now == Some(before) || FREE_KEYS.contains(&key.as_str()),
+                "cannot resume with another {section}.{key}: the run started with {before}"
+            );
+        }
+    }
+    Ok(())
+}
+
+fn read(source: &DataSource, runner: &mut Runner<'_>) -> Result<TrainingSet> {
+    let set = read_foams(&source.path, source.options)?;
+    for path in &set.skipped {
+        runner.note(format_args!(
+            "warning: skipped {}: not a .npy, PNG, TIFF, BMP or JPEG file",
+            path.display()
+        ));
+    }
+    let count = set.foams.len();
+    let fraction = set.foams.iter().map(Foam::volume_fraction).sum::<f64>() / count as f64;
+    let data = TrainingSet::new(set.foams)?;
+    runner.note(format_args!(
+        "read {}: {count} foams of {}, mean solid fraction {fraction:.4}",
+        source.path.display(),
+        data.size()
+    ));
+    Ok(data)
+}
