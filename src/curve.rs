@@ -56,3 +56,40 @@ impl Curve {
         self.energy_weights().iter().zip(&self.force_n).map(|(weight, force)| weight * force).sum()
     }
 }
+
+/// How far the true curve may lie from a simulated one.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Band {
+    /// One for each point of the curve.
+    pub half_widths_n: Vec<f64>,
+}
+
+impl Band {
+    /// Two curves agree wherever they cross, by chance. So a point takes the widest gap this near.
+    const REACH: usize = 2;
+
+    /// Wide enough to hold other curves over the same displacements.
+    pub fn around(curve: &Curve, others: &[Curve]) -> Self {
+        let last = curve.force_n.len() - 1;
+        let widest = |point: usize| {
+            let near = point.saturating_sub(Self::REACH)..=last.min(point + Self::REACH);
+            let gaps = near
+                .flat_map(|at| others.iter().map(move |other| (other.force_n[at] - curve.force_n[at]).abs()));
+            if point == 0 { 0.0 } else { gaps.fold(0.0, f64::max) }
+        };
+        Self { half_widths_n: (0..=last).map(widest).collect() }
+    }
+
+    /// Over the points after the origin.
+    pub fn rms_n(&self) -> f64 {
+        (self.half_widths_n.iter().map(|half| half * half).sum::<f64>()
+            / (self.half_widths_n.len() - 1) as f64)
+            .sqrt()
+    }
+
+    /// How far the peak force may be off.
+    pub fn of_peak_n(&self, curve: &Curve) -> f64 {
+        let highest = curve.force_n.iter().zip(&self.half_widths_n).map(|(force, half)| force + half);
+        highest.fold(0.0, f64::max) - curve.peak_force_n()
+    }
+}

@@ -53,6 +53,12 @@ impl Goal {
         }
     }
 
+    /// For ranking: a value to maximise or minimise counts as worse by half its uncertainty, so that of
+    /// two close ones the surer wins.
+    pub(crate) fn cautious(self, value: f64, uncertainty: Option<f64>) -> f64 {
+        value - self.direction().unwrap_or(0.0) * uncertainty.unwrap_or(0.0) / 2.0
+    }
+
     /// Whether some value in this range would meet it.
     pub(crate) fn is_feasible(self, range: &RangeInclusive<f64>) -> bool {
         self.number().is_none_or(|number| self.is_met(number.max(*range.start()).min(*range.end()), 0.0))

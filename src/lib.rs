@@ -32,6 +32,7 @@ mod goal;
 mod gpu;
 mod io;
 mod nn;
+mod part;
 mod physics;
 mod random;
 mod range;
@@ -47,11 +48,11 @@ pub use foam::{Foam, Morphology, Size};
 pub use goal::Goal;
 pub use io::ReadOptions;
 pub use io::curve::{ColumnChoice, CurveOptions, DecimalMark, Units};
-pub use io::export::Walls;
+pub use part::{Fidelity, Walls};
 pub use physics::TargetCurve;
 pub use run::{
-    Campaign, CampaignResult, DesignRecord, Event, Export, Exported, Figure, Runner, Selection, Shard,
-    Simulated, Simulation, Trained, Training,
+    Campaign, CampaignResult, DesignRecord, Event, Export, Exported, FailedDesign, Figure, Runner, Selection,
+    Shard, Simulated, Simulation, Trained, Training,
 };
 pub use settings::Config;
 
@@ -66,5 +67,5 @@ pub mod internals {
             }
         )*};
     }
-    expose!(diffusion, foam, gpu, io, nn, physics, random, settings, tensor);
+    expose!(diffusion, foam, gpu, io, nn, part, physics, random, settings, tensor);
 }

@@ -6,11 +6,13 @@
 
 pub mod check;
 pub mod compression;
+pub mod crush;
 pub mod fracture;
 pub mod linear;
 pub mod nn;
 pub mod tensor;
 pub mod thermal;
+pub mod triangle;
 
 mod array;
 mod mesh;

@@ -1,16 +1,12 @@
 // Kirchhoff stress: G (F F^T - I) + lambda ln J I, plus J times the Cauchy overstress.
 #include compression/particle.wgsl
+#include compression/overstress.wgsl
 #param shear: f32
 #param lame: f32
 
 // The floor only keeps a failed run finite until the host sees its status.
 fn volume_ratio(strain: mat2x2f) -> f32 {
     return max(1 + (trace(strain) + determinant(strain)), 1e-6);
-}
-
-// An overstress is (mean, half difference, xy) of its deviator's in-plane part, then its pressure part.
-fn overstress_matrix(q: vec4f) -> mat2x2f {
-    return mat2x2f(q.x + q.w + q.y, q.z, q.z, q.x + q.w - q.y);
 }
 
 fn kirchhoff(strain: mat2x2f, overstress: vec4f) -> mat2x2f {

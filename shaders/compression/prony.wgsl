@@ -1,7 +1,7 @@
 // One step of a Maxwell branch: the overstress turns with the spin (the Jaumann rate), decays, and
 // gains 2 G dev(D) and K tr(D). A term is (shear gain, shear decay, bulk gain, bulk decay), exact
 // for a rate that is constant over the step.
-#include compression/particle.wgsl
+#include common/matrix.wgsl
 #read prony: vec4f
 
 fn spin(affine: mat2x2f) -> f32 {

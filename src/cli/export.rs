@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::common::{Common, Outcome};
 use super::foam_input::FoamInput;
 use crate::error::Result;
-use crate::io::export::Walls;
+use crate::part::Walls;
 use crate::run::{Export, Exported, Runner};
 
 /// Write a foam as a part to print, an outline to cut, or a mesh for another solver

@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::common::Outcome;
 use crate::error::Result;
-use crate::run::{CampaignResult, DesignRecord, REPORT_FILE, Runner, rounded};
+use crate::run::{CampaignResult, DesignRecord, REPORT_FILE, Runner};
 
 /// Merge the shards of a `sample` run into one folder and one report
 #[derive(clap::Args)]
@@ -31,11 +31,8 @@ pub fn outcome(result: &CampaignResult, out: &Path) -> Outcome {
 }
 
 fn line(design: &DesignRecord) -> String {
-    let values: String = design
-        .values
-        .iter()
-        .map(|(name, value)| format!("  {name} {:<9}", rounded(value.as_f64().unwrap_or(f64::NAN))))
-        .collect();
+    let values: String =
+        design.values.keys().map(|name| format!("  {name} {:<9}", design.shown(name))).collect();
     let verdict = match design.met {
         _ if design.goals.is_empty() => "",
         true => "met",

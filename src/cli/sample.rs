@@ -8,6 +8,7 @@ use super::foam_input::{FoamInput, parse_size};
 use super::report;
 use crate::error::{Error, Result, require};
 use crate::foam::Size;
+use crate::part::Fidelity;
 use crate::physics::Tests;
 use crate::run::{Campaign, MAX_COUNT, Runner, Selection, Shard};
 use crate::settings::{Config, described};
@@ -58,6 +59,9 @@ pub struct Arguments {
     /// A further goal, such as k_eff_horizontal=15, 'k_eff<=20', energy_j=max or curve=plateau
     #[arg(long, value_name = "NAME=GOAL", long_help = goal_help())]
     goal: Vec<String>,
+    /// The shape that designs are judged and reported on [default: part]
+    #[arg(long, value_enum)]
+    fidelity: Option<Fidelity>,
     /// How many designs [default: 1]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=MAX_COUNT as i64))]
     count: Option<u32>,
@@ -150,6 +154,7 @@ impl Arguments {
         let mut image =
             |path: &Option<PathBuf>| path.as_ref().map(|path| runner.read_foam(path, &options)).transpose();
         Ok(Campaign {
+            fidelity: self.fidelity,
             seed: self.seed.unwrap_or(0),
             model: self.model.clone(),
             size: self.size,
@@ -172,7 +177,12 @@ impl Arguments {
             || self.target.is_some()
             || self.volume_fraction.is_some()
             || !self.goal.is_empty();
-        has_file || has_goal || self.seed.is_some() || self.size.is_some() || self.min_wall.is_some()
+        has_file
+            || has_goal
+            || self.fidelity.is_some()
+            || self.seed.is_some()
+            || self.size.is_some()
+            || self.min_wall.is_some()
     }
 
     fn apply(&self, config: &mut Config) -> Result<()> {

@@ -8,8 +8,9 @@ use super::common::{Common, Outcome};
 use super::curve_input::CurveInput;
 use super::foam_input::FoamInput;
 use crate::error::Result;
+use crate::part::Fidelity;
 use crate::physics::Tests;
-use crate::run::{Runner, Simulated, Simulation};
+use crate::run::{Runner, Simulated, Simulation, error_bar};
 
 fn tests() -> PossibleValuesParser {
     Tests::solvers().iter().map(|about| PossibleValue::new(about.name).help(about.summary)).into()
@@ -25,6 +26,9 @@ pub struct Arguments {
     physics: String,
     /// A .npy array, or a PNG, TIFF, BMP or JPEG picture
     foam: PathBuf,
+    /// The shape to test
+    #[arg(long, value_enum, default_value_t = Fidelity::Pixel)]
+    fidelity: Fidelity,
     /// For compression, a curve to compare with: hyperelastic, linear, plateau, buckling or a file
     #[arg(long, value_name = "NAME|FILE")]
     target: Option<String>,
@@ -48,6 +52,7 @@ pub fn run(arguments: &Arguments, common: &Common, runner: &mut Runner<'_>) -> R
         target: arguments.target.as_ref().map(read_target).transpose()?,
         test: arguments.physics.clone(),
         config,
+        fidelity: arguments.fidelity,
         gradient: arguments.gradient.is_some(),
         out: arguments.out.clone(),
         gradient_file: arguments.gradient.clone(),
@@ -59,8 +64,11 @@ pub fn run(arguments: &Arguments, common: &Common, runner: &mut Runner<'_>) -> R
 /// The numbers, then every tenth or so point of the curve.
 fn as_text(simulated: &Simulated) -> String {
     let keys = simulated.json.as_object().into_iter().flat_map(|fields| fields.keys());
-    let mut text: String =
-        keys.filter_map(|key| Some(format!("{key:<17} {}\n", simulated.value(key)? as f32))).collect();
+    let line = |key: &String| {
+        let error_bar = simulated.uncertainty(key).map(error_bar).unwrap_or_default();
+        Some(format!("{key:<17} {}{error_bar}\n", simulated.value(key)? as f32))
+    };
+    let mut text: String = keys.filter_map(line).collect();
     if let Some(curve) = &simulated.curve {
         text += "\ndisplacement_mm   force_n\n";
         for [displacement, force] in curve.points().into_iter().step_by((curve.force_n.len() / 10).max(1)) {

@@ -54,7 +54,7 @@ impl Brief {
     }
 
     /// Checks the brief. Without a size it takes that of its images, or else the default.
-    pub(super) fn canvas(&self, default: Size) -> Result<Canvas> {
+    pub(super) fn canvas(&self, default: Size, is_built_in_prior: bool) -> Result<Canvas> {
         for (index, Requirement { objective, goal }) in self.requirements.iter().enumerate() {
             let name = objective.name();
             require!(goal.number().is_none_or(f64::is_finite), "the goal for {name} is not a finite number");
@@ -85,6 +85,7 @@ impl Brief {
         require!(overlap == 0, "the masks to keep solid and to keep void overlap in {overlap} pixels");
         Ok(Canvas {
             lattice: size.into(),
+            is_voronoi: is_built_in_prior && self.start.is_none(),
             held: solid.iter().zip(&void).map(|(&solid, &void)| (solid || void).then_some(solid)).collect(),
         })
     }

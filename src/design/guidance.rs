@@ -58,7 +58,9 @@ impl Guidance for Guide<'_> {
         let request =
             Request { time: step.time, purpose: Use::Steer, canvas: Some(self.canvas), ..self.request };
         let finishing = &request.settings.finishing;
-        let settled = |estimate: &Foam| match finishing.clean_up && step.time <= SETTLED_TIME {
+        let is_settled =
+            request.settings.sampling.binary_estimates && finishing.clean_up && step.time <= SETTLED_TIME;
+        let settled = |estimate: &Foam| match is_settled {
             true => binary(estimate, Cut::Half, self.canvas, finishing).foam(),
             false => estimate.clone(),
         };

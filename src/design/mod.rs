@@ -6,13 +6,17 @@ mod designer;
 mod estimate;
 mod finish;
 mod guidance;
+mod job;
 mod objective;
+mod outcome;
 mod property;
 mod requirement;
 mod shape;
 mod steering;
 
 pub use brief::Brief;
-pub use designer::{Design, Designer, Draft, Job, Verdict};
+pub use designer::Designer;
+pub use job::{Draft, Job};
 pub use objective::{Evaluation, Objective, Request};
+pub use outcome::{Design, Failure, Verdict};
 pub use property::Property;

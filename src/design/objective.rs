@@ -8,6 +8,7 @@ use crate::error::{Error, Result, require};
 use crate::foam::{Foam, Size};
 use crate::goal::Goal;
 use crate::gpu::Gpu;
+use crate::part::Fidelity;
 use crate::physics::interface::{Run, Use};
 use crate::physics::residuals::Residuals;
 use crate::physics::{Listed, TargetCurve};
@@ -24,8 +25,8 @@ pub trait Objective {
 
     /// The value for a foam. While sampling, densities are grey; the final check is binary.
     ///
-    /// An [`Error::Numerical`] while sampling leaves that step unguided. Any other error, and
-    /// any error in the final check, ends the run.
+    /// An [`Error::Numerical`] leaves a sampling step unguided, and in the final check it fails that
+    /// design. Any other error ends the run.
     fn evaluate(&self, foam: &Foam, request: &Request<'_>) -> Result<Evaluation>;
 
     /// [`Self::evaluate`] for each design of a batch. Override it if they are faster together.
@@ -80,6 +81,7 @@ pub struct Request<'a> {
     pub(crate) gpu: &'a Gpu,
     pub(crate) settings: &'a Settings,
     pub(crate) purpose: Use,
+    pub(crate) fidelity: Fidelity,
     /// While a design is being made.
     pub(crate) canvas: Option<&'a Canvas>,
     /// The same foam's checked curve, where that is known.
@@ -94,6 +96,11 @@ impl Request<'_> {
         self.purpose.wants_slopes()
     }
 
+    /// Whether a reported value should be that of the smooth part, or of the pixels.
+    pub fn fidelity(&self) -> Fidelity {
+        self.fidelity
+    }
+
     /// The diffusion time: 1 for pure noise, about 0.4 when walls appear, and 0 after sampling.
     pub fn time(&self) -> f64 {
         self.time
@@ -101,12 +108,15 @@ impl Request<'_> {
 }
 
 /// An objective's answer.
+#[derive(Clone)]
 #[non_exhaustive]
 pub struct Evaluation {
     /// In the objective's own unit.
     pub value: f64,
     /// The derivative by each pixel's density. It may be empty where none was wanted.
     pub gradient: Vec<f32>,
+    /// How far the value may be off, if that is known.
+    pub uncertainty: Option<f64>,
     pub(crate) run: Option<Arc<dyn Run>>,
     pub(crate) residuals: Option<Residuals>,
 }
@@ -114,7 +124,7 @@ pub struct Evaluation {
 impl Evaluation {
     /// A value with its gradient.
     pub fn new(value: f64, gradient: Vec<f32>) -> Self {
-        Self { value, gradient, run: None, residuals: None }
+        Self { value, gradient, uncertainty: None, run: None, residuals: None }
     }
 
     /// Rejects what an objective should not have returned.

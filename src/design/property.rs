@@ -62,20 +62,24 @@ pub(super) fn evaluate_together(
         outputs: &outputs.iter().map(|output| output.listed.output).collect::<Vec<_>>(),
         target: outputs.iter().find_map(|output| output.target),
         purpose: request.purpose,
+        fidelity: request.fidelity,
         time: request.time,
         known_curve: request.known_curve,
     };
+    let needs_binary =
+        query.purpose == Use::Steer && physics.needs_binary() && request.settings.sampling.binary_estimates;
     // The slopes of the binary foam are passed straight through to the estimate.
     let tested = |foam: &Foam| match request.canvas.filter(|canvas| canvas.lattice == foam.lattice()) {
-        Some(canvas) if query.purpose == Use::Steer && physics.needs_binary() && !foam.is_binary() => {
+        Some(canvas) if needs_binary && !foam.is_binary() => {
             binary(foam, Cut::KeepingFraction, canvas, &request.settings.finishing).foam()
         }
         _ => foam.clone(),
     };
     let foams: Vec<Foam> = foams.iter().map(tested).collect();
     let evaluations = |Solved { readings, run }| {
-        let evaluation = |Reading { value, slopes, residuals }| Evaluation {
+        let evaluation = |Reading { value, slopes, residuals, uncertainty }| Evaluation {
             value,
+            uncertainty,
             gradient: slopes,
             residuals,
             run: run.clone(),

@@ -62,6 +62,11 @@ impl Requirement {
         self.objective.evaluate(foam, &request)?.checked(self.objective.name(), foam.size(), &request)
     }
 
+    /// Finishing hits these again after each of its steps.
+    pub fn is_cheap_constraint(&self) -> bool {
+        self.goal.number().is_some() && !self.objective.is_costly()
+    }
+
     pub fn is_met(&self, value: f64, request: &Request<'_>) -> bool {
         match self.goal.number() {
             Some(_) => self.goal.is_met(value, self.tolerance()),

@@ -80,6 +80,10 @@ impl ModelFile {
         Ok(Self { bytes: bytes.into(), path: path.into() })
     }
 
+    pub fn is_built_in(&self) -> bool {
+        *self.bytes == *SHIPPED_PRIOR
+    }
+
     pub fn sha256(&self) -> String {
         sha256(&self.bytes)
     }

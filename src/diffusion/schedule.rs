@@ -70,6 +70,7 @@ pub struct SamplingSettings {
     pub cooling: f64,
     pub cooling_time: f64,
     pub jacobian: Jacobian,
+    pub binary_estimates: bool,
     pub strength: f64,
     pub taper: bool,
     pub sharpness: f64,

@@ -1,5 +1,8 @@
 //! The foam image, its generator and its statistics.
 
+mod blur;
+mod form;
+mod hull;
 mod lattice;
 mod morphology;
 mod voronoi;
@@ -8,9 +11,10 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+pub(crate) use form::SPECK_PIXELS;
+pub use form::{Form, Tally};
 pub use lattice::{Lattice, Offset};
 pub use morphology::Morphology;
-pub(crate) use morphology::SPECK_PIXELS;
 pub use voronoi::DatasetSettings;
 
 use crate::error::{Result, require};

@@ -3,9 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Foam;
-
-/// A region of at most this many pixels is a speck.
-pub(crate) const SPECK_PIXELS: usize = 2;
+use super::form::{Form, SPECK_PIXELS};
 
 /// Statistics of a thresholded foam. Regions are joined by edges, not corners.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -19,6 +17,14 @@ pub struct Morphology {
     pub specks: usize,
     /// The share of the solid that is in its largest piece.
     pub connected: f64,
+    /// The pores' area over that of their convex hulls: about 0.95 for a Voronoi foam. A design that
+    /// release 0.1 stored has none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub convexity: Option<f64>,
+    /// The pixels that a blur of one pixel would change, per solid-void edge: about 0.04 for a Voronoi
+    /// foam. A design that release 0.1 stored has none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub roughness: Option<f64>,
 }
 
 impl Foam {
@@ -27,11 +33,11 @@ impl Foam {
         let mask = self.mask();
         let areas = |phase| self.lattice().regions(&mask, phase).iter().map(Vec::len).collect::<Vec<_>>();
         let (walls, pores) = (areas(true), areas(false));
-        let exposed = |pixel: usize| {
-            self.lattice().neighbours(pixel).filter(|&next| mask[pixel] && !mask[next]).count()
-        };
+        let tally = Form::new(self.lattice(), &mask, |_| true).tally();
         Morphology {
-            interface: (0..mask.len()).map(exposed).sum::<usize>() as f64 / mask.len() as f64,
+            convexity: Some(tally.convexity()),
+            roughness: Some(tally.roughness()),
+            interface: tally.edges as f64 / mask.len() as f64,
             pores: pores.iter().filter(|&&area| area > SPECK_PIXELS).count(),
             specks: pores.iter().chain(&walls).filter(|&&area| area <= SPECK_PIXELS).count(),
             connected: walls
@@ -53,10 +59,23 @@ mod tests {
         let rows = ["####.", "#..#.", "#.##.", "###.#"];
         let foam =
             Foam::from_mask(Size { rows: 4, columns: 5 }, rows.concat().chars().map(|pixel| pixel == '#'));
-        assert_eq!(
-            foam.morphology(),
-            Morphology { interface: 15.0 / 20.0, pores: 2, specks: 2, connected: 12.0 / 13.0 }
-        );
+        let Morphology { interface, pores, specks, connected, .. } = foam.morphology();
+        assert_eq!((interface, pores, specks, connected), (15.0 / 20.0, 2, 2, 12.0 / 13.0));
+    }
+
+    #[test]
+    fn a_stub_makes_its_pore_concave_and_its_wall_rough() {
+        // A square pore of side 10, and a stub of 1 x 4 that the blur removes but for its root.
+        let foam = |stub: usize| {
+            let is_solid = |at: usize| {
+                let (row, column) = (at / 20, at % 20);
+                !((5..15).contains(&row) && (5..15).contains(&column)) || (row == 9 && column < 5 + stub)
+            };
+            Foam::from_mask(Size::square(20), (0..400).map(is_solid)).morphology()
+        };
+        // The blur also fills the pore's four corners.
+        assert_eq!((foam(0).convexity, foam(0).roughness), (Some(1.0), Some(4.0 / 40.0)));
+        assert_eq!((foam(4).convexity, foam(4).roughness), (Some(0.96), Some(7.0 / 48.0)));
     }
 
     /// The means are those of 6,400 foams from a SciPy implementation of the paper's recipe.

@@ -2,7 +2,7 @@
 
 use super::plot::{Panel, Series, Stroke, plot};
 use super::table::Table;
-use crate::curve::Curve;
+use crate::curve::{Band, Curve};
 
 /// A file's name and contents.
 pub struct Artifact {
@@ -28,9 +28,31 @@ pub fn curve_csv(curve: &Curve) -> Vec<u8> {
     table.into_bytes()
 }
 
-pub fn curve_svg(curve: &Curve, target: Option<&Curve>) -> String {
-    let mut series =
-        vec![Series { label: "simulated".into(), stroke: Stroke::Result, points: curve.points() }];
+/// The least and the most force at each displacement.
+pub fn band_csv(curve: &Curve, band: &Band) -> Vec<u8> {
+    let mut table = Table::new(["displacement_mm", "lowest_n", "highest_n"]);
+    for ([displacement, force], half) in curve.points().into_iter().zip(&band.half_widths_n) {
+        table.row([displacement, force - half, force + half]);
+    }
+    table.into_bytes()
+}
+
+pub fn curve_svg(curve: &Curve, band: Option<&Band>, target: Option<&Curve>) -> String {
+    let mut series = Vec::from_iter(band.map(|band| {
+        let edge = |sign: f64| {
+            curve
+                .points()
+                .into_iter()
+                .zip(&band.half_widths_n)
+                .map(move |([x, force], half)| [x, force + sign * half])
+        };
+        Series {
+            label: "uncertainty".into(),
+            stroke: Stroke::Band,
+            points: edge(1.0).chain(edge(-1.0).rev()).collect(),
+        }
+    }));
+    series.push(Series { label: "simulated".into(), stroke: Stroke::Result, points: curve.points() });
     series.extend(target.map(|target| Series {
         label: "target".into(),
         stroke: Stroke::Target,

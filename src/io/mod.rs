@@ -13,7 +13,7 @@ mod plot;
 mod table;
 mod text;
 
-pub use artifact::{Artifact, curve_csv, curve_svg};
+pub use artifact::{Artifact, band_csv, curve_csv, curve_svg};
 pub use foam_reader::{ReadOptions, decode as decode_foams, read_foam, read_foams};
 pub use output::{OutputDir, check_output_file, write_atomically};
 pub use plot::{Panel, Series, Stroke, plot};

@@ -2,9 +2,10 @@
 
 use std::io::Cursor;
 
-use image::{DynamicImage, GrayImage, ImageFormat, Luma, Rgb, RgbImage};
+use image::{DynamicImage, GenericImage, GrayImage, ImageFormat, Luma, Rgb, RgbImage};
 
 use crate::foam::{Foam, Size};
+use crate::part::Mesh;
 
 /// Field pictures are enlarged by a whole factor up to about this side.
 const FIELD_SIDE: usize = 512;
@@ -67,12 +68,54 @@ fn blend(from: [f32; 3], to: [f32; 3], share: f32) -> [f32; 3] {
     [0, 1, 2].map(|channel| from[channel] + share * (to[channel] - from[channel]))
 }
 
-/// Temperatures from 0 (blue) to 1 (red), with the voids paler.
+/// Paints the pixels whose centres lie in a triangle, by a value that is linear between its corners.
+pub fn fill_triangle<P: GenericImage>(
+    picture: &mut P,
+    corners: [[f32; 2]; 3],
+    values: [f32; 3],
+    paint: impl Fn(f32) -> P::Pixel,
+) {
+    let span = |axis: usize, limit: u32| {
+        let along = corners.map(|corner| corner[axis]);
+        along.into_iter().fold(f32::MAX, f32::min) as u32
+            ..(along.into_iter().fold(0.0, f32::max).ceil() as u32).min(limit)
+    };
+    for y in span(1, picture.height()) {
+        for x in span(0, picture.width()) {
+            let [a, b, c] = corners.map(|[across, down]| [across - x as f32 - 0.5, down - y as f32 - 0.5]);
+            let areas = [[b, c], [c, a], [a, b]].map(|[p, q]| p[0] * q[1] - p[1] * q[0]);
+            let shares = areas.map(|area| area / areas.iter().sum::<f32>());
+            if shares.iter().all(|&share| share >= -1e-4) {
+                picture.put_pixel(x, y, paint((0..3).map(|at| shares[at] * values[at]).sum()));
+            }
+        }
+    }
+}
+
+/// Temperatures run from 0 (blue) to 1 (red), and the voids are paler.
+fn heat_colour(density: f32, temperature: f32) -> [f32; 3] {
+    let colour =
+        colorous::TURBO.eval_continuous(0.05 + 0.9 * f64::from(temperature)).as_array().map(f32::from);
+    blend(blend(colour, [255.0; 3], 0.65), blend(colour, [0.0; 3], 0.15), density)
+}
+
 pub fn temperature_png(foam: &Foam, temperature: &[f32]) -> Vec<u8> {
-    field_png(foam, temperature, |density, value| {
-        let colour = colorous::TURBO.eval_continuous(0.05 + 0.9 * f64::from(value)).as_array().map(f32::from);
-        blend(blend(colour, [255.0; 3], 0.65), blend(colour, [0.0; 3], 0.15), density)
-    })
+    field_png(foam, temperature, heat_colour)
+}
+
+pub fn mesh_temperature_png(mesh: &Mesh, temperature: &[f32]) -> Vec<u8> {
+    let [width, height] = mesh.extent;
+    let zoom = (FIELD_SIDE as f64 / width.max(height)).floor().max(1.0);
+    let mut picture = RgbImage::new((zoom * width) as u32, (zoom * height) as u32);
+    for element in &mesh.elements {
+        let paint = |value| Rgb(heat_colour(element.is_solid.into(), value).map(|channel| channel as u8));
+        for facet in element.facets() {
+            let corners =
+                facet.map(|node| mesh.nodes[node]).map(|[x, y]| [x, height - y].map(|at| (zoom * at) as f32));
+            fill_triangle(&mut picture, corners, facet.map(|node| temperature[node]), paint);
+        }
+    }
+    png(picture)
 }
 
 /// The phase field in red over the foam. Squaring it tells the crack from diffuse damage.

@@ -14,6 +14,8 @@ pub enum Stroke {
     Target,
     /// A dot at each point.
     Marker,
+    /// The points go round an area, which is shaded.
+    Band,
 }
 
 pub struct Series {
@@ -83,11 +85,13 @@ fn draw(area: &DrawingArea<SVGBackend<'_>, Shift>, panel: &Panel) -> Result<(), 
             Stroke::Result => RGBColor(31, 100, 180),
             Stroke::Target => RGBColor(210, 50, 40),
             Stroke::Marker => RGBColor(20, 130, 60),
+            Stroke::Band => RGBColor(185, 210, 238),
         };
         let style = colour.stroke_width(2);
         match series.stroke {
             Stroke::Result => chart.draw_series(LineSeries::new(points, style))?,
             Stroke::Target => chart.draw_series(DashedLineSeries::new(points, 7, 5, style))?,
+            Stroke::Band => chart.draw_series([Polygon::new(points.collect::<Vec<_>>(), colour.filled())])?,
             Stroke::Marker => {
                 chart.draw_series(points.map(|point| Circle::new(point, 5, colour.filled())))?
             }

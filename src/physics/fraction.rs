@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use super::interface::{About, Margin, Output, Physics, Query, Reading, Solved};
 use crate::error::Result;
 use crate::foam::{Foam, Size};
+use crate::part::{Fidelity, Outline};
 
 pub const VOLUME_FRACTION: Output = Output {
     name: "volume_fraction",
@@ -16,6 +17,11 @@ pub const VOLUME_FRACTION: Output = Output {
 
 pub struct Fraction;
 
+/// How far the part's fraction is from the foam's. Smoothing keeps the area of all but the smallest shapes.
+pub fn uncertainty(foam: &Foam) -> f64 {
+    (Outline::of_part(foam).area_mm2() / foam.size().pixels() as f64 - foam.volume_fraction()).abs()
+}
+
 impl Physics for Fraction {
     fn about() -> &'static About {
         &About {
@@ -25,6 +31,7 @@ impl Physics for Fraction {
             goals: &[VOLUME_FRACTION],
             headline: &VOLUME_FRACTION,
             is_costly: false,
+            largest_part_side: 2048,
         }
     }
 
@@ -36,10 +43,12 @@ impl Physics for Fraction {
         0.0..=1.0
     }
 
-    fn solve(&self, foams: &[Foam], _query: &Query<'_>) -> Result<Vec<Solved>> {
+    fn solve(&self, foams: &[Foam], query: &Query<'_>) -> Result<Vec<Solved>> {
         let solved = |foam: &Foam| {
             let pixels = foam.size().pixels();
             let reading = Reading::new(foam.volume_fraction(), Some(vec![1.0 / pixels as f32; pixels]));
+            let is_part = query.fidelity == Fidelity::Part && query.purpose.is_reported();
+            let reading = Reading { uncertainty: is_part.then(|| uncertainty(foam)), ..reading };
             Solved { readings: vec![reading], run: None }
         };
         Ok(foams.iter().map(solved).collect())

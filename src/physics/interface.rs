@@ -8,11 +8,12 @@ use serde_json::Value;
 use super::residuals::Residuals;
 use super::target_curve::TargetCurve;
 use crate::curve::Curve;
-use crate::error::Result;
+use crate::error::{Result, require};
 use crate::foam::{Foam, Size};
 use crate::goal::Goal;
 use crate::gpu::Gpu;
 use crate::io::Artifact;
+use crate::part::Fidelity;
 
 /// One test of a foam. The test's settings implement it.
 pub trait Physics {
@@ -58,6 +59,20 @@ pub struct About {
     pub headline: &'static Output,
     /// Whether a solve takes seconds.
     pub is_costly: bool,
+    /// Its part solver takes no more pixels than a square of this side has.
+    pub largest_part_side: usize,
+}
+
+impl About {
+    pub fn check_part(&self, size: Size) -> Result<()> {
+        require!(
+            size.pixels() <= self.largest_part_side.pow(2),
+            "a foam of {size} is past the limit of the {} test of a part, which is {1} x {1} pixels; make it smaller, or pass --fidelity pixel",
+            self.name,
+            self.largest_part_side
+        );
+        Ok(())
+    }
 }
 
 /// A number that a test gives.
@@ -95,15 +110,20 @@ pub enum Use {
     Steer,
     /// Values that are reported.
     Check,
-    /// The same, of a foam that is simply dropped if its solver fails.
+    /// Values for finishing, of a foam that is simply dropped if its solver fails. They may be cheaper
+    /// than the reported ones, and come with slopes if those foretell what filling a whole pixel does.
     Trial,
-    /// Reported values with their exact slopes.
+    /// Reported values with their exact slopes, which only pixels have.
     Differentiate,
 }
 
 impl Use {
     pub fn wants_slopes(self) -> bool {
         matches!(self, Self::Steer | Self::Differentiate)
+    }
+
+    pub fn is_reported(self) -> bool {
+        matches!(self, Self::Check | Self::Differentiate)
     }
 }
 
@@ -113,6 +133,7 @@ pub struct Query<'a> {
     pub outputs: &'a [&'static Output],
     pub target: Option<&'a TargetCurve>,
     pub purpose: Use,
+    pub fidelity: Fidelity,
     /// The diffusion time; 0 after sampling.
     pub time: f64,
     /// The same foam's checked curve, where that is known.
@@ -129,6 +150,8 @@ pub struct Solved {
 #[derive(Clone, Default)]
 pub struct Reading {
     pub value: f64,
+    /// Of a part's value, as a half-width.
+    pub uncertainty: Option<f64>,
     /// By each pixel's density; empty unless they were wanted.
     pub slopes: Vec<f32>,
     /// For a distance from a target, the differences that it is the RMS of.
@@ -137,7 +160,7 @@ pub struct Reading {
 
 impl Reading {
     pub fn new(value: f64, slopes: Option<Vec<f32>>) -> Self {
-        Self { value, slopes: slopes.unwrap_or_default(), residuals: None }
+        Self { value, slopes: slopes.unwrap_or_default(), ..Self::default() }
     }
 }
 
@@ -145,6 +168,11 @@ impl Reading {
 pub trait Run: Send + Sync {
     /// The JSON object that `simulate` prints.
     fn summary(&self) -> Value;
+
+    /// For a part, the half-width of each of the summary's values, as a JSON object.
+    fn uncertainty(&self) -> Option<Value> {
+        None
+    }
 
     /// The keys of the summary that a design's record also has.
     fn recorded(&self) -> &'static [&'static str] {

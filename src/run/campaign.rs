@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::foam::{Foam, Size};
 use crate::io::curve::CurveOptions;
+use crate::part::Fidelity;
 use crate::physics::TargetCurve;
 use crate::settings::Config;
 
@@ -18,6 +19,9 @@ use crate::settings::Config;
 pub struct Campaign {
     /// The settings, with the goals: for example `goals.k_eff=30`.
     pub config: Config,
+    /// The shape to judge designs on, in place of `finishing.fidelity`. Without it, a run that is too
+    /// large for a part solver, or that release 0.1 started, judges pixels.
+    pub fidelity: Option<Fidelity>,
     /// Which designs to make.
     pub selection: Selection,
     /// Design i depends only on this and i.
@@ -48,6 +52,7 @@ impl Campaign {
     pub fn new(config: Config) -> Self {
         Self {
             config,
+            fidelity: None,
             selection: Selection::default(),
             seed: 0,
             model: None,

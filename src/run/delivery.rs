@@ -1,11 +1,15 @@
 //! Writes a finished design's files.
 
-use super::record::{DesignRecord, Figure};
+use serde_json::Map;
+
+use super::record::{DesignRecord, FailedDesign, Figure};
 use super::stored::{read_stored, write_stored};
-use crate::design::Design;
+use crate::design::{Design, Failure};
 use crate::error::{Error, Result};
 use crate::foam::Foam;
 use crate::io::{Artifact, OutputDir, Panel, Series, Stroke, Table, npy, picture, plot};
+use crate::part::Fidelity;
+use crate::physics::fraction;
 
 /// The record goes last: a design that has one is whole.
 pub fn deliver(out: &OutputDir, index: usize, design: &Design) -> Result<DesignRecord> {
@@ -28,13 +32,25 @@ pub fn deliver(out: &OutputDir, index: usize, design: &Design) -> Result<DesignR
     }
 
     let goals = design.verdicts.clone();
-    let mut values =
-        serde_json::Map::from_iter([("volume_fraction".to_owned(), design.foam.volume_fraction().into())]);
+    let mut values = Map::from_iter([("volume_fraction".to_owned(), design.foam.volume_fraction().into())]);
     values.extend(goals.iter().map(|verdict| (verdict.name.clone(), verdict.value.into())));
     for run in &design.runs {
         values.extend(run.recorded().iter().map(|&key| (key.to_owned(), run.summary()[key].take())));
     }
+    let (mut uncertainty, mut pixel) = (Map::new(), Map::new());
+    if design.fidelity == Fidelity::Part {
+        uncertainty.insert("volume_fraction".into(), fraction::uncertainty(&design.foam).into());
+        pixel.insert("volume_fraction".into(), design.foam.volume_fraction().into());
+        for verdict in &goals {
+            uncertainty
+                .extend(verdict.uncertainty.map(|half_width| (verdict.name.clone(), half_width.into())));
+            pixel.extend(verdict.pixel_value.map(|value| (verdict.name.clone(), value.into())));
+        }
+    }
     let record = DesignRecord {
+        fidelity: Some(design.fidelity).filter(|&fidelity| fidelity == Fidelity::Part),
+        uncertainty,
+        pixel,
         index,
         file,
         picture,
@@ -48,6 +64,18 @@ pub fn deliver(out: &OutputDir, index: usize, design: &Design) -> Result<DesignR
         files: figures,
     };
     write_stored(out, &DesignRecord::name(index, ".json"), &record)?;
+    Ok(record)
+}
+
+/// Keeps the foam under a name that no finished design has.
+pub fn deliver_failure(out: &OutputDir, index: usize, failure: &Failure) -> Result<FailedDesign> {
+    let record = FailedDesign {
+        index,
+        file: DesignRecord::name(index, "-failed.npy"),
+        error: failure.error.to_string(),
+    };
+    out.write(&record.file, npy::encode_foam(&failure.foam))?;
+    write_stored(out, &DesignRecord::name(index, FailedDesign::ENDING), &record)?;
     Ok(record)
 }
 
@@ -110,6 +138,9 @@ pub fn clear(out: &OutputDir, drafts_file: &str) -> Result<()> {
         if let Ok(record) = read_stored::<DesignRecord>(&out.path().join(name)) {
             out.remove(name)?;
             record.file_names()?.into_iter().try_for_each(|file| out.remove(file))?;
+        } else if let Ok(record) = read_stored::<FailedDesign>(&out.path().join(name)) {
+            out.remove(name)?;
+            out.remove(record.file_name()?)?;
         }
     }
     out.remove(drafts_file)

@@ -27,8 +27,8 @@ impl Runner<'_> {
         let shards: Vec<CampaignResult> =
             folders.iter().map(|folder| read_stored(&folder.join(RESULT_FILE))).collect::<Result<_>>()?;
         let mut indices = std::collections::HashSet::new();
-        let mut merged = CampaignResult { designs: Vec::new(), ..shards[0].clone() };
-        let mut sources = Vec::new();
+        let mut merged = CampaignResult { designs: Vec::new(), failed: Vec::new(), ..shards[0].clone() };
+        let (mut sources, mut failures) = (Vec::new(), Vec::new());
         for (folder, shard) in folders.iter().zip(shards) {
             for (what, is_same) in [
                 ("seed", shard.seed == merged.seed),
@@ -56,6 +56,11 @@ impl Runner<'_> {
                     merged.designs.push(design);
                 }
             }
+            failures.extend(shard.failed.into_iter().map(|failed| (folder, failed)));
+        }
+        for (folder, failed) in failures.into_iter().filter(|(_, failed)| indices.insert(failed.index)) {
+            sources.push((folder.join(failed.file_name()?), failed.file.clone()));
+            merged.failed.push(failed);
         }
         if let Some((path, _)) = sources.iter().find(|(path, _)| !path.is_file()) {
             return Err(Error::reading(path, "it is missing"));

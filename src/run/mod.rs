@@ -17,7 +17,7 @@ mod training;
 pub use campaign::{Campaign, Selection, Shard};
 pub use export::{Export, Exported};
 pub use order::MAX_COUNT;
-pub use record::{CampaignResult, DesignRecord, Figure, rounded};
+pub use record::{CampaignResult, DesignRecord, FailedDesign, Figure, error_bar, rounded};
 pub use report::REPORT_FILE;
 pub use runner::{Event, Runner};
 pub use simulation::{Simulated, Simulation};

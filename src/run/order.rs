@@ -14,6 +14,7 @@ use crate::error::{Result, require};
 use crate::foam::{Foam, Size};
 use crate::goal::Goal;
 use crate::gpu::AdapterInfo;
+use crate::part::Fidelity;
 use crate::physics::fraction::VOLUME_FRACTION;
 use crate::physics::{Listed, TargetCurve};
 use crate::range::within;
@@ -31,6 +32,13 @@ pub struct Order {
     pub seed: u64,
     settings: toml::Table,
     inputs: Inputs,
+    /// Whether release 0.1 started the run. It stored no such key.
+    #[serde(default = "yes")]
+    before_parts: bool,
+}
+
+fn yes() -> bool {
+    true
 }
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
@@ -94,6 +102,7 @@ impl Order {
         );
         Ok(Self {
             command: campaign.command.clone(),
+            before_parts: false,
             count: 1,
             shard: None,
             model,
@@ -122,7 +131,21 @@ impl Order {
                 require!(is_same, "cannot resume with another {what}; the run was started as: {started}");
             }
         }
-        Ok(Self { count, shard, ..self })
+        Ok(Self { count, shard, before_parts: base.before_parts, ..self })
+    }
+
+    /// Makes the flags that started this run mean what they meant then. Release 0.1 knew only pixels,
+    /// and its `paper` preset steered as the default does.
+    pub fn keep_meaning(&self, settings: &mut Settings) -> Result<()> {
+        if self.before_parts {
+            let earlier = self.settings()?;
+            settings.finishing.fidelity = earlier.finishing.fidelity;
+            if !settings.sampling.binary_estimates {
+                settings.sampling.binary_estimates = earlier.sampling.binary_estimates;
+                settings.sampling.jacobian = earlier.sampling.jacobian;
+            }
+        }
+        Ok(())
     }
 
     pub fn settings(&self) -> Result<Settings> {
@@ -168,7 +191,7 @@ impl Order {
     }
 
     /// A result with no designs yet.
-    pub fn result(&self, adapter: &AdapterInfo, settings: &Settings) -> CampaignResult {
+    pub fn result(&self, adapter: &AdapterInfo, settings: &Settings, fidelity: Fidelity) -> CampaignResult {
         CampaignResult {
             adapter: serde_json::json!(adapter),
             model_sha256: self.model_sha256.clone(),
@@ -178,7 +201,9 @@ impl Order {
             count: self.count,
             size: self.inputs.size,
             settings: serde_json::json!(settings),
+            fidelity: Some(fidelity).filter(|&fidelity| fidelity == Fidelity::Part),
             designs: Vec::new(),
+            failed: Vec::new(),
         }
     }
 }

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::campaign::{Campaign, Selection};
 use super::order::{Order, Prior};
-use super::record::{CampaignResult, DesignRecord};
+use super::record::{CampaignResult, DesignRecord, FailedDesign};
 use super::runner::Runner;
 use super::stored::{read_stored, write_stored};
 use super::{delivery, report};
@@ -13,6 +13,7 @@ use crate::design::{Designer, Draft, Job};
 use crate::diffusion::ModelFile;
 use crate::error::{Error, Result, require};
 use crate::io::OutputDir;
+use crate::part::Fidelity;
 
 const ORDER_FILE: &str = "order.json";
 const DRAFTS_FILE: &str = "drafts.json";
@@ -53,11 +54,14 @@ impl Runner<'_> {
         if campaign.target.is_some() {
             config.set("goals.curve=given")?;
         }
-        let (settings, model) = (config.resolve()?, ModelFile::read(campaign.model.as_deref())?);
+        let (mut settings, model) = (config.resolve()?, ModelFile::read(campaign.model.as_deref())?);
+        earlier.as_ref().map_or(Ok(()), |earlier| earlier.keep_meaning(&mut settings))?;
+        settings.finishing.fidelity = campaign.fidelity.unwrap_or(settings.finishing.fidelity);
         let designer = Designer::on(&self.open_gpu(settings.device.schedule)?, settings.clone(), &model)?;
         let order =
             Order::new(campaign, &settings, Prior { sha256: model.sha256(), size: designer.size() }, self)?;
-        self.produce(&order.selecting(campaign.selection, earlier.as_ref())?, &designer, out, is_resumed)
+        let start = Start { is_resumed, needs_part: campaign.fidelity == Some(Fidelity::Part) };
+        self.produce(&order.selecting(campaign.selection, earlier.as_ref())?, &designer, out, start)
     }
 
     /// Goes on with the campaign in a folder, as it was ordered. A larger count adds designs.
@@ -73,7 +77,12 @@ impl Runner<'_> {
         let designer = Designer::on(&self.open_gpu(settings.device.schedule)?, settings, &model)?;
         let mut order = earlier.clone();
         order.model_sha256 = model.sha256();
-        self.produce(&order.selecting(selection, Some(&earlier))?, &designer, out, true)
+        self.produce(
+            &order.selecting(selection, Some(&earlier))?,
+            &designer,
+            out,
+            Start { is_resumed: true, needs_part: false },
+        )
     }
 
     pub(crate) fn holds_campaign(out: &Path) -> bool {
@@ -85,24 +94,41 @@ impl Runner<'_> {
         order: &Order,
         designer: &Designer,
         out: &Path,
-        is_resumed: bool,
+        Start { is_resumed, needs_part }: Start,
     ) -> Result<CampaignResult> {
         let request = designer.request();
         let brief = order.brief(request.settings, self)?;
         let job = designer.job(&brief, order.seed)?;
+        match job.check_part() {
+            Err(refusal) if needs_part => return Err(refusal),
+            Err(_) if job.fidelity() != request.fidelity => {
+                self.note("warning: these foams are too large for the part solvers, so their numbers are those of the pixels");
+            }
+            _ => {}
+        }
         let out = OutputDir::create(out, self.overwrite || is_resumed)?;
         if !is_resumed {
             delivery::clear(&out, DRAFTS_FILE)?;
         }
         write_stored(&out, ORDER_FILE, order)?;
         self.note(format_args!("designing on {}", request.gpu.info()));
-        let mut production =
-            Production { out: &out, job, result: order.result(request.gpu.info(), request.settings) };
+        let result = order.result(request.gpu.info(), request.settings, job.fidelity());
+        let mut production = Production { out: &out, job, result };
         production.make(&order.indices(), request.settings.sampling.steps, self)?;
         out.remove(DRAFTS_FILE)?;
+        if let ([], [first, ..]) = (&production.result.designs[..], &production.result.failed[..]) {
+            return Err(Error::Numerical(first.error.clone()));
+        }
         report::publish(&mut production.result, &out)?;
         Ok(production.result)
     }
+}
+
+#[derive(Clone, Copy)]
+struct Start {
+    is_resumed: bool,
+    /// Whether pixels would not do.
+    needs_part: bool,
 }
 
 struct Production<'a> {
@@ -116,15 +142,20 @@ impl Production<'_> {
     fn make(&mut self, indices: &[usize], steps: usize, runner: &mut Runner<'_>) -> Result<()> {
         let mut missing = Vec::new();
         for &index in indices {
-            let path = self.out.path().join(DesignRecord::name(index, ".json"));
-            if path.exists() { self.result.designs.push(read_stored(&path)?) } else { missing.push(index) }
+            match [".json", FailedDesign::ENDING]
+                .map(|ending| self.out.path().join(DesignRecord::name(index, ending)))
+            {
+                [path, _] if path.exists() => self.result.designs.push(read_stored(&path)?),
+                [_, path] if path.exists() => self.result.failed.push(read_stored(&path)?),
+                _ => missing.push(index),
+            }
         }
         let mut saved = self.saved_drafts()?;
         saved.retain(|draft| missing.contains(&draft.latent.design));
         missing.retain(|&index| saved.iter().all(|draft| draft.latent.design != index));
 
         // Finishing counts as one more step.
-        let mut done = self.result.designs.len() * (steps + 1)
+        let mut done = (self.result.designs.len() + self.result.failed.len()) * (steps + 1)
             + saved.iter().map(|draft| draft.latent.steps_done).sum::<usize>();
         let total = indices.len() * (steps + 1);
         let mut fresh = missing.chunks(self.job.batch());
@@ -133,24 +164,39 @@ impl Production<'_> {
             next.take().or_else(|| Some(fresh.next()?.iter().map(|&index| self.job.start(index)).collect()))
         {
             let mut last_save: Option<Instant> = None;
+            let mut keep = |drafts: &[Draft], done: usize, stage: &str| {
+                let going_on =
+                    runner.progress(done, total, format_args!("{stage} {}", drafts[0].latent.design));
+                if going_on.is_err() || last_save.is_none_or(|saved| saved.elapsed() >= SAVE_INTERVAL) {
+                    write_stored(self.out, DRAFTS_FILE, &SavedDrafts { drafts: drafts.to_vec() })?;
+                    last_save = Some(Instant::now());
+                }
+                going_on
+            };
             while self.job.steps_left(&drafts[0]) > 0 {
                 self.job.step(&mut drafts)?;
                 done += drafts.len();
-                let going_on =
-                    runner.progress(done, total, format_args!("design {}", drafts[0].latent.design));
-                if going_on.is_err() || last_save.is_none_or(|saved| saved.elapsed() >= SAVE_INTERVAL) {
-                    write_stored(self.out, DRAFTS_FILE, &SavedDrafts { drafts: drafts.clone() })?;
-                    last_save = Some(Instant::now());
-                }
-                going_on?;
+                keep(&drafts, done, "design")?;
             }
-            for (draft, design) in drafts.iter().zip(self.job.finish(&drafts)?) {
-                let record = delivery::deliver(self.out, draft.latent.design, &design)?;
-                record.warnings().into_iter().for_each(|warning| runner.note(warning));
-                self.result.designs.push(record);
+            let outcomes = self.job.finish(&mut drafts, |drafts| keep(drafts, done, "finishing design"))?;
+            for (draft, outcome) in drafts.iter().zip(outcomes) {
+                match outcome {
+                    Ok(design) => {
+                        let record = delivery::deliver(self.out, draft.latent.design, &design)?;
+                        record.warnings().into_iter().for_each(|warning| runner.note(warning));
+                        self.result.designs.push(record);
+                    }
+                    Err(failure) => {
+                        let record = delivery::deliver_failure(self.out, draft.latent.design, &failure)?;
+                        runner.note(record.warning());
+                        self.result.failed.push(record);
+                    }
+                }
                 done += 1;
             }
-            self.result.save(self.out)?;
+            if !self.result.designs.is_empty() {
+                self.result.save(self.out)?;
+            }
             runner.progress(done, total, "finishing")?;
         }
         Ok(())

@@ -8,6 +8,7 @@ use crate::design::Verdict;
 use crate::error::{Result, require};
 use crate::foam::{Morphology, Size};
 use crate::io::OutputDir;
+use crate::part::Fidelity;
 
 pub const RESULT_FILE: &str = "result.json";
 
@@ -29,8 +30,26 @@ pub struct CampaignResult {
     /// Of each design.
     pub size: Size,
     pub(super) settings: Value,
+    /// It is there when the designs' numbers are those of their parts.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub fidelity: Option<Fidelity>,
     /// By index.
     pub designs: Vec<DesignRecord>,
+    /// The designs that a solver failed on.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub failed: Vec<FailedDesign>,
+}
+
+/// A design that has no numbers, since it could not be meshed or solved.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct FailedDesign {
+    /// Its number in the campaign.
+    pub index: usize,
+    /// The foam as it was sampled.
+    pub file: String,
+    /// What went wrong.
+    pub error: String,
 }
 
 /// One design of a campaign. Files are named relative to its folder.
@@ -45,6 +64,13 @@ pub struct DesignRecord {
     pub picture: String,
     #[serde(flatten)]
     pub(crate) values: Map<String, Value>,
+    /// It is there when the numbers are those of the part.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub fidelity: Option<Fidelity>,
+    #[serde(default, skip_serializing_if = "Map::is_empty")]
+    pub(super) uncertainty: Map<String, Value>,
+    #[serde(default, skip_serializing_if = "Map::is_empty")]
+    pub(super) pixel: Map<String, Value>,
     /// Whether every goal is met.
     pub met: bool,
     /// How it did on each.
@@ -76,10 +102,28 @@ pub fn rounded(value: f64) -> f64 {
     format!("{value:.4e}").parse().unwrap_or(value)
 }
 
+/// What follows a value that has this half-width, to two digits.
+pub fn error_bar(half_width: f64) -> String {
+    let short: f64 = format!("{half_width:.1e}").parse().unwrap_or(half_width);
+    if short == 0.0 || short >= 1e-6 { format!(" +/- {short}") } else { format!(" +/- {short:e}") }
+}
+
 impl DesignRecord {
     /// `volume_fraction`, or a goal's value by its name.
     pub fn value(&self, name: &str) -> Option<f64> {
         self.values.get(name)?.as_f64()
+    }
+
+    /// How far a part's value may be off.
+    pub fn uncertainty(&self, name: &str) -> Option<f64> {
+        self.uncertainty.get(name)?.as_f64()
+    }
+
+    /// A value with its error bar, for people. A bar below the last digit is left out.
+    pub(crate) fn shown(&self, name: &str) -> String {
+        let value = self.value(name).unwrap_or(f64::NAN);
+        let half_width = self.uncertainty(name).filter(|half_width| *half_width > 5e-5 * value.abs());
+        format!("{}{}", rounded(value), half_width.map(error_bar).unwrap_or_default())
     }
 
     pub(super) fn name(index: usize, ending: &str) -> String {
@@ -93,13 +137,7 @@ impl DesignRecord {
             .chain(self.files.iter().map(|figure| &figure.file))
             .map(String::as_str)
             .collect();
-        for name in &names {
-            require!(
-                name.starts_with("foam-") && !name.contains(['/', '\\', ':']),
-                "design {} lists {name:?}, which is not a design's file",
-                self.index
-            );
-        }
+        names.iter().try_for_each(|name| check_name(self.index, name))?;
         Ok(names)
     }
 
@@ -116,9 +154,34 @@ impl DesignRecord {
     }
 }
 
+fn check_name(index: usize, name: &str) -> Result<()> {
+    require!(
+        name.starts_with("foam-") && !name.contains(['/', '\\', ':']),
+        "design {index} lists {name:?}, which is not a design's file"
+    );
+    Ok(())
+}
+
+impl FailedDesign {
+    /// Of its record.
+    pub(super) const ENDING: &str = "-failed.json";
+
+    pub(super) fn file_name(&self) -> Result<&str> {
+        check_name(self.index, &self.file).map(|()| &*self.file)
+    }
+
+    pub(super) fn warning(&self) -> String {
+        format!(
+            "warning: design {} failed, and is saved unchecked as {}: {}",
+            self.index, self.file, self.error
+        )
+    }
+}
+
 impl CampaignResult {
     pub(super) fn save(&mut self, out: &OutputDir) -> Result<()> {
         self.designs.sort_by_key(|design| design.index);
+        self.failed.sort_by_key(|design| design.index);
         out.write(RESULT_FILE, json_text(self))
     }
 }

@@ -11,8 +11,9 @@ use crate::curve::Curve;
 use crate::error::{Error, Result, require};
 use crate::foam::Foam;
 use crate::io::{OutputDir, check_output_file, npy, write_atomically};
+use crate::part::Fidelity;
 use crate::physics::interface::{Query, Solved, Use};
-use crate::physics::{TargetCurve, Tests};
+use crate::physics::{TargetCurve, Tests, fraction};
 use crate::settings::Config;
 
 /// The order for [`Runner::simulate`].
@@ -23,9 +24,11 @@ pub struct Simulation {
     pub test: String,
     /// The settings.
     pub config: Config,
+    /// Whether to test the pixels, as by default, or the part that they stand for.
+    pub fidelity: Fidelity,
     /// A curve to compare with.
     pub target: Option<TargetCurve>,
-    /// Whether to find the derivative by each pixel's density.
+    /// Whether to find the derivative by each pixel's density. It is always that of the pixels.
     pub gradient: bool,
     /// A folder for curves, pictures and fields.
     pub out: Option<PathBuf>,
@@ -38,6 +41,7 @@ impl Simulation {
         Self {
             test: test.into(),
             config: Config::default(),
+            fidelity: Fidelity::Pixel,
             target: None,
             gradient: false,
             out: None,
@@ -62,6 +66,11 @@ impl Simulated {
     pub fn value(&self, name: &str) -> Option<f64> {
         self.json[name].as_f64()
     }
+
+    /// How far that number may be off, for a test of the part.
+    pub fn uncertainty(&self, name: &str) -> Option<f64> {
+        self.json["uncertainty"][name].as_f64()
+    }
 }
 
 impl Runner<'_> {
@@ -79,17 +88,37 @@ impl Runner<'_> {
             !(headline.needs_target && request.gradient) || target.is_some(),
             "--gradient of the {name} test needs --target"
         );
+        let is_part = request.fidelity == Fidelity::Part;
+        if is_part {
+            test.about.check_part(foam.size())?;
+        }
         let out = request.out.as_ref().map(|path| OutputDir::create(path, self.overwrite)).transpose()?;
         request.gradient_file.as_ref().map_or(Ok(()), |path| check_output_file(path, self.overwrite))?;
 
         let gpu = &self.open_gpu(settings.device.schedule)?;
         self.note(format_args!("simulating on {}", gpu.info()));
-        let purpose = if request.gradient { Use::Differentiate } else { Use::Check };
-        let query = Query { gpu, outputs: &[headline], target, purpose, time: 0.0, known_curve: None };
-        let Solved { readings, run } = test.physics.solve(std::slice::from_ref(foam), &query)?.remove(0);
-        let run = run.expect("a solver keeps the run of its headline");
-        let gradient = readings.into_iter().flat_map(|reading| reading.slopes).collect::<Vec<_>>();
-        let json = joined(json!({ "volume_fraction": foam.volume_fraction() }), run.summary());
+        let solve = |foam: &Foam, purpose, fidelity| -> Result<Solved> {
+            let query =
+                Query { gpu, outputs: &[headline], target, purpose, fidelity, time: 0.0, known_curve: None };
+            Ok(test.physics.solve(std::slice::from_ref(foam), &query)?.remove(0))
+        };
+        let differentiated =
+            request.gradient.then(|| solve(foam, Use::Differentiate, Fidelity::Pixel)).transpose()?;
+        let readings = differentiated.iter().flat_map(|solved| &solved.readings);
+        let gradient: Vec<f32> = readings.flat_map(|reading| reading.slopes.clone()).collect();
+        if is_part && !foam.is_binary() {
+            self.note("warning: grey pixels are solid above a density of 0.5; see --threshold");
+        }
+        let foam = &if is_part { Foam::from_mask(foam.size(), foam.mask()) } else { foam.clone() };
+        let solved = differentiated
+            .filter(|_| !is_part)
+            .map_or_else(|| solve(foam, Use::Check, request.fidelity), Ok)?;
+        let run = solved.run.expect("a solver keeps the run of its headline");
+        let mut json = joined(json!({ "volume_fraction": foam.volume_fraction() }), run.summary());
+        if let Some(half_widths) = run.uncertainty() {
+            let uncertainty = joined(json!({ "volume_fraction": fraction::uncertainty(foam) }), half_widths);
+            json = joined(json, json!({ "fidelity": request.fidelity, "uncertainty": uncertainty }));
+        }
         let json = joined(json, json!({ "size": foam.size(), "adapter": gpu.info(), "settings": settings }));
 
         if let Some(path) = &request.gradient_file {

@@ -8,6 +8,7 @@ use toml::{Table, Value};
 use super::Settings;
 use crate::error::{Error, Result, one_line, require};
 use crate::io::read_text;
+use crate::part::Fidelity;
 use crate::physics::Tests;
 
 /// Every key with its default and its meaning, as the text of a config.
@@ -59,9 +60,16 @@ impl Config {
         self.table(table)
     }
 
-    /// The settings that a run stored. Keys that are newer than the run take their defaults.
+    /// Chooses the shape that designs are judged on, as `finishing.fidelity` does.
+    pub fn set_fidelity(&mut self, fidelity: Fidelity) {
+        self.0["finishing"]["fidelity"] = Value::try_from(fidelity).expect("it is a word");
+    }
+
+    /// The settings that a run stored. Keys that are newer than the run take their defaults, except
+    /// that release 0.1 knew only pixels.
     pub(crate) fn stored(table: Table) -> Result<Self> {
         let mut config = Self::default();
+        config.set_fidelity(Fidelity::Pixel);
         config.table(table)?;
         Ok(config)
     }

@@ -3,13 +3,17 @@
 use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
+use crate::part::Fidelity;
 use crate::range::within;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct FinishingSettings {
+    pub fidelity: Fidelity,
     pub clean_up: bool,
     pub min_wall_pixels: usize,
+    pub min_convexity: f64,
+    pub max_roughness: f64,
     pub landing_rounds: usize,
     pub polish_rounds: usize,
 }
@@ -17,6 +21,8 @@ pub struct FinishingSettings {
 impl FinishingSettings {
     pub(crate) fn validate(&self) -> Result<()> {
         within("finishing.min_wall_pixels", self.min_wall_pixels, 1..=16)?;
+        within("finishing.min_convexity", self.min_convexity, 0.0..=1.0)?;
+        within("finishing.max_roughness", self.max_roughness, 0.0..=10.0)?;
         within("finishing.landing_rounds", self.landing_rounds, 0..=10_000)?;
         within("finishing.polish_rounds", self.polish_rounds, 0..=10_000)
     }

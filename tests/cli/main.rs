@@ -4,6 +4,7 @@ mod bad_input;
 mod curve;
 mod export;
 mod library;
+mod part;
 mod released_api;
 mod released_files;
 mod runner;

@@ -10,9 +10,9 @@ pub fn mean(values: &[f64]) -> f64 {
 }
 
 #[test]
-fn the_headline_command_delivers_what_it_reports() {
+fn a_design_on_pixels_delivers_what_it_reports() {
     let work = Workspace::new(&[]);
-    let result = work.json("sample --objective thermal --target 30 --count 2 --out designs");
+    let result = work.json("sample --objective thermal --target 30 --fidelity pixel --count 2 --out designs");
     assert_eq!(serde_json::from_str::<Value>(&work.text("designs/result.json")).unwrap(), result);
     assert_eq!(
         (result["model_sha256"].as_str().unwrap().len(), &result["settings"]["thermal"]["k_solid"]),
@@ -78,7 +78,7 @@ fn both_jacobians_steer_without_finishing() {
 fn guidance_raises_the_energy() {
     let work = Workspace::new(&[]);
     let reduced = format!(
-        "{SMALL} --count 2 --set fracture.load_steps=10 --set fracture.guidance_load_steps=5 --set finishing.polish_rounds=0"
+        "{SMALL} --fidelity pixel --count 2 --set fracture.load_steps=10 --set fracture.guidance_load_steps=5 --set finishing.polish_rounds=0"
     );
     let guided = work.json(&format!("sample --objective energy {reduced} --out guided"));
     work.json(&format!("sample --volume-fraction 0.442 {reduced} --out plain"));
@@ -112,7 +112,7 @@ fn a_failed_solve_is_counted_while_sampling_and_an_error_in_the_check() {
     work.write("soft.csv", "displacement,force\n0,0\n3,40\n");
     let unstable = "--set compression.guidance_courant=2 --set compression.speed_mm_per_s=1 --set compression.guidance_start_time=0.3";
     let (result, notes) = work.json_and_notes(&format!(
-        "sample --objective curve --target soft.csv {SMALL} {RAW} {unstable} --out steps"
+        "sample --objective curve --target soft.csv --fidelity pixel {SMALL} {RAW} {unstable} --out steps"
     ));
     assert!(each(&result, "failed_steps")[0] > 0.0 && notes.contains("unguided"), "{notes}");
 }
@@ -127,7 +127,7 @@ fn several_goals_are_met_together_or_said_not_to_be() {
     );
     let picture = image::load_from_memory(&work.read("both/foam-000.png")).unwrap();
     picture.rotate90().save(work.path("turned.png")).unwrap();
-    assert!((number(&work.json("simulate thermal turned.png")["k_eff"]) - 15.0).abs() < 0.15);
+    assert!((number(&work.json("simulate thermal turned.png --fidelity part")["k_eff"]) - 15.0).abs() < 0.15);
 
     let (result, notes) = work
         .json_and_notes(&format!("sample --goal 'k_eff>=70' --volume-fraction 0.3 {SMALL} --out conflict"));

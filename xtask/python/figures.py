@@ -4,6 +4,7 @@
 """
 
 import json
+import re
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -13,6 +14,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.image import imread
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path as Shape
 from numpy.typing import NDArray
 
 Foam = NDArray[np.uint8]
@@ -65,18 +68,20 @@ def thermal() -> Figure:
 
 
 def energy() -> Figure:
-    figure = blank(7, 2.8)
-    sheet(figure, {"foam-wgpu": foams("energy"), "Plain recipe": foams("plain-energy")})
+    figure = blank(7, 2.4)
+    sheet(figure, {"": foams("energy")})
     return figure
 
 
 def curve() -> Figure:
-    figure = blank(11, 7.5)
+    figure = blank(10, 8)
     for row, name in zip(np.ravel(figure.subfigures(len(CURVES))), CURVES):
-        left, right = row.subfigures(1, 2, width_ratios=[1, 2.4])
+        left, right = row.subfigures(1, 2, width_ratios=[1, 1.6])
         plot = left.subplots()
-        for path in files(f"curve-{name}", "-compression.csv"):
-            plot.plot(*np.loadtxt(path, delimiter=",", skiprows=1).T, linewidth=0.8)
+        for path in files(f"curve-{name}", "-compression-band.csv"):
+            travel, low, high = np.loadtxt(path, delimiter=",", skiprows=1).T
+            plot.fill_between(travel, low, high, alpha=0.25, linewidth=0)
+            plot.plot(travel, (low + high) / 2, linewidth=0.8)
         target: dict[str, Any] = json.loads(Path(f"target-{name}.json").read_text())
         plot.plot(target["displacement_mm"], target["target_force_n"], "k--")
         plot.text(0.04, 0.85, name, transform=plot.transAxes)
@@ -102,7 +107,32 @@ def designs() -> Figure:
     return figure
 
 
-FIGURES: list[Callable[[], Figure]] = [prior, thermal, energy, curve, designs]
+def fidelities() -> Figure:
+    """A corner of one design, as pixels and as the outline that is exported."""
+    figure = blank(7, 3.7)
+    left, right = figure.subplots(1, 2)
+    foam = foams("thermal-30")[0]
+    left.imshow(foam, cmap="gray_r", extent=(0, 64, 64, 0), interpolation="nearest")
+    loops = [
+        np.array(re.split(" L|,", loop), float).reshape(-1, 2)
+        for loop in re.findall("M([^Z]*)Z", Path("outline.svg").read_text())
+    ]
+    outline = [Shape(np.vstack([loop, loop[:1]]), closed=True) for loop in loops]
+    right.add_patch(PathPatch(Shape.make_compound_path(*outline), color="k", lw=0))
+    for axes, title in [(left, "pixel"), (right, "part")]:
+        axes.set(xlim=(0, 36), ylim=(36, 0), xticks=[], yticks=[], aspect=1)
+        axes.set_title(f"--fidelity {title}", family="monospace")
+    return figure
+
+
+FIGURES: list[Callable[[], Figure]] = [
+    prior,
+    thermal,
+    energy,
+    curve,
+    designs,
+    fidelities,
+]
 
 if __name__ == "__main__":
     draw = next(figure for figure in FIGURES if figure.__name__ == sys.argv[1])

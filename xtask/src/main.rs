@@ -51,6 +51,9 @@ enum Task {
         /// Runs at a time [default: one per core]
         #[arg(long, value_name = "N")]
         jobs: Option<NonZeroUsize>,
+        /// An independent solver of exported parts, run as `python FILE thermal|compression PART.stl`
+        #[arg(long, value_name = "FILE")]
+        judge: Option<PathBuf>,
     },
     /// Check the exported files with trimesh, CalculiX, meshio and ezdxf, installing those
     CheckExports,
@@ -63,7 +66,7 @@ fn main() -> ExitCode {
         Task::Lint => lint(),
         Task::Ci => lint().and_then(|()| test(false, false)),
         Task::Bench { suites, oracle } => bench::run(&suites, oracle.as_deref()),
-        Task::Reproduce { studies, jobs } => reproduce::run(&studies, jobs),
+        Task::Reproduce { studies, jobs, judge } => reproduce::run(&studies, jobs, judge),
         Task::CheckExports => check_exports(),
     });
     outcome.map_or_else(
@@ -89,6 +92,10 @@ fn test(long: bool, validate: bool) -> Result<()> {
     run(cargo(TEST).arg("--no-run"))?;
     ensure_adapter(&Product::in_profile("debug")?)?;
     let mut tests = cargo(TEST);
+    // The tests already keep every core busy, so lavapipe's own threads would only add waiting.
+    if std::env::var_os("LP_NUM_THREADS").is_none() && !long {
+        tests.env("LP_NUM_THREADS", "0");
+    }
     tests.args(if long { &["--", "--ignored"][..] } else { &["--no-fail-fast"] });
     if validate { validation::run(&mut tests) } else { run(&mut tests) }
 }

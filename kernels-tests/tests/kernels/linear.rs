@@ -1,6 +1,7 @@
 use foam_wgpu::internals::physics::fracture::{Body, Equilibrium};
 use foam_wgpu::internals::physics::linear::{
-    Jacobi, Multigrid, Operator, Preconditioner, Stencil, Tolerance, conjugate_gradient, inner_products,
+    Jacobi, Laplacian, Multigrid, Operator, Preconditioner, Sparse, Stencil, Tolerance, conjugate_gradient,
+    inner_products,
 };
 use foam_wgpu::internals::tensor::Tensor;
 use kernels_tests::check::{assert_close, both_schedules, gpu, settings};
@@ -124,4 +125,29 @@ fn cg_takes_any_operator_reads_back_rarely_and_says_when_it_fails() {
     assert_eq!(Array::read(&solve(&rhs.map(|_| 0.0), 500).unwrap().vector).values, [0.0; 1001]);
     assert!(solve(&rhs, 20).err().unwrap().to_string().contains("did not converge in 20 iterations"));
     assert!(solve(&rhs.map(|_| f64::NAN), 500).err().unwrap().to_string().contains("non-finite"));
+}
+
+#[test]
+fn sparse_products_match_dense_ones() {
+    let dense = Array::random(&[23, 23], 1).map(|x| if x.abs() > 0.7 { x } else { 0.0 });
+    let matrix = nalgebra_sparse::CsrMatrix::from(&nalgebra::DMatrix::from_row_slice(23, 23, &dense.values));
+    let [input, weights, rhs] = [2, 3, 4].map(|seed| Array::random(&[23], seed));
+    let product = twin::apply(&dense, &input.values);
+    let row_sums = Array::new(&[23], twin::apply(&dense, &[1.0; 23]));
+    for gpu in both_schedules() {
+        let [x, w, b] = [&input, &weights, &rhs].map(|array| array.upload(&gpu));
+        let sparse = Sparse::new(&gpu, &matrix);
+        for (found, added) in [
+            (sparse.times(&x), input.map(|_| 0.0)),
+            (sparse.times_plus(&x, &w, &b), weights.zip(&rhs, |w, b| w * b)),
+            (Laplacian::new(&gpu, &matrix).apply(&x), row_sums.zip(&input, |sum, x| -sum * x)),
+        ] {
+            assert_close(
+                "product",
+                &Array::read(&found).values,
+                &twin::add(&product, 1.0, &added.values),
+                1e-6,
+            );
+        }
+    }
 }

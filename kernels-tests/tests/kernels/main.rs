@@ -2,6 +2,7 @@
 
 mod batch;
 mod compression;
+mod crush;
 mod fracture;
 mod linear;
 mod mechanics;

@@ -5,6 +5,7 @@ use crate::error::Result;
 use crate::foam::{DatasetSettings, Foam};
 use crate::gpu::Gpu;
 use crate::io::{ReadOptions, decode_foams};
+use crate::part::Fidelity;
 use crate::physics::Specimen;
 use crate::physics::compression::{CompressionSettings, Keep, compress, compress_each};
 use crate::physics::fracture::{Body, FractureSettings, pull};
@@ -23,7 +24,15 @@ fn open_foam() -> Result<Foam> {
 /// The headline output, with the plateau as the target of a test that needs one.
 fn test<P: Physics>(gpu: &Gpu, physics: &P, foam: &Foam, purpose: Use) -> Result<Solved> {
     let (outputs, target) = (&[P::about().headline], TargetCurve::named("plateau"));
-    let query = Query { gpu, outputs, target: target.as_ref(), purpose, time: 0.0, known_curve: None };
+    let query = Query {
+        gpu,
+        outputs,
+        target: target.as_ref(),
+        purpose,
+        fidelity: Fidelity::Pixel,
+        time: 0.0,
+        known_curve: None,
+    };
     Ok(physics.solve(std::slice::from_ref(foam), &query)?.remove(0))
 }
 

@@ -1,91 +1,97 @@
-//! From the sampler's last image to the foam that is delivered: clean-up, then a few flips of
-//! boundary pixels that keep it printable.
+//! From the sampler's last image to the foam that is delivered: clean-up, then one search that moves
+//! stretches of wall toward the goals, and keeps the foam a foam.
 
-mod ascent;
-mod fit;
+mod forecast;
 mod landing;
-mod polish;
+mod limits;
+mod ranking;
+mod region;
+mod search;
 
-use super::canvas::Canvas;
-use super::estimate::{Cut, binary};
+pub use search::Progress;
+
 use super::objective::{Evaluation, Request};
-use super::requirement::{Outcomes, Requirement, evaluate};
+use super::requirement::{Requirement, evaluate};
 use super::shape::Shape;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::foam::Foam;
 use crate::physics::interface::Use;
-use landing::{Checked, Lander};
-use polish::Polisher;
+use search::Search;
 
 pub struct Finished {
     pub foam: Foam,
-    /// One per goal, of this foam at full fidelity.
+    /// One per goal, as reported.
     pub evaluations: Vec<Evaluation>,
-    /// How many pixels differ from the foam before landing.
+    /// How many pixels differ from the foam before the search.
     pub flipped_pixels: usize,
     /// How often each goal was evaluated.
     pub calls: Vec<usize>,
 }
 
-/// The finished foams, with every goal checked on them at full fidelity. Each goes its own way,
-/// but their checks are made together.
+/// Each foam goes its own way, from where it was saved, but their costly solves are made together.
+/// `save` hears of each round of those. A solver's failure ends only the search that met it.
 pub(super) fn finish<'a>(
-    images: &[Foam],
-    canvas: &'a Canvas,
-    requirements: &[Requirement],
+    starts: Vec<(Shape<'a>, Option<Progress>)>,
+    requirements: &'a [Requirement],
     request: Request<'a>,
-) -> Result<Vec<Finished>> {
-    let request = Request { canvas: Some(canvas), ..request };
-    let (mut starts, mut landers, mut shapes) = (Vec::new(), Vec::new(), Vec::new());
-    for image in images {
-        let start = binary(image, Cut::Half, canvas, &request.settings.finishing);
-        let mut lander = Lander::new(requirements, request);
-        shapes.push(lander.meet_cheap_goals(start.clone())?);
-        lander.calls.iter_mut().for_each(|calls| *calls += 1);
-        starts.push(start);
-        landers.push(lander);
-    }
-    let checks = check(shapes, requirements, request, Use::Check).into_iter().zip(landers);
-    let mut polishers =
-        checks.map(|(checked, lander)| Ok(Polisher::new(lander, checked?))).collect::<Result<Vec<_>>>()?;
+    mut save: impl FnMut(Vec<Option<Progress>>) -> Result<()>,
+) -> Result<Vec<Result<Finished>>> {
+    let start = |(shape, saved)| own_failure(Search::new(requirements, request, shape, saved));
+    let mut searches: Vec<Result<Search<'a>>> = starts.into_iter().map(start).collect::<Result<_>>()?;
     loop {
-        let (mut busy, mut trials) = (Vec::new(), Vec::new());
-        for polisher in &mut polishers {
-            if let Some(trial) = polisher.propose()? {
-                polisher.lander.calls.iter_mut().for_each(|calls| *calls += 1);
-                trials.push(trial);
-                busy.push(polisher);
+        let mut asked = Vec::new();
+        for (design, slot) in searches.iter_mut().enumerate() {
+            match slot.as_mut().map(|search| own_failure(search.ask())).ok().transpose()? {
+                Some(Ok(Some((shape, purpose)))) => asked.push((design, shape.foam(), purpose)),
+                Some(Err(error)) => *slot = Err(error),
+                _ => {}
             }
         }
-        if busy.is_empty() {
-            break;
+        if asked.is_empty() {
+            return Ok(searches.into_iter().map(|search| Ok(finished(&search?))).collect());
         }
-        for (polisher, outcome) in busy.into_iter().zip(check(trials, requirements, request, Use::Trial)) {
-            polisher.judge(outcome)?;
+        for purpose in [Use::Trial, Use::Check] {
+            let (designs, foams): (Vec<usize>, Vec<Foam>) = asked
+                .iter()
+                .filter(|asked| asked.2 == purpose)
+                .map(|(design, foam, _)| (*design, foam.clone()))
+                .unzip();
+            let outcomes = if foams.is_empty() {
+                Vec::new()
+            } else {
+                evaluate(requirements, |_| true, &foams, &Request { purpose, ..request })
+            };
+            for (design, outcomes) in designs.into_iter().zip(outcomes) {
+                if let Ok(search) = &mut searches[design]
+                    && let Err(error) = own_failure(search.tell(outcomes.into_iter().flatten().collect()))?
+                {
+                    searches[design] = Err(error);
+                }
+            }
         }
+        save(searches.iter().map(|search| Some(search.as_ref().ok()?.progress.clone())).collect())?;
     }
-    let finished = |(polisher, start): (Polisher<'_>, Shape<'_>)| {
-        let Checked { shape, evaluations } = polisher.best;
-        let flipped_pixels =
-            shape.solid.iter().zip(&start.solid).filter(|(now, before)| now != before).count();
-        Finished { foam: shape.foam(), evaluations, flipped_pixels, calls: polisher.lander.calls }
-    };
-    Ok(polishers.into_iter().zip(starts).map(finished).collect())
 }
 
-fn check<'a>(
-    shapes: Vec<Shape<'a>>,
-    requirements: &[Requirement],
-    request: Request<'_>,
-    purpose: Use,
-) -> Vec<Result<Checked<'a>>> {
-    let foams: Vec<Foam> = shapes.iter().map(Shape::foam).collect();
-    let checked = |(shape, outcomes): (Shape<'a>, Outcomes)| {
-        Ok(Checked { shape, evaluations: outcomes.into_iter().flatten().collect::<Result<_>>()? })
-    };
-    shapes
-        .into_iter()
-        .zip(evaluate(requirements, |_| true, &foams, &Request { purpose, ..request }))
-        .map(checked)
-        .collect()
+/// Sets a solver's failure on one foam apart from the errors that end a run.
+fn own_failure<T>(outcome: Result<T>) -> Result<Result<T>> {
+    match outcome {
+        Err(error) if !matches!(error, Error::Numerical(_)) => Err(error),
+        other => Ok(other),
+    }
+}
+
+fn finished(search: &Search<'_>) -> Finished {
+    let (shape, evaluations) = search.result().expect("a search ends only with a checked foam");
+    Finished {
+        foam: shape.foam(),
+        evaluations: evaluations.to_vec(),
+        flipped_pixels: shape
+            .solid
+            .iter()
+            .zip(&search.start.solid)
+            .filter(|(now, before)| now != before)
+            .count(),
+        calls: search.progress.ledger.calls.clone(),
+    }
 }

@@ -39,7 +39,7 @@ impl Shape<'_> {
         }
     }
 
-    /// Bridges or drops the loose pieces, nearest first, then bridges to both plates.
+    /// Bridges or drops the loose pieces, nearest first, then bridges to the borders.
     fn join_pieces(&mut self) {
         let lattice = self.lattice();
         let mut pieces = lattice.regions(&self.solid, true);
@@ -67,10 +67,13 @@ impl Shape<'_> {
             }
             routes = self.routes_from(anchor);
         }
-        for row in [0, lattice.size().rows - 1] {
-            let plate = (0..lattice.sites()).filter(|&pixel| lattice.row(pixel) == row);
-            let nearest = plate.min_by_key(|&pixel| routes.gaps[pixel]).expect("a row has pixels");
-            self.bridge(&routes, nearest);
+        // Without solid at its sides, the part would be narrower than it was ordered.
+        for axis in if self.canvas.is_voronoi { 1..3 } else { 1..2 } {
+            for end in [0, lattice.sides[axis] - 1] {
+                let border = (0..lattice.sites()).filter(|&pixel| lattice.position(pixel)[axis] == end);
+                let nearest = border.min_by_key(|&pixel| routes.gaps[pixel]).expect("a border has pixels");
+                self.bridge(&routes, nearest);
+            }
         }
     }
 

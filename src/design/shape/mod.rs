@@ -4,9 +4,11 @@
 //! a morphological opening by the square leaves it unchanged.
 
 mod clean_up;
+mod editor;
 mod flips;
+mod partition;
 
-pub use flips::Flip;
+pub use editor::{Editor, Stretch};
 
 use super::canvas::Canvas;
 use crate::foam::{Foam, Lattice, SPECK_PIXELS};
@@ -29,6 +31,11 @@ impl Shape<'_> {
 
     pub fn is_free(&self, pixel: usize) -> bool {
         self.canvas.held[pixel].is_none()
+    }
+
+    /// Whether it shares an edge with the other phase.
+    pub fn is_on_wall(&self, pixel: usize) -> bool {
+        self.lattice().neighbours(pixel).any(|next| self.solid[next] != self.solid[pixel])
     }
 
     pub fn is_thin(&self, pixel: usize) -> bool {

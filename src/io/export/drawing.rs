@@ -1,6 +1,6 @@
 //! Outlines as SVG and DXF, at full size in mm.
 
-use super::Outline;
+use crate::part::Outline;
 
 pub fn svg(outline: &Outline) -> String {
     let (width, height) = (outline.width_mm as f32, outline.height_mm as f32);

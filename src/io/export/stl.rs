@@ -1,11 +1,7 @@
 //! A watertight binary STL of an extruded outline.
 
-use std::collections::HashSet;
-
-use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation};
-
-use super::Outline;
-use crate::error::{Error, Result};
+use crate::error::Result;
+use crate::part::{Outline, Triangulation};
 
 type Point = [f64; 3];
 
@@ -13,7 +9,11 @@ type Point = [f64; 3];
 pub fn stl(outline: &Outline, depth_mm: f64) -> Result<Vec<u8>> {
     let at = |[x, y]: [f64; 2], z| [x, y, z];
     let mut facets: Vec<[Point; 3]> = Vec::new();
-    for [a, b, c] in triangulate(outline)? {
+    // The triangles have every edge of the loops, so the caps and the walls share all their vertices.
+    let triangles = Triangulation::of(outline)?;
+    let vertices = triangles.vertices();
+    for face in triangles.faces().into_iter().filter(|face| face.is_solid) {
+        let [a, b, c] = face.corners.map(|corner| vertices[corner]);
         facets.extend([[a, b, c].map(|point| at(point, depth_mm)), [a, c, b].map(|point| at(point, 0.0))]);
     }
     for points in &outline.loops {
@@ -42,40 +42,6 @@ fn normal([a, b, c]: [Point; 3]) -> Point {
     cross.map(|value| value / cross[0].hypot(cross[1]).hypot(cross[2]))
 }
 
-/// The anticlockwise triangles of the solid. Their edges include every edge of the loops, so the
-/// caps and the walls share all their vertices.
-fn triangulate(outline: &Outline) -> Result<Vec<[[f64; 2]; 3]>> {
-    let failed = |cause: &str| {
-        Error::Numerical(format!("the outline cannot be triangulated ({cause}); try --walls exact"))
-    };
-    let mut mesh = ConstrainedDelaunayTriangulation::<Point2<f64>>::new();
-    let mut sides = Vec::new();
-    for points in &outline.loops {
-        let handles =
-            points.iter().map(|&point| mesh.insert(point.into())).collect::<std::result::Result<Vec<_>, _>>();
-        let handles = handles.map_err(|cause| failed(&cause.to_string()))?;
-        sides.extend(handles.iter().copied().zip(handles.iter().copied().cycle().skip(1)));
-    }
-    if !sides.iter().all(|&(from, to)| mesh.try_add_constraint(from, to).len() == 1) {
-        return Err(failed("walls cross"));
-    }
-
-    // The solid is what can be reached from the left of a side without crossing another.
-    let mut pending: Vec<_> = sides
-        .iter()
-        .filter_map(|&(from, to)| mesh.get_edge_from_neighbors(from, to)?.face().as_inner())
-        .collect();
-    let (mut seen, mut triangles) = (HashSet::new(), Vec::new());
-    while let Some(face) = pending.pop() {
-        if seen.insert(face.fix()) {
-            triangles.push(face.positions().map(Into::into));
-            let open = face.adjacent_edges().into_iter().filter(|edge| !edge.is_constraint_edge());
-            pending.extend(open.filter_map(|edge| edge.rev().face().as_inner()));
-        }
-    }
-    Ok(triangles)
-}
-
 #[cfg(test)]
 mod tests {
     use std::collections::HashMap;
@@ -84,7 +50,7 @@ mod tests {
 
     use super::*;
     use crate::foam::{Foam, Size};
-    use crate::io::export::Walls;
+    use crate::part::Walls;
 
     proptest! {
         #![proptest_config(crate::random::seeded_cases(200))]

@@ -5,6 +5,7 @@ use std::fmt::Display;
 use crate::foam::{Foam, Size};
 
 const VERTEX: usize = 1;
+const TRIANGLE: usize = 5;
 const QUAD: usize = 9;
 
 /// Values at the points: one each, or x and y.
@@ -30,6 +31,11 @@ pub fn particles(points: &[f32], fields: &[Field]) -> String {
     grid(points, &(0..points.len() / 2).collect::<Vec<_>>(), VERTEX, fields, "")
 }
 
+/// Triangles over such points, each with its density.
+pub fn triangles(points: &[f32], facets: &[[usize; 3]], density: &[f32], fields: &[Field]) -> String {
+    grid(points, facets.as_flattened(), TRIANGLE, fields, &array("Float32", "density", 1, density))
+}
+
 fn array(
     kind: &str,
     name: &str,
@@ -45,7 +51,11 @@ fn array(
 }
 
 fn grid(points: &[f32], cells: &[usize], cell_type: usize, fields: &[Field], cell_data: &str) -> String {
-    let corners = if cell_type == QUAD { 4 } else { 1 };
+    let corners = match cell_type {
+        QUAD => 4,
+        TRIANGLE => 3,
+        _ => 1,
+    };
     let (point_count, cell_count) = (points.len() / 2, cells.len() / corners);
     let vectors =
         |name, values: &[f32]| array("Float32", name, 3, values.chunks(2).flat_map(|xy| [xy[0], xy[1], 0.0]));

@@ -2,7 +2,7 @@
 
 use super::{Observation, Plan};
 
-/// A particle in a frame. Positions count from the specimen's bottom left corner.
+/// A particle, or a node of a mesh, in a frame. Positions count from the specimen's bottom left corner.
 #[derive(Debug, Clone, Copy)]
 pub struct Particle {
     pub position_mm: [f32; 2],
@@ -38,5 +38,29 @@ impl Frame {
             kinetic_j: total(|seen| seen.kinetic_energy),
             particles: particles.iter().map(particle).collect(),
         }
+    }
+}
+
+/// The frames of a run, from the start to the full travel.
+pub struct Film {
+    pub frames: Vec<Frame>,
+    pub grain: Grain,
+}
+
+/// What a frame's particles stand for.
+pub enum Grain {
+    Squares {
+        side_mm: f64,
+    },
+    /// The corners of these triangles.
+    Facets(Vec<[usize; 3]>),
+}
+
+impl Film {
+    /// Kinetic over kinetic and elastic energy, summed over the frames. The nearer zero, the less
+    /// the mass scaling shapes the curve.
+    pub fn kinetic_share(&self) -> f64 {
+        let kinetic: f64 = self.frames.iter().map(|frame| frame.kinetic_j).sum();
+        kinetic / (kinetic + self.frames.iter().map(|frame| frame.elastic_j).sum::<f64>())
     }
 }

@@ -1,8 +1,12 @@
-//! Compression between no-slip plates, by MLS-MPM with viscoelasticity and frictional self-contact.
+//! Compression between no-slip plates, with viscoelasticity and frictional self-contact. This file
+//! crushes pixels by MLS-MPM, and [`part`] crushes the part by finite elements.
 
 mod frame;
+mod outcome;
+pub mod part;
 mod pictures;
 mod plan;
+mod relaxation;
 mod rollout;
 mod scene;
 mod seeding;
@@ -16,12 +20,12 @@ use std::sync::Arc;
 pub use frame::Frame;
 pub use plan::Plan;
 pub use scene::PLATE_ROWS;
-#[cfg(feature = "internals")]
-pub use scene::{GROUND_ROW, Relaxation, Scene};
 pub use seeding::{Seed, Seeding};
 pub use sensitivity::Sensitivity;
-pub use settings::{CompressionSettings, GuidanceGradient, PronyTerm};
+pub use settings::{CompressionSettings, GuidanceGradient};
 pub use stepper::{Breakdown, Observation, ReactionSlot, StepRecord, Stepper};
+#[cfg(feature = "internals")]
+pub use {relaxation::Relaxation, scene::GROUND_ROW, scene::Scene};
 
 use super::residuals::FRAME_POINTS;
 use super::{read, size_of, upload};
@@ -41,15 +45,6 @@ pub struct Compression {
     pub particle_mm: f64,
     pub steps: usize,
     pub time_step_s: f64,
-}
-
-impl Compression {
-    /// Kinetic over kinetic and elastic energy, summed over the frames. The nearer zero, the less
-    /// the mass scaling shapes the curve.
-    pub fn kinetic_share(&self) -> f64 {
-        let kinetic: f64 = self.frames.iter().map(|frame| frame.kinetic_j).sum();
-        kinetic / (kinetic + self.frames.iter().map(|frame| frame.elastic_j).sum::<f64>())
-    }
 }
 
 /// Values of `compression.side_room` to fall back on.

@@ -3,8 +3,8 @@
 use image::codecs::gif::{GifEncoder, Repeat};
 use image::{Delay, Rgba, RgbaImage};
 
-use super::{Compression, Frame};
-use crate::io::picture::png;
+use super::frame::{Film, Frame, Grain};
+use crate::io::picture::{fill_triangle, png};
 
 const LONGER_SIDE: f32 = 480.0;
 const MARGIN: f32 = 14.0;
@@ -25,7 +25,7 @@ struct View {
 }
 
 /// The stress at the top of the colour scale.
-pub fn top_stress_mpa(run: &Compression) -> f32 {
+pub fn top_stress_mpa(run: &Film) -> f32 {
     let mut stresses: Vec<f32> = run
         .frames
         .last()
@@ -38,14 +38,14 @@ pub fn top_stress_mpa(run: &Compression) -> f32 {
 }
 
 impl View {
-    fn new(run: &Compression) -> Self {
+    fn new(run: &Film) -> Self {
         let along = |axis: usize| {
             run.frames
                 .iter()
                 .flat_map(|frame| &frame.particles)
                 .map(move |particle| particle.position_mm[axis])
         };
-        let spacing = run.particle_mm as f32;
+        let spacing = if let Grain::Squares { side_mm } = run.grain { side_mm as f32 } else { 0.0 };
         let left_mm = along(0).fold(0.0, f32::min) - spacing;
         let (width_mm, height_mm) =
             (along(0).fold(0.0, f32::max) + spacing - left_mm, along(1).fold(0.0, f32::max) + spacing / 2.0);
@@ -61,47 +61,64 @@ impl View {
         }
     }
 
-    fn draw(&self, frame: &Frame) -> RgbaImage {
+    fn colour(&self, mises_mpa: f32) -> Rgba<u8> {
+        let level = ((mises_mpa / self.top_stress_mpa * COLOURS as f32) as usize).min(COLOURS - 1);
+        let [red, green, blue] = colorous::VIRIDIS.eval_rational(level, COLOURS).as_array();
+        Rgba([red, green, blue, 255])
+    }
+
+    fn place(&self, [x_mm, y_mm]: [f32; 2]) -> [f32; 2] {
+        [x_mm - self.left_mm, self.height_mm - y_mm].map(|mm| MARGIN + mm * self.pixels_per_mm)
+    }
+
+    fn draw(&self, frame: &Frame, grain: &Grain) -> RgbaImage {
         let [width, height] = self.size;
         let mut picture = RgbaImage::from_pixel(width, height, Rgba([255; 4]));
-        let mut fill = |left: f32, top: f32, across: f32, down: f32, colour| {
-            let span = |from: f32, length: f32, limit: u32| {
-                from.round() as u32..((from + length).round() as u32).min(limit)
-            };
-            span(top, down, height)
-                .for_each(|y| span(left, across, width).for_each(|x| picture.put_pixel(x, y, colour)));
-        };
-        let row = |y_mm: f32| MARGIN + (self.height_mm - y_mm) * self.pixels_per_mm;
-        for particle in &frame.particles {
-            let level =
-                ((particle.mises_mpa / self.top_stress_mpa * COLOURS as f32) as usize).min(COLOURS - 1);
-            let [red, green, blue] = colorous::VIRIDIS.eval_rational(level, COLOURS).as_array();
-            let [x_mm, y_mm] = particle.position_mm;
-            let left = MARGIN + (x_mm - self.left_mm) * self.pixels_per_mm - self.dot / 2.0;
-            fill(left, row(y_mm) - self.dot / 2.0, self.dot, self.dot, Rgba([red, green, blue, 255]));
+        match grain {
+            Grain::Squares { .. } => frame.particles.iter().for_each(|particle| {
+                let corner = self.place(particle.position_mm).map(|centre| centre - self.dot / 2.0);
+                fill_box(&mut picture, corner, [self.dot; 2], self.colour(particle.mises_mpa));
+            }),
+            Grain::Facets(facets) => facets.iter().for_each(|facet| {
+                let nodes = facet.map(|node| frame.particles[node]);
+                let corners = nodes.map(|node| self.place(node.position_mm));
+                fill_triangle(&mut picture, corners, nodes.map(|node| node.mises_mpa), |mises| {
+                    self.colour(mises)
+                });
+            }),
         }
-        fill(0.0, row(0.0), width as f32, MARGIN / 2.0, PLATE);
-        fill(
-            0.0,
-            row(self.height_mm - frame.travel_mm as f32) - MARGIN / 2.0,
-            width as f32,
-            MARGIN / 2.0,
-            PLATE,
-        );
+        let [ground, plate] =
+            [0.0, self.height_mm - frame.travel_mm as f32].map(|y_mm| self.place([0.0, y_mm])[1]);
+        for top in [ground, plate - MARGIN / 2.0] {
+            fill_box(&mut picture, [0.0, top], [width as f32, MARGIN / 2.0], PLATE);
+        }
         picture
     }
 }
 
-/// The specimen at half its travel, where its walls can still be told apart.
-pub fn stress_png(run: &Compression) -> Vec<u8> {
-    png(View::new(run).draw(&run.frames[run.frames.len() / 2]))
+fn fill_box(picture: &mut RgbaImage, [left, top]: [f32; 2], [across, down]: [f32; 2], colour: Rgba<u8>) {
+    let span =
+        |from: f32, length: f32, limit: u32| from.round() as u32..((from + length).round() as u32).min(limit);
+    for y in span(top, down, picture.height()) {
+        span(left, across, picture.width()).for_each(|x| picture.put_pixel(x, y, colour));
+    }
 }
 
-pub fn crush_gif(run: &Compression) -> Vec<u8> {
+/// The specimen at half its travel, where its walls can still be told apart.
+pub fn stress_png(run: &Film) -> Vec<u8> {
+    png(View::new(run).draw(&run.frames[run.frames.len() / 2], &run.grain))
+}
+
+pub fn crush_gif(run: &Film) -> Vec<u8> {
     let (view, mut bytes) = (View::new(run), Vec::new());
     let frames = run.frames.iter().enumerate().map(|(index, frame)| {
         let milliseconds = if index + 1 == run.frames.len() { 1200 } else { 120 };
-        image::Frame::from_parts(view.draw(frame), 0, 0, Delay::from_numer_denom_ms(milliseconds, 1))
+        image::Frame::from_parts(
+            view.draw(frame, &run.grain),
+            0,
+            0,
+            Delay::from_numer_denom_ms(milliseconds, 1),
+        )
     });
     let mut encoder = GifEncoder::new_with_speed(&mut bytes, 10);
     encoder

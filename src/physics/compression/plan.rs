@@ -1,7 +1,8 @@
 //! Lays a specimen on the grid, and derives the time step and the scaled units.
 
-use super::scene::{GROUND_ROW, PLATE_ROWS, Relaxation, Scene};
-use super::{CompressionSettings, PronyTerm, Seeding};
+use super::relaxation::Relaxation;
+use super::scene::{GROUND_ROW, PLATE_ROWS, Scene};
+use super::{CompressionSettings, Seeding};
 use crate::error::{Result, require};
 use crate::foam::Size;
 use crate::physics::residuals::CURVE_POINTS;
@@ -62,28 +63,13 @@ impl Plan {
         let time_step_s = half_interval_s / substeps;
         let stress_unit_mpa = settings.scaled_density() * (cell_mm / time_step_s).powi(2);
 
-        // Gain and decay of dq/dt + q / tau = modulus x rate.
-        let integrate = |term: Option<&PronyTerm>| {
-            term.map_or([0.0; 2], |term| {
-                let ratio = time_step_s / term.time_s;
-                [term.modulus_mpa / stress_unit_mpa * -(-ratio).exp_m1() / ratio, (-ratio).exp()]
-            })
-        };
-        let relaxation = |term: usize| {
-            let [[shear_gain, shear_decay], [bulk_gain, bulk_decay]] =
-                [&settings.shear_relaxation, &settings.bulk_relaxation]
-                    .map(|terms| integrate(terms.get(term)));
-            Relaxation { shear_gain, shear_decay, bulk_gain, bulk_decay }
-        };
         let scene = Scene {
             columns,
             plate_start,
             plate_speed: speed_mm_per_s * time_step_s / cell_mm,
             shear: settings.shear_mpa / stress_unit_mpa,
             lame: settings.lame_mpa / stress_unit_mpa,
-            relaxations: (0..settings.shear_relaxation.len().max(settings.bulk_relaxation.len()).max(1))
-                .map(relaxation)
-                .collect(),
+            relaxations: Relaxation::series(settings, time_step_s, stress_unit_mpa),
             retention: (-settings.damping_per_s * time_step_s).exp(),
             adjoint_retention: (-settings.adjoint_damping_per_s * time_step_s).exp(),
             friction: settings.friction,

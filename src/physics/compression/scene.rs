@@ -1,18 +1,11 @@
 //! The constants of a run on the device. Lengths are in cells and times in steps.
 
+use super::relaxation::Relaxation;
+
 /// The rows at and below this one are the ground.
 pub const GROUND_ROW: usize = 2;
 /// The rows of the plate that material can reach.
 pub const PLATE_ROWS: usize = 4;
-
-/// A Maxwell branch in shear and one in bulk, over one step.
-#[derive(Debug, Clone, Copy)]
-pub struct Relaxation {
-    pub shear_gain: f64,
-    pub shear_decay: f64,
-    pub bulk_gain: f64,
-    pub bulk_decay: f64,
-}
 
 /// The constants of a run. Moduli are squared Courant numbers.
 #[derive(Debug, Clone)]

@@ -61,6 +61,13 @@ pub struct CompressionSettings {
     pub guidance_start_time: f64,
     pub coarse_end_time: f64,
     pub guidance_end_time: f64,
+    pub part_element_pixels: f64,
+    pub part_crossings: f64,
+    pub part_courant: f64,
+    pub part_wall_error_pixels: f64,
+    pub search_element_pixels: f64,
+    pub guidance_element_pixels: f64,
+    pub guidance_crossings: f64,
 }
 
 impl CompressionSettings {
@@ -107,6 +114,13 @@ impl CompressionSettings {
         within("compression.min_contact_damage", self.min_contact_damage, 0.0..=1.0)?;
         within("compression.partition_steps", self.partition_steps, 1..=100)?;
         within("compression.guidance_adjoint_damping_per_s", self.guidance_adjoint_damping_per_s, 0.0..=1e6)?;
+        within("compression.part_element_pixels", self.part_element_pixels, 0.5..=8.0)?;
+        within("compression.search_element_pixels", self.search_element_pixels, 0.5..=8.0)?;
+        within("compression.guidance_element_pixels", self.guidance_element_pixels, 0.5..=8.0)?;
+        within("compression.part_crossings", self.part_crossings, 10.0..=1e4)?;
+        within("compression.guidance_crossings", self.guidance_crossings, 10.0..=1e4)?;
+        within("compression.part_courant", self.part_courant, 0.01..=1.0)?;
+        within("compression.part_wall_error_pixels", self.part_wall_error_pixels, 0.0..=0.2)?;
         within("compression.coarse_end_time", self.coarse_end_time, 0.0..=1.0)?;
         within("compression.guidance_end_time", self.guidance_end_time, 0.0..=1.0)?;
         within("compression.guidance_start_time", self.guidance_start_time, 0.0..=1.0)
@@ -154,11 +168,13 @@ impl CompressionSettings {
     }
 
     /// Of pressure waves, before any relaxation.
-    pub fn wave_speed_mm_per_s(&self) -> f64 {
+    pub fn wave_modulus_mpa(&self) -> f64 {
         let sum = |terms: &[PronyTerm]| terms.iter().map(|term| term.modulus_mpa).sum::<f64>();
-        let modulus =
-            self.lame_mpa + sum(&self.bulk_relaxation) + 2.0 * (self.shear_mpa + sum(&self.shear_relaxation));
-        (modulus / self.scaled_density()).sqrt()
+        self.lame_mpa + sum(&self.bulk_relaxation) + 2.0 * (self.shear_mpa + sum(&self.shear_relaxation))
+    }
+
+    pub fn wave_speed_mm_per_s(&self) -> f64 {
+        (self.wave_modulus_mpa() / self.scaled_density()).sqrt()
     }
 
     /// The relaxed stiffness of a solid block with free sides, at small strain. Gripping its ends,

@@ -88,10 +88,7 @@ impl Stepper {
             };
             gpu.upload_each(&designs.iter().map(list).collect::<Vec<_>>())
         };
-        let terms = scene
-            .relaxations
-            .iter()
-            .flat_map(|term| [term.shear_gain, term.shear_decay, term.bulk_gain, term.bulk_decay]);
+        let terms = scene.relaxations.iter().flat_map(|term| term.packed());
         Self {
             particles,
             origins: table(|seed| [seed.position, seed.damage_gradient].concat()),

@@ -1,21 +1,20 @@
-//! Compression as a test: its outputs and its files.
+//! Compression as a test: its outputs, and the solver behind each use of them.
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use serde_json::{Value, json};
-
-use super::{
-    Compression, CompressionSettings, GuidanceGradient, Keep, compress_each, compress_widening, pictures,
-};
-use crate::curve::Curve;
+use super::frame::{Film, Grain};
+use super::outcome::Outcome;
+use super::part::{self, Crushed, Resolution};
+use super::{Compression, CompressionSettings, GuidanceGradient, Keep, compress_each, compress_widening};
+use crate::curve::Band;
 use crate::error::{Error, Result, require};
 use crate::foam::{Foam, Size};
 use crate::goal::Goal;
 use crate::gpu::Gpu;
-use crate::io::export::vtu::{self, Field};
-use crate::io::{Artifact, Table, curve_csv, curve_svg};
+use crate::part::Fidelity;
 use crate::physics::interface::{About, Margin, Output, Physics, Query, Reading, Run, Solved, Use};
+use crate::physics::residuals::Residuals;
 use crate::physics::{Specimen, TargetCurve};
 
 /// A target may pass the solid block's curve by this share of its own peak.
@@ -44,6 +43,7 @@ impl Physics for CompressionSettings {
             goals: &[CURVE_ERROR],
             headline: &SQUARED_ERROR,
             is_costly: true,
+            largest_part_side: 256,
         }
     }
 
@@ -95,121 +95,76 @@ impl Physics for CompressionSettings {
     }
 
     fn solve(&self, foams: &[Foam], query: &Query<'_>) -> Result<Vec<Solved>> {
-        let steers = query.purpose == Use::Steer;
-        let settings = Self {
-            travel_mm: query.target.map_or(self.travel_mm, TargetCurve::travel_mm),
-            ..if steers { self.for_guidance(query.time) } else { self.clone() }
-        };
+        let settings =
+            Self { travel_mm: query.target.map_or(self.travel_mm, TargetCurve::travel_mm), ..self.clone() };
+        let by_adjoint = query.purpose == Use::Steer && self.guidance_gradient == GuidanceGradient::Adjoint;
+        if query.fidelity == Fidelity::Pixel || by_adjoint {
+            return settings.solve_pixels(foams, query);
+        }
+        foams.iter().map(|foam| settings.solve_part(foam, query)).collect()
+    }
+}
+
+impl CompressionSettings {
+    fn solve_pixels(&self, foams: &[Foam], query: &Query<'_>) -> Result<Vec<Solved>> {
+        let settings = if query.purpose == Use::Steer { self.for_guidance(query.time) } else { self.clone() };
         let by_shape =
             self.guidance_gradient == GuidanceGradient::Shape && query.outputs.contains(&&CURVE_ERROR);
-        let keep = Keep { frames: !steers, sensitivity: by_shape };
+        let keep = Keep { frames: query.purpose.is_reported(), sensitivity: by_shape };
         let (specimens, densities) =
             Specimen::each(query.gpu, foams, query.purpose.wants_slopes() && !by_shape);
-        let runs = match (&densities[..], query.purpose) {
+        let runs = match &densities[..] {
             // A batch fails instead, or one foam would change the grid of the others.
-            ([density], Use::Check | Use::Differentiate) => {
-                vec![compress_widening(&settings, density, keep)?]
-            }
+            [density] if query.purpose.is_reported() => vec![compress_widening(&settings, density, keep)?],
             _ => compress_each(&settings, &densities, keep)?,
         };
-        let solved = |(specimen, mut run): (Specimen, Compression)| {
-            let readings = match query.target {
-                Some(target) => vec![distance(specimen, &mut run, target, query)?],
-                None => Vec::new(),
-            };
-            Ok(Solved { readings, run: Some(Arc::new(Crush { run, target: query.target.cloned() })) })
+        let solved = |(specimen, run): (Specimen, Compression)| {
+            let Compression { curve, response, frames, sensitivity, particle_mm, steps, time_step_s } = run;
+            // A checked curve removes a cheaper run's bias from the gradient's direction.
+            let force_n = &query.known_curve.unwrap_or(&curve).force_n;
+            let slopes =
+                query.target.map(|target| specimen.gradient(&response, &target.error_slopes(force_n)));
+            let film = Film { frames, grain: Grain::Squares { side_mm: particle_mm } };
+            let run = Crushed { curve, film, sensitivity, steps, time_step_s };
+            Ok(answer(run, None, slopes.transpose()?.flatten(), query))
         };
         specimens.into_iter().zip(runs).map(solved).collect()
     }
-}
 
-fn distance(
-    specimen: Specimen,
-    run: &mut Compression,
-    target: &TargetCurve,
-    query: &Query<'_>,
-) -> Result<Reading> {
-    // A checked curve removes a cheaper run's bias from the gradient's direction.
-    let force_n = &query.known_curve.unwrap_or(&run.curve).force_n;
-    let slopes = specimen.gradient(&run.response, &target.error_slopes(force_n))?;
-    let mut reading = Reading::new(target.mean_squared_error(force_n), slopes);
-    if *query.outputs[0] == SQUARED_ERROR {
-        return Ok(reading);
+    fn solve_part(&self, foam: &Foam, query: &Query<'_>) -> Result<Solved> {
+        let (element_pixels, crossings) = match query.purpose {
+            Use::Steer => (self.guidance_element_pixels, self.guidance_crossings),
+            Use::Trial => (self.search_element_pixels, self.part_crossings),
+            Use::Check | Use::Differentiate => (self.part_element_pixels, self.part_crossings),
+        };
+        let keep =
+            Keep { frames: query.purpose.is_reported(), sensitivity: query.outputs.contains(&&CURVE_ERROR) };
+        let run = part::crush(query.gpu, self, foam, Resolution { element_pixels, crossings }, keep)?;
+        let band = query.purpose.is_reported().then(|| part::band(query.gpu, self, foam, &run.curve));
+        Ok(answer(run, band.transpose()?, None, query))
     }
-    let chain = (50.0 / target.curve().peak_force_n() / reading.value.sqrt().max(1e-12)) as f32;
-    reading.slopes.iter_mut().for_each(|slope| *slope *= chain);
-    if let Some(sensitivity) = run.sensitivity.take() {
-        let residuals = target.residuals(&run.curve.force_n, &sensitivity.0);
-        (reading.slopes, reading.residuals) = (residuals.gradient(), Some(residuals));
-    }
-    Ok(Reading { value: target.rmse_percent(force_n), ..reading })
 }
 
-struct Crush {
-    run: Compression,
-    target: Option<TargetCurve>,
-}
-
-impl Run for Crush {
-    fn summary(&self) -> Value {
-        let Self { run, target } = self;
-        let mut summary = json!({
-            "peak_force_n": run.curve.peak_force_n(),
-            "kinetic_share": run.kinetic_share(),
-            "steps": run.steps,
-            "time_step_s": run.time_step_s,
-            "colour_scale_mpa": pictures::top_stress_mpa(run),
-            "displacement_mm": run.curve.displacement_mm,
-            "force_n": run.curve.force_n,
-        });
-        if let Some(target) = target {
-            summary["rmse_percent"] = target.rmse_percent(&run.curve.force_n).into();
-            summary["mse_n2"] = target.mean_squared_error(&run.curve.force_n).into();
-            summary["target_force_n"] = json!(target.curve().force_n);
+/// `slopes` are those of the mean squared error, where an adjoint gave them.
+fn answer(mut run: Crushed, band: Option<Band>, mut slopes: Option<Vec<f32>>, query: &Query<'_>) -> Solved {
+    let sensitivity = run.sensitivity.take();
+    let outcome = Outcome { run, band, target: query.target.cloned() };
+    let distance = |target: &TargetCurve| {
+        let (force_n, uncertainty) = (&outcome.run.curve.force_n, outcome.uncertainty());
+        let uncertainty = uncertainty.and_then(|half_widths| half_widths[query.outputs[0].name].as_f64());
+        if *query.outputs[0] == SQUARED_ERROR {
+            return Reading {
+                uncertainty,
+                ..Reading::new(target.mean_squared_error(force_n), slopes.take())
+            };
         }
-        summary
-    }
-
-    fn recorded(&self) -> &'static [&'static str] {
-        &["kinetic_share"]
-    }
-
-    fn curve(&self) -> Option<&Curve> {
-        Some(&self.run.curve)
-    }
-
-    fn figures(&self, _foam: &Foam) -> Result<Vec<Artifact>> {
-        let Self { run, target } = self;
-        let scale = format!(
-            "Von Mises stress near half travel, 0 (purple) to {:.2} MPa (yellow)",
-            pictures::top_stress_mpa(run)
-        );
-        let plot = curve_svg(&run.curve, target.as_ref().map(TargetCurve::curve));
-        Ok(vec![
-            Artifact::file("compression.csv", curve_csv(&run.curve)),
-            Artifact::file("crush.gif", pictures::crush_gif(run)),
-            Artifact::figure("stress.png", pictures::stress_png(run), scale),
-            Artifact::figure("compression.svg", plot, "The compression test"),
-        ])
-    }
-
-    fn fields(&self, _foam: &Foam, _width_mm: f64) -> Result<Vec<Artifact>> {
-        let mut energies = Table::new(["displacement_mm", "plate_work_j", "elastic_j", "kinetic_j"]);
-        for frame in &self.run.frames {
-            energies.row([frame.travel_mm, frame.plate_work_j, frame.elastic_j, frame.kinetic_j]);
-        }
-        let particles = || self.run.frames.last().into_iter().flat_map(|frame| &frame.particles);
-        let fields = [
-            Field { name: "mises_mpa", values: particles().map(|particle| particle.mises_mpa).collect() },
-            Field {
-                name: "displacement_mm",
-                values: particles().flat_map(|particle| particle.displacement_mm).collect(),
-            },
-        ];
-        let points: Vec<f32> = particles().flat_map(|particle| particle.position_mm).collect();
-        Ok(vec![
-            Artifact::file("energy.csv", energies.into_bytes()),
-            Artifact::file("fields.vtu", vtu::particles(&points, &fields)),
-        ])
-    }
+        let residuals = sensitivity.map(|sensitivity| target.residuals(force_n, &sensitivity.0));
+        let rms_n =
+            target.mean_squared_error(&query.known_curve.unwrap_or(&outcome.run.curve).force_n).sqrt();
+        let chain = (50.0 / target.curve().peak_force_n() / rms_n.max(1e-12)) as f32;
+        let chained = || slopes.iter().flatten().map(|slope| slope * chain).collect();
+        let slopes = residuals.as_ref().map_or_else(chained, Residuals::gradient);
+        Reading { value: target.rmse_percent(force_n), uncertainty, slopes, residuals }
+    };
+    Solved { readings: Vec::from_iter(query.target.map(distance)), run: Some(Arc::new(outcome)) }
 }

@@ -23,6 +23,7 @@ pub struct FractureSettings {
     pub depth_mm: f64,
     pub stretch_mm: f64,
     pub load_steps: usize,
+    pub part_refinement: usize,
     pub tolerance: f64,
     pub adjoint_tolerance: f64,
     pub guidance_load_steps: usize,
@@ -52,6 +53,7 @@ impl FractureSettings {
         within("fracture.residual_stiffness", self.residual_stiffness, 1e-8..=0.1)?;
         within("fracture.load_steps", self.load_steps, 1..=10_000)?;
         within("fracture.guidance_load_steps", self.guidance_load_steps, 1..=10_000)?;
+        within("fracture.part_refinement", self.part_refinement, 2..=8)?;
         within("fracture.tolerance", self.tolerance, 1e-6..=0.1)?;
         within("fracture.adjoint_tolerance", self.adjoint_tolerance, 1e-6..=0.1)?;
         within("fracture.guidance_tolerance", self.guidance_tolerance, 1e-6..=0.1)?;

@@ -6,11 +6,12 @@ use std::sync::Arc;
 use serde_json::{Value, json};
 
 use super::{Fracture, FractureSettings, pull};
-use crate::curve::Curve;
+use crate::curve::{Band, Curve};
 use crate::error::Result;
 use crate::foam::{Foam, Size};
 use crate::io::export::vtu::{self, Field};
-use crate::io::{Artifact, curve_csv, curve_svg, picture};
+use crate::io::{Artifact, band_csv, curve_csv, curve_svg, picture};
+use crate::part::{Fidelity, Outline};
 use crate::physics::Specimen;
 use crate::physics::interface::{About, Margin, Output, Physics, Query, Reading, Run, Solved, Use};
 
@@ -32,6 +33,7 @@ impl Physics for FractureSettings {
             goals: &[ENERGY],
             headline: &ENERGY,
             is_costly: true,
+            largest_part_side: 256,
         }
     }
 
@@ -51,47 +53,112 @@ impl Physics for FractureSettings {
     fn solve(&self, foams: &[Foam], query: &Query<'_>) -> Result<Vec<Solved>> {
         let settings = if query.purpose == Use::Steer { self.for_guidance() } else { self.clone() };
         let solve = |foam: &Foam| {
+            if query.fidelity == Fidelity::Part && query.purpose == Use::Check {
+                return self.solve_part(foam, query);
+            }
             let specimen = Specimen::new(query.gpu, foam, query.purpose.wants_slopes());
             let run = pull(&settings, &specimen.density)?;
             let slopes = specimen.gradient(&run.response, &run.curve.energy_weights())?;
-            Ok(Solved {
-                readings: vec![Reading::new(run.curve.energy_j(), slopes)],
-                run: Some(Arc::new(run)),
-            })
+            let readings = vec![Reading::new(run.curve.energy_j(), slopes)];
+            Ok(Solved { readings, run: Some(Arc::new(Outcome { run, foam: foam.clone(), coarser: None })) })
         };
         foams.iter().map(solve).collect()
     }
 }
 
-impl Run for Fracture {
-    fn summary(&self) -> Value {
-        json!({
-            "energy_j": self.curve.energy_j(),
-            "peak_force_n": self.curve.peak_force_n(),
-            "effort": self.effort,
-            "displacement_mm": self.curve.displacement_mm,
-            "force_n": self.curve.force_n,
+impl FractureSettings {
+    /// The same solver on a finer raster of the part. The crack's width is set in mm, so it stays.
+    fn solve_part(&self, foam: &Foam, query: &Query<'_>) -> Result<Solved> {
+        let (outline, Size { rows, columns }) = (Outline::of_part(foam), foam.size());
+        let [coarser, foam] = [self.part_refinement - 1, self.part_refinement]
+            .map(|factor| outline.raster(Size { rows: factor * rows, columns: factor * columns }));
+        let run = pull(self, &Specimen::new(query.gpu, &foam, false).density)?;
+        let coarser = pull(self, &Specimen::new(query.gpu, &coarser, false).density)?.curve;
+        let uncertainty = Some(self.energy_uncertainty_j(&run.curve, &coarser));
+        let readings = vec![Reading { uncertainty, ..Reading::new(run.curve.energy_j(), None) }];
+        Ok(Solved {
+            readings,
+            run: Some(Arc::new(Outcome {
+                run,
+                foam,
+                coarser: uncertainty.map(|energy_j| Spread { curve: coarser, energy_j }),
+            })),
         })
     }
 
+    /// The two rasters may agree by chance, but a crack's jump is known only to within its load step.
+    fn energy_uncertainty_j(&self, curve: &Curve, coarser: &Curve) -> f64 {
+        let largest_drop_n = curve.force_n.windows(2).map(|pair| pair[0] - pair[1]).fold(0.0, f64::max);
+        (curve.energy_j() - coarser.energy_j()).abs()
+            + 0.5e-3 * largest_drop_n * self.stretch_mm / self.load_steps as f64
+    }
+}
+
+struct Outcome {
+    run: Fracture,
+    /// The pixels that were solved.
+    foam: Foam,
+    coarser: Option<Spread>,
+}
+
+/// What a coarser raster says of a part's error.
+struct Spread {
+    curve: Curve,
+    energy_j: f64,
+}
+
+impl Outcome {
+    fn band(&self) -> Option<Band> {
+        Some(Band::around(&self.run.curve, std::slice::from_ref(&self.coarser.as_ref()?.curve)))
+    }
+}
+
+impl Run for Outcome {
+    fn summary(&self) -> Value {
+        let Fracture { curve, effort, .. } = &self.run;
+        let mut summary = json!({
+            "energy_j": curve.energy_j(),
+            "peak_force_n": curve.peak_force_n(),
+            "effort": effort,
+            "displacement_mm": curve.displacement_mm,
+            "force_n": curve.force_n,
+        });
+        if let Some(band) = self.band() {
+            summary["force_band_n"] = json!(band.half_widths_n);
+        }
+        summary
+    }
+
+    fn uncertainty(&self) -> Option<Value> {
+        let coarser = self.coarser.as_ref()?;
+        Some(json!({
+            "energy_j": coarser.energy_j,
+            "peak_force_n": (self.run.curve.peak_force_n() - coarser.curve.peak_force_n()).abs(),
+            "force_n": self.band()?.rms_n(),
+        }))
+    }
+
     fn curve(&self) -> Option<&Curve> {
-        Some(&self.curve)
+        Some(&self.run.curve)
     }
 
-    fn figures(&self, foam: &Foam) -> Result<Vec<Artifact>> {
-        let crack = picture::crack_png(foam, &self.damage.read()?);
-        Ok(vec![
-            Artifact::file("fracture.csv", curve_csv(&self.curve)),
+    fn figures(&self, _foam: &Foam) -> Result<Vec<Artifact>> {
+        let (curve, band) = (&self.run.curve, self.band());
+        let crack = picture::crack_png(&self.foam, &self.run.damage.read()?);
+        let mut files = vec![
+            Artifact::file("fracture.csv", curve_csv(curve)),
             Artifact::figure("crack.png", crack, "Damage (red) after the last load step"),
-            Artifact::figure("fracture.svg", curve_svg(&self.curve, None), "The tension test"),
-        ])
+            Artifact::figure("fracture.svg", curve_svg(curve, band.as_ref(), None), "The tension test"),
+        ];
+        files.extend(band.map(|band| Artifact::file("fracture-band.csv", band_csv(curve, &band))));
+        Ok(files)
     }
 
-    fn fields(&self, foam: &Foam, _width_mm: f64) -> Result<Vec<Artifact>> {
+    fn fields(&self, _foam: &Foam, _width_mm: f64) -> Result<Vec<Artifact>> {
         let fields = [
-            Field { name: "damage", values: self.damage.read()? },
-            Field { name: "displacement_mm", values: self.displacement_mm.read()? },
+            Field { name: "damage", values: self.run.damage.read()? },
+            Field { name: "displacement_mm", values: self.run.displacement_mm.read()? },
         ];
-        Ok(vec![Artifact::file("fields.vtu", vtu::pixels(foam, self.pixel_mm, &fields))])
+        Ok(vec![Artifact::file("fields.vtu", vtu::pixels(&self.foam, self.run.pixel_mm, &fields))])
     }
 }

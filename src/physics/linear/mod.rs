@@ -1,15 +1,21 @@
-//! Symmetric positive definite systems on a grid of nodes.
+//! Symmetric positive definite systems on a grid of nodes, or on a mesh.
 
+mod aggregation;
 mod cg;
 mod multigrid;
 mod products;
+mod sparse;
 mod stencil;
 
 use serde::{Deserialize, Serialize};
 
+pub use aggregation::Aggregation;
 pub use cg::{Operator, Preconditioner, Tolerance, conjugate_gradient};
 pub use multigrid::Multigrid;
 pub use products::inner_products;
+pub use sparse::Laplacian;
+#[cfg(feature = "internals")]
+pub use sparse::Sparse;
 pub use stencil::{Grid, Jacobi, Stencil};
 
 use crate::error::Result;

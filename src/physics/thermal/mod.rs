@@ -1,5 +1,6 @@
 //! Steady heat conduction from a hot top to a cold bottom, between adiabatic sides.
 
+pub mod part;
 mod test;
 
 use serde::{Deserialize, Serialize};

@@ -5,13 +5,15 @@ use std::sync::Arc;
 
 use serde_json::{Value, json};
 
+use super::part::{Bracket, Direction, MeshedConductor};
 use super::{Conduction, ThermalSettings, conduct_each};
 use crate::error::Result;
 use crate::foam::{Foam, Size};
 use crate::io::export::vtu::{self, Field};
 use crate::io::{Artifact, picture};
+use crate::part::{Fidelity, Mesh, WallSlopes};
 use crate::physics::Specimen;
-use crate::physics::interface::{About, Margin, Output, Physics, Query, Reading, Run, Solved};
+use crate::physics::interface::{About, Margin, Output, Physics, Query, Reading, Run, Solved, Use};
 
 const HOT_K: f32 = 500.0;
 const COLD_K: f32 = 300.0;
@@ -35,6 +37,7 @@ impl Physics for ThermalSettings {
             goals: &[VERTICAL, HORIZONTAL],
             headline: &VERTICAL,
             is_costly: false,
+            largest_part_side: 512,
         }
     }
 
@@ -47,8 +50,34 @@ impl Physics for ThermalSettings {
         low..=high
     }
 
-    /// The two outputs are two load cases. The horizontal one is the vertical one of the mirrored foam.
     fn solve(&self, foams: &[Foam], query: &Query<'_>) -> Result<Vec<Solved>> {
+        if query.fidelity == Fidelity::Pixel || query.purpose.wants_slopes() {
+            return self.solve_pixels(foams, query);
+        }
+        foams.iter().map(|foam| self.solve_part(foam, query)).collect()
+    }
+}
+
+impl ThermalSettings {
+    fn solve_part(&self, foam: &Foam, query: &Query<'_>) -> Result<Solved> {
+        let conductor = MeshedConductor::new(query.gpu, self, foam)?;
+        let walls = (query.purpose == Use::Trial).then(|| WallSlopes::new(&conductor.mesh, foam.size(), 0));
+        let (mut readings, mut vertical) = (Vec::new(), None);
+        for &output in query.outputs {
+            let direction = if *output == HORIZONTAL { Direction::Horizontal } else { Direction::Vertical };
+            let bracket = conductor.bracket(direction)?;
+            let reading =
+                Reading::new(bracket.middle(), walls.as_ref().map(|walls| walls.by_pixel(&bracket.by_node)));
+            readings.push(Reading { uncertainty: Some(bracket.half_width()), ..reading });
+            vertical = vertical.or((direction == Direction::Vertical).then_some(bracket));
+        }
+        let run =
+            vertical.map(|bracket| Arc::new(Bracketed { mesh: conductor.mesh, bracket }) as Arc<dyn Run>);
+        Ok(Solved { readings, run })
+    }
+
+    /// The two outputs are two load cases. The horizontal one is the vertical one of the mirrored foam.
+    fn solve_pixels(&self, foams: &[Foam], query: &Query<'_>) -> Result<Vec<Solved>> {
         let mut solved: Vec<_> = foams.iter().map(|_| Solved { readings: Vec::new(), run: None }).collect();
         for &output in query.outputs {
             let is_turned = *output == HORIZONTAL;
@@ -77,21 +106,56 @@ impl Run for Conduction {
     }
 
     fn figures(&self, foam: &Foam) -> Result<Vec<Artifact>> {
-        let picture = picture::temperature_png(foam, &self.temperature.read()?);
-        Ok(vec![Artifact::figure(
-            "temperature.png",
-            picture,
-            format!("Temperature, {HOT_K} K (red) to {COLD_K} K (blue)"),
-        )])
+        Ok(figures(picture::temperature_png(foam, &self.temperature.read()?)))
     }
 
     fn fields(&self, foam: &Foam, width_mm: f64) -> Result<Vec<Artifact>> {
-        let values = self.temperature.read()?.iter().map(|share| COLD_K + share * (HOT_K - COLD_K)).collect();
-        let grid = vtu::pixels(
-            foam,
-            width_mm / foam.size().columns as f64,
-            &[Field { name: "temperature_k", values }],
-        );
+        let grid =
+            vtu::pixels(foam, width_mm / foam.size().columns as f64, &[kelvins(&self.temperature.read()?)]);
         Ok(vec![Artifact::file("fields.vtu", grid)])
+    }
+}
+
+struct Bracketed {
+    mesh: Mesh,
+    bracket: Bracket,
+}
+
+impl Run for Bracketed {
+    fn summary(&self) -> Value {
+        json!({ "k_eff": self.bracket.middle(), "iterations": self.bracket.iterations })
+    }
+
+    fn uncertainty(&self) -> Option<Value> {
+        Some(json!({ "k_eff": self.bracket.half_width() }))
+    }
+
+    fn figures(&self, _foam: &Foam) -> Result<Vec<Artifact>> {
+        Ok(figures(picture::mesh_temperature_png(&self.mesh, &self.bracket.temperature)))
+    }
+
+    fn fields(&self, _foam: &Foam, width_mm: f64) -> Result<Vec<Artifact>> {
+        let Mesh { nodes, elements, extent, .. } = &self.mesh;
+        let points: Vec<f32> =
+            nodes.iter().flatten().map(|pixels| (pixels * width_mm / extent[0]) as f32).collect();
+        let facets: Vec<[usize; 3]> = elements.iter().flat_map(|element| element.facets()).collect();
+        let density: Vec<f32> = elements.iter().flat_map(|element| [element.is_solid.into(); 4]).collect();
+        let grid = vtu::triangles(&points, &facets, &density, &[kelvins(&self.bracket.temperature)]);
+        Ok(vec![Artifact::file("fields.vtu", grid)])
+    }
+}
+
+fn figures(picture: Vec<u8>) -> Vec<Artifact> {
+    vec![Artifact::figure(
+        "temperature.png",
+        picture,
+        format!("Temperature, {HOT_K} K (red) to {COLD_K} K (blue)"),
+    )]
+}
+
+fn kelvins(shares: &[f32]) -> Field {
+    Field {
+        name: "temperature_k",
+        values: shares.iter().map(|share| COLD_K + share * (HOT_K - COLD_K)).collect(),
     }
 }

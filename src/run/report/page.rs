@@ -19,15 +19,26 @@ pub fn page(campaign: &CampaignResult, folder: &Path) -> Result<String> {
         "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width\">\n\
          <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; img-src data:; style-src 'unsafe-inline'\">\n\
          <title>Foam designs</title>\n<style>{}</style>\n<h1>Foam designs</h1>\n{}\
-         <p>{met} of {count} meet every goal. Each is {}, and its numbers come from the binary foam delivered. \
+         <p>{met} of {count} meet every goal. Each is {}, and its numbers come from {}. \
          Seed {}, model {}, on {}.</p>\n{}",
         include_str!("style.css"),
         command(campaign, ""),
         campaign.size,
+        if campaign.fidelity.is_some() {
+            "the smooth part that <code>export</code> writes"
+        } else {
+            "its square pixels"
+        },
         campaign.seed,
         escape(&campaign.model_sha256.chars().take(12).collect::<String>()),
         escape(campaign.adapter["name"].as_str().unwrap_or_default()),
         summary(&campaign.designs),
+    );
+    html.extend(
+        campaign
+            .failed
+            .iter()
+            .map(|failed| format!("<p class=\"missed\">{}</p>\n", escape(&failed.warning()))),
     );
     for (rank, design) in (1..).zip(ranked(&campaign.designs)).take(MAX_SHOWN) {
         html += &section(campaign, folder, rank, design)?;
@@ -54,20 +65,27 @@ fn summary(designs: &[DesignRecord]) -> String {
 
 fn section(campaign: &CampaignResult, folder: &Path, rank: usize, design: &DesignRecord) -> Result<String> {
     let mut html = format!(
-        "<section>\n<h2>{rank}. {}</h2>\n<table><tr><th>Quantity<th>Goal<th>Result<th>\n",
-        escape(&design.file)
+        "<section>\n<h2>{rank}. {}</h2>\n<table><tr><th>Quantity<th>Goal<th>Result<th><th>{}\n",
+        escape(&design.file),
+        if design.pixel.is_empty() { "" } else { "On its pixels" }
     );
-    for (name, value) in &design.values {
+    for name in design.values.keys() {
         let verdict = design.goals.iter().find(|verdict| verdict.name == *name);
         let goal = verdict.map(|verdict| verdict.goal.to_string()).unwrap_or_default();
         let status = verdict.map_or("<td>", |verdict| {
             if verdict.met { "<td class=\"met\">met" } else { "<td class=\"missed\">not met" }
         });
         html += &format!(
-            "<tr><td>{}<td>{}<td>{}{status}\n",
+            "<tr><td>{}<td>{}<td>{}{status}<td>{}\n",
             escape(name),
             escape(&goal),
-            rounded(value.as_f64().unwrap_or(f64::NAN))
+            design.shown(name).replace("+/-", "&plusmn;"),
+            design
+                .pixel
+                .get(name)
+                .and_then(|value| value.as_f64())
+                .map(|value| rounded(value).to_string())
+                .unwrap_or_default()
         );
     }
     html += "</table>\n";

@@ -20,7 +20,9 @@ pub fn ranked(designs: &[DesignRecord]) -> Vec<&DesignRecord> {
         let (mut missed, mut loss, mut distance) = (0.0, 0.0, 0.0);
         for (verdict, scale) in design.goals.iter().zip(&scales) {
             missed += f64::from(!verdict.met);
-            loss -= verdict.goal.direction().unwrap_or(0.0) * verdict.value / scale;
+            loss -= verdict.goal.direction().unwrap_or(0.0)
+                * verdict.goal.cautious(verdict.value, verdict.uncertainty)
+                / scale;
             distance += (verdict.goal.shortfall(verdict.value, 0.0) / scale).powi(2);
         }
         [missed, loss, distance]

@@ -1,60 +1,48 @@
-//! The design studies, each as a Markdown table that lists every design. The two baselines get as
-//! many solver calls for a design as the defaults took on average.
+//! The design studies, each as a Markdown table that lists every design. Every value is that of a part.
 
 use anyhow::Result;
-use serde_json::Value;
 
 use super::lab::{Lab, Rows, Series, Task};
-use super::table::{header, listed, lowest, mean, median, rms_from, row};
-use crate::product::number;
+use super::table::{header, listed, mean, median, rms_from, row};
 
 const DESIGNS: usize = 5;
-/// A baseline design in fracture or compression costs minutes, so there are fewer.
-const COSTLY_BASELINES: usize = 2;
-/// Every call of the plain recipe also runs the compression backward.
-const PLAIN_CURVES: usize = 1;
-
-const OURS: &str = "foam-wgpu";
-const PLAIN: &str = "Plain recipe";
-const VORONOI: &str = "Best Voronoi";
+/// A design in fracture or compression costs minutes, so there are fewer.
+const COSTLY_DESIGNS: usize = 3;
+const SHAPE: [&str; 3] = ["Convexity", "Roughness", "Pores"];
 
 struct Curve {
     name: &'static str,
-    /// The paper's errors, in percent of the peak.
-    best: &'static str,
-    median: &'static str,
+    /// In percent of the peak.
+    papers_median: &'static str,
 }
 
 const CURVES: [Curve; 4] = [
-    Curve { name: "hyperelastic", best: "1.1", median: "3.1" },
-    Curve { name: "linear", best: "3.3", median: "4.1" },
-    Curve { name: "plateau", best: "3.5", median: "4.8" },
-    Curve { name: "buckling", best: "4.1", median: "4.2" },
+    Curve { name: "hyperelastic", papers_median: "3.1" },
+    Curve { name: "linear", papers_median: "4.1" },
+    Curve { name: "plateau", papers_median: "4.8" },
+    Curve { name: "buckling", papers_median: "4.2" },
 ];
 
-/// For one design, of the first goal.
-fn calls(designs: &Rows) -> Result<usize> {
-    Ok(mean(&designs.column("/goals/0/solver_calls")?).round() as usize)
+fn table_with_shape(columns: &[&str]) -> String {
+    header(&[columns, &SHAPE].concat())
 }
 
-/// The paper's recipe guides nine tenths of its steps, and then the foam is checked.
-fn plain_recipe(ours: &Series, calls: usize, count: usize) -> Series {
-    let steps = ((calls - 1) as f64 / 0.9).round();
-    let flags = format!("{} --config paper --set sampling.steps={steps}", ours.flags);
-    Series::new(&format!("plain-{}", ours.name), &flags, count)
+/// These cells, then the medians of the designs' shape.
+fn row_with_shape(cells: &[&str], designs: &Rows) -> Result<String> {
+    let shape =
+        |key: &str, digits| Ok(listed(&[median(&designs.column(&format!("/morphology/{key}"))?)], digits));
+    let shape = [shape("convexity", 3), shape("roughness", 3), shape("pores", 0)]
+        .into_iter()
+        .collect::<Result<Vec<_>>>()?;
+    Ok(row(&[cells, &shape.iter().map(String::as_str).collect::<Vec<_>>()].concat()))
 }
 
-/// Of each group of foams, the one of the lowest cost.
-fn best_of(foams: &Rows, group: usize, count: usize, cost: impl Fn(&Value) -> Result<f64>) -> Result<Rows> {
-    let best = |group: &[Value]| {
-        let costs = group.iter().map(&cost).collect::<Result<Vec<_>>>()?;
-        Ok(group[costs.iter().position(|&cost| cost == lowest(&costs)).unwrap_or(0)].clone())
-    };
-    Ok(Rows(foams.0.chunks(group).take(count).map(best).collect::<Result<_>>()?))
-}
-
-fn millijoules(rows: &Rows) -> Result<Vec<f64>> {
-    Ok(rows.column("/energy_j")?.into_iter().map(|joules| 1e3 * joules).collect())
+/// Each design's value with its error bar, in a unit that is this many times smaller.
+fn with_bars(designs: &Rows, name: &str, scale: f64, digits: usize) -> Result<String> {
+    let (values, bars) =
+        (designs.column(&format!("/{name}"))?, designs.column(&format!("/uncertainty/{name}"))?);
+    let shown = |(value, bar): (&f64, &f64)| format!("{:.digits$} ± {:.digits$}", scale * value, scale * bar);
+    Ok(values.iter().zip(&bars).map(shown).collect::<Vec<_>>().join(", "))
 }
 
 fn conductors(target: f64) -> Series {
@@ -62,131 +50,125 @@ fn conductors(target: f64) -> Series {
 }
 
 fn absorbers() -> Series {
-    Series::new("energy", "--objective energy", DESIGNS)
+    Series::new("energy", "--objective energy", COSTLY_DESIGNS)
 }
 
 fn cushions(target: &str) -> Series {
-    Series::new(&format!("curve-{target}"), &format!("--objective curve --target {target}"), DESIGNS)
+    Series::new(&format!("curve-{target}"), &format!("--objective curve --target {target}"), COSTLY_DESIGNS)
 }
 
 pub fn thermal(lab: &Lab) -> Result<String> {
-    let mut table = header(&["Target", "Method", "Solver calls", "k_eff of each design", "RMS error"]);
+    let mut table = table_with_shape(&[
+        "Target",
+        "Each part",
+        "Widest error bar",
+        "Judge's brackets",
+        "RMS error at `pixel`",
+    ]);
     for target in [10.0, 30.0, 60.0] {
-        let [ours] = lab.sample([conductors(target)])?;
-        let budget = calls(&ours)?;
-        let [plain] = lab.sample([plain_recipe(&conductors(target), budget, DESIGNS)])?;
-        let pool = lab.voronoi("thermal", DESIGNS * budget, "")?;
-        let voronoi = best_of(&pool, budget, DESIGNS, |foam| Ok((number(&foam["k_eff"])? - target).abs()))?;
-        for (method, calls, foams) in
-            [(OURS, budget, ours), (PLAIN, calls(&plain)?, plain), (VORONOI, budget, voronoi)]
-        {
-            let values = foams.column("/k_eff")?;
-            let error = listed(&[rms_from(target, &values)], 4);
-            table += &row(&[&target.to_string(), method, &calls.to_string(), &listed(&values, 3), &error]);
-        }
+        let series = conductors(target);
+        let on_pixels =
+            Series::new(&format!("pixel-{target}"), &format!("{} --fidelity pixel", series.flags), DESIGNS);
+        let brackets = lab.judged(&series, "thermal")?;
+        let [parts, pixels] = lab.sample([series, on_pixels])?;
+        let widest = parts.column("/uncertainty/k_eff")?.into_iter().fold(0.0, f64::max);
+        let brackets: Vec<String> =
+            brackets.iter().map(|bounds| listed(bounds, 2).replace(", ", " to ")).collect();
+        let cells = [
+            target.to_string(),
+            listed(&parts.column("/k_eff")?, 3),
+            listed(&[widest], 3),
+            brackets.join(", "),
+            listed(&[rms_from(target, &pixels.column("/k_eff")?)], 4),
+        ];
+        table += &row_with_shape(&cells.each_ref().map(String::as_str), &parts)?;
     }
     lab.figure("thermal")?;
     Ok(table)
 }
 
 pub fn energy(lab: &Lab) -> Result<String> {
-    let [ours] = lab.sample([absorbers()])?;
-    let budget = calls(&ours)?;
-    let [plain] = lab.sample([plain_recipe(&absorbers(), budget, COSTLY_BASELINES)])?;
-    let fraction = "--set dataset.min_fraction=0.442 --set dataset.max_fraction=0.442";
-    let pool = lab.voronoi("fracture", COSTLY_BASELINES * budget, fraction)?;
-    let voronoi = best_of(&pool, budget, COSTLY_BASELINES, |foam| Ok(-number(&foam["energy_j"])?))?;
-    let mut table =
-        header(&["Method", "Solver calls", "Energy of each design (mJ)", "Mean", "Solid fractions", "Pores"]);
-    for (method, calls, foams) in
-        [(OURS, budget, ours), (PLAIN, calls(&plain)?, plain), (VORONOI, budget, voronoi)]
-    {
-        let energies = millijoules(&foams)?;
-        table += &row(&[
-            method,
-            &calls.to_string(),
-            &listed(&energies, 2),
-            &listed(&[mean(&energies)], 2),
-            &listed(&foams.column("/volume_fraction")?, 3),
-            &listed(&foams.column("/morphology/pores")?, 0),
-        ]);
-    }
+    let [designs] = lab.sample([absorbers()])?;
+    let millijoules = |pointer| {
+        Ok::<_, anyhow::Error>(Vec::from_iter(designs.column(pointer)?.iter().map(|joules| 1e3 * joules)))
+    };
+    let cells = [
+        with_bars(&designs, "energy_j", 1e3, 2)?,
+        listed(&[mean(&millijoules("/energy_j")?)], 2),
+        listed(&millijoules("/pixel/energy_j")?, 2),
+        listed(&designs.column("/volume_fraction")?, 4),
+    ];
     lab.figure("energy")?;
-    Ok(table)
+    Ok(table_with_shape(&["Each part (mJ)", "Mean", "On their pixels", "Solid fractions"])
+        + &row_with_shape(&cells.each_ref().map(String::as_str), &designs)?)
 }
 
-fn forces(result: &Value, key: &str) -> Result<Vec<f64>> {
-    Rows::of(&result[key])?.0.iter().map(number).collect()
+/// The RMS distance of two curves after their origin, in percent of the second's peak.
+fn distance(found: &[f64], wanted: &[f64]) -> f64 {
+    let misses: Vec<f64> = found.iter().zip(wanted).map(|(found, wanted)| found - wanted).collect();
+    100.0 * rms_from(0.0, &misses[1..]) / wanted.iter().copied().fold(0.0, f64::max)
 }
 
 pub fn curve(lab: &Lab) -> Result<String> {
-    let ours = lab.sample(CURVES.map(|curve| cushions(curve.name)))?;
-    let budgets = ours.iter().map(calls).collect::<Result<Vec<_>>>()?;
-    let pool = lab.voronoi("compression", COSTLY_BASELINES * budgets.iter().max().unwrap_or(&0), "")?;
-    let plain = lab.sample::<4>(std::array::from_fn(|at| {
-        plain_recipe(&cushions(CURVES[at].name), budgets[at], PLAIN_CURVES)
-    }))?;
+    let designs = lab.sample(CURVES.map(|curve| cushions(curve.name)))?;
     // Simulating any foam against a target also prints that target.
     let targets = lab.results(&CURVES.map(|Curve { name, .. }| Task {
         name: format!("target-{name}"),
-        arguments: format!("simulate compression voronoi-compression.npy --slice 0 --target {name}"),
+        arguments: format!("simulate compression curve-{name}-0/foam-000.npy --resize 16 --target {name}"),
     }))?;
-
-    let mut table = header(&["Target", "Method", "Solver calls", "Each design", "Best", "Median"]);
-    for (at, Curve { name, best, median: papers_median }) in CURVES.into_iter().enumerate() {
-        let wanted = forces(&targets.0[at], "target_force_n")?;
-        let error = |foam: &Value| {
-            let misses: Vec<f64> =
-                forces(foam, "force_n")?.iter().zip(&wanted).map(|(found, wanted)| found - wanted).collect();
-            Ok(100.0 * rms_from(0.0, &misses[1..]) / wanted.iter().copied().fold(0.0, f64::max))
-        };
-        let voronoi = best_of(&pool, budgets[at], COSTLY_BASELINES, error)?
-            .0
-            .iter()
-            .map(error)
-            .collect::<Result<_>>()?;
-        table += &row(&[name, "The paper", "45", "", best, papers_median]);
-        for (method, calls, errors) in [
-            (OURS, budgets[at], ours[at].column("/rmse_percent")?),
-            (PLAIN, calls(&plain[at])?, plain[at].column("/rmse_percent")?),
-            (VORONOI, budgets[at], voronoi),
-        ] {
-            let [best, median] = [lowest(&errors), median(&errors)].map(|error| listed(&[error], 2));
-            table += &row(&["", method, &calls.to_string(), &listed(&errors, 2), &best, &median]);
+    let mut table = table_with_shape(&[
+        "Target",
+        "Reported",
+        "Judged",
+        "Judged median",
+        "The paper's median",
+        "Reported against judged curve",
+    ]);
+    for (at, Curve { name, papers_median }) in CURVES.into_iter().enumerate() {
+        let wanted = Rows::of(&targets.0[at]["target_force_n"])?.column("")?;
+        let (mut errors, mut gaps) = (Vec::new(), Vec::new());
+        for (index, points) in lab.judged(&cushions(name), "compression")?.iter().enumerate() {
+            let forces = |points: &[f64]| Vec::from_iter(points.iter().copied().skip(1).step_by(2));
+            let reported = lab.numbers(&format!("curve-{name}-{index}/foam-{index:03}-compression.csv"))?;
+            errors.push(distance(&forces(points), &wanted));
+            gaps.push(distance(&forces(&reported), &forces(points)));
         }
+        let middle = Vec::from_iter((!errors.is_empty()).then(|| median(&errors)));
+        let [errors, middle, gaps] = [errors, middle, gaps].map(|values| listed(&values, 1));
+        let reported = with_bars(&designs[at], "rmse_percent", 1.0, 1)?;
+        table += &row_with_shape(&[name, &reported, &errors, &middle, papers_median, &gaps], &designs[at])?;
     }
     lab.figure("curve")?;
     Ok(table)
 }
 
 pub fn combined(lab: &Lab) -> Result<String> {
-    let [absorbers, _, conductors] = lab.sample([
-        Series::new("insulating", "--config insulating-absorber", COSTLY_BASELINES),
-        Series::new("constrained", "--config insulating-absorber --set goals.energy_j=", COSTLY_BASELINES),
-        Series::new("anisotropic", "--config anisotropic-conductor", DESIGNS),
+    let [absorbers, conductors] = lab.sample([
+        Series::new("insulating", "--config insulating-absorber", 1),
+        Series::new("anisotropic", "--config anisotropic-conductor", COSTLY_DESIGNS),
     ])?;
-    let pull = |index| Task {
-        name: format!("constrained-{index}-fracture"),
-        arguments: format!("simulate fracture constrained-{index}/foam-{index:03}.npy"),
-    };
-    let constrained = lab.results(&(0..COSTLY_BASELINES).map(pull).collect::<Vec<_>>())?;
-    let line = |name: &str, values: Vec<f64>, digits| {
-        row(&[name, &listed(&values, digits), &listed(&[mean(&values)], digits)])
-    };
-    Ok(header(&["", "Each design", "Mean"])
-        + &line("`anisotropic-conductor`: k_eff = 30", conductors.column("/k_eff")?, 2)
-        + &line("k_eff_horizontal = 15", conductors.column("/k_eff_horizontal")?, 2)
-        + &line("fraction = 0.5", conductors.column("/volume_fraction")?, 4)
-        + &line("`insulating-absorber`: energy (mJ)", millijoules(&absorbers)?, 2)
-        + &line("k_eff <= 22", absorbers.column("/k_eff")?, 2)
-        + &line("fraction = 0.442", absorbers.column("/volume_fraction")?, 4)
-        + &line("energy of the same seeds with only the constraints (mJ)", millijoules(&constrained)?, 2))
+    Ok(header(&["Config", "Goal", "Each part"])
+        + &row(&["`anisotropic-conductor`", "k_eff = 30", &with_bars(&conductors, "k_eff", 1.0, 2)?])
+        + &row(&["", "k_eff_horizontal = 15", &with_bars(&conductors, "k_eff_horizontal", 1.0, 2)?])
+        + &row(&["", "volume_fraction = 0.5", &listed(&conductors.column("/volume_fraction")?, 4)])
+        + &row(&[
+            "`insulating-absorber`",
+            "the most energy (mJ)",
+            &with_bars(&absorbers, "energy_j", 1e3, 2)?,
+        ])
+        + &row(&["", "k_eff <= 22", &with_bars(&absorbers, "k_eff", 1.0, 2)?])
+        + &row(&["", "volume_fraction = 0.442", &listed(&absorbers.column("/volume_fraction")?, 4)]))
 }
 
-/// The first design of each task.
+/// The first design of each task, and the two shapes of the first.
 pub fn cover(lab: &Lab) -> Result<()> {
     lab.sample(
         [conductors(30.0), absorbers(), cushions("plateau")].map(|series| Series { count: 1, ..series }),
     )?;
+    lab.results(&[Task {
+        name: "outline".into(),
+        arguments: "export thermal-30-0/foam-000.npy --width-mm 64 --overwrite --out outline.svg".into(),
+    }])?;
+    lab.figure("fidelities")?;
     lab.figure("designs")
 }

@@ -5,19 +5,18 @@ use std::path::PathBuf;
 use std::process::Command;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use serde_json::Value;
 
 use crate::machine::{python_with, root, run, target_dir};
 use crate::product::{Product, json, number};
 
-/// The training set has seed 0, so random foams take another.
-const VORONOI_SEED: u64 = 1;
-
 pub struct Lab {
     product: Product,
     folder: PathBuf,
     jobs: usize,
+    /// See [`Lab::judged`].
+    judge: Option<PathBuf>,
 }
 
 /// A command whose result is kept as `NAME.json`.
@@ -43,6 +42,7 @@ impl Rows {
 }
 
 /// Designs 0, 1, ... of one `sample` command. Design I is made in the folder `NAME-I`.
+#[derive(Clone)]
 pub struct Series {
     pub name: String,
     pub flags: String,
@@ -56,9 +56,9 @@ impl Series {
 }
 
 impl Lab {
-    pub fn open(jobs: NonZeroUsize) -> Result<Self> {
+    pub fn open(jobs: NonZeroUsize, judge: Option<PathBuf>) -> Result<Self> {
         let folder = target_dir()?.join("reproduce");
-        Ok(Self { product: Product::build()?.copied_to(&folder)?, folder, jobs: jobs.get() })
+        Ok(Self { product: Product::build()?.copied_to(&folder)?, folder, jobs: jobs.get(), judge })
     }
 
     fn result(&self, Task { name, arguments }: &Task) -> Result<Value> {
@@ -74,13 +74,12 @@ impl Lab {
         Ok(result)
     }
 
-    /// In the order of the tasks.
-    pub fn results(&self, tasks: &[Task]) -> Result<Rows> {
+    /// One failure does not idle a core: the other items still run, and are kept.
+    fn side_by_side<T: Sync, R>(&self, items: &[T], job: impl Fn(&T) -> Result<R> + Sync) -> Result<Vec<R>> {
         let next = AtomicUsize::new(0);
         let work = || {
-            let queue = std::iter::from_fn(|| tasks.get(next.fetch_add(1, Ordering::Relaxed)));
-            // One failure does not idle a core: the other tasks still run, and are kept.
-            queue.map(|task| self.result(task).map(drop)).collect::<Vec<_>>()
+            let queue = std::iter::from_fn(|| items.get(next.fetch_add(1, Ordering::Relaxed)));
+            queue.map(|item| job(item).map(drop)).collect::<Vec<_>>()
         };
         std::thread::scope(|scope| {
             let workers: Vec<_> = (0..self.jobs).map(|_| scope.spawn(work)).collect();
@@ -89,7 +88,47 @@ impl Lab {
                 .flat_map(|worker| worker.join().expect("a worker does not panic"))
                 .collect::<Result<()>>()
         })?;
-        Ok(Rows(tasks.iter().map(|task| self.result(task)).collect::<Result<_>>()?))
+        items.iter().map(job).collect()
+    }
+
+    /// In the order of the tasks.
+    pub fn results(&self, tasks: &[Task]) -> Result<Rows> {
+        self.side_by_side(tasks, |task| self.result(task)).map(Rows)
+    }
+
+    /// Every number in a text file among the results.
+    pub fn numbers(&self, name: &str) -> Result<Vec<f64>> {
+        let text = std::fs::read_to_string(self.folder.join(name))?;
+        Ok(text.split([',', ' ', '\r', '\n']).filter_map(|word| word.parse().ok()).collect())
+    }
+
+    /// For each design of a series, the numbers that `python JUDGE TEST PART.stl` prints for its exported
+    /// part. Without a judge there are none.
+    pub fn judged(&self, series: &Series, test: &str) -> Result<Vec<Vec<f64>>> {
+        let Some(judge) = &self.judge else { return Ok(Vec::new()) };
+        self.sample([series.clone()])?;
+        let python = python_with("judge", &["numpy", "scipy", "triangle"])?.get_program().to_owned();
+        self.side_by_side(&Vec::from_iter(0..series.count), |index| {
+            let (stem, pads) =
+                (format!("{}-{index}", series.name), if test == "compression" { "--pads" } else { "" });
+            let verdict = format!("{stem}-judged.txt");
+            if !self.folder.join(&verdict).exists() {
+                let export = format!("export {stem}/foam-{index:03}.npy {pads} --overwrite --out {stem}.stl");
+                json(self.product.command(&export).current_dir(&self.folder))?;
+                let output = Command::new(&python)
+                    .arg(judge)
+                    .args([test, &format!("{stem}.stl")])
+                    .current_dir(&self.folder)
+                    .output()?;
+                ensure!(
+                    output.status.success(),
+                    "the judge failed on {stem}: {}",
+                    String::from_utf8_lossy(&output.stderr)
+                );
+                std::fs::write(self.folder.join(&verdict), output.stdout)?;
+            }
+            self.numbers(&verdict)
+        })
     }
 
     /// The designs of each series.
@@ -104,23 +143,6 @@ impl Lab {
             .collect();
         let mut designs = self.results(&tasks)?.0.into_iter().map(|mut result| result["designs"][0].take());
         Ok(series.map(|series| Rows(designs.by_ref().take(series.count).collect())))
-    }
-
-    /// Simulates random Voronoi foams. Foam I is the same whatever the count.
-    pub fn voronoi(&self, physics: &str, count: usize, settings: &str) -> Result<Rows> {
-        let stack = format!("voronoi-{physics}");
-        let dataset =
-            format!("dataset --seed {VORONOI_SEED} --count {count} {settings} --overwrite --out {stack}.npy");
-        let made = json(self.product.command(&dataset).current_dir(&self.folder))?;
-        let task = |index| Task {
-            name: format!("{stack}-{index}"),
-            arguments: format!("simulate {physics} {stack}.npy --slice {index}"),
-        };
-        let mut foams = self.results(&(0..count).map(task).collect::<Vec<_>>())?;
-        for (index, foam) in foams.0.iter_mut().enumerate() {
-            foam["morphology"] = made["foams"][index]["morphology"].clone();
-        }
-        Ok(foams)
     }
 
     /// A script of `xtask/python`, to be run among the results.

@@ -7,6 +7,7 @@ mod prior;
 mod table;
 
 use std::num::NonZeroUsize;
+use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use clap::ValueEnum;
@@ -23,12 +24,15 @@ pub enum Study {
     Curve,
     /// Several goals at once
     Combined,
-    /// The README's picture
+    /// The README's picture, and that of the two fidelities
     Cover,
 }
 
-pub fn run(chosen: &[Study], jobs: Option<NonZeroUsize>) -> Result<()> {
-    let lab = Lab::open(jobs.map_or_else(std::thread::available_parallelism, Ok)?)?;
+pub fn run(chosen: &[Study], jobs: Option<NonZeroUsize>, judge: Option<PathBuf>) -> Result<()> {
+    let lab = Lab::open(
+        jobs.map_or_else(std::thread::available_parallelism, Ok)?,
+        judge.map(std::path::absolute).transpose()?,
+    )?;
     for study in if chosen.is_empty() { Study::value_variants() } else { chosen } {
         let table = match study {
             Study::Prior => prior::statistics(&lab)?,

@@ -14,10 +14,10 @@ const SMOOTHING_PASSES: usize = 12;
 /// How the walls of a part follow its pixels.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum Walls {
-    /// Without the pixels' steps, at the same area
+    /// The part: without the pixels' steps, at the same area
     #[default]
     Smooth,
-    /// Along the pixels' edges, as simulated
+    /// Along the pixels' edges, as --fidelity pixel simulates them
     Exact,
 }
 
@@ -164,7 +164,8 @@ impl Pixels {
     }
 }
 
-fn signed_area(points: &[[f64; 2]]) -> f64 {
+/// Positive for an anticlockwise loop.
+pub(super) fn signed_area(points: &[[f64; 2]]) -> f64 {
     points.iter().zip(points.iter().cycle().skip(1)).map(|(a, b)| a[0] * b[1] - a[1] * b[0]).sum::<f64>()
         / 2.0
 }
@@ -187,6 +188,34 @@ impl Outline {
             width_mm,
             height_mm: pixel_mm * foam.size().rows as f64,
         }
+    }
+
+    /// The part that a foam stands for, with pixels of side 1.
+    pub fn of_part(foam: &Foam) -> Self {
+        Self::new(foam, Walls::Smooth, foam.size().columns as f64)
+    }
+
+    /// An image of this size, solid where a pixel's centre is.
+    pub fn raster(&self, size: Size) -> Foam {
+        let pixel_mm = self.width_mm / size.columns as f64;
+        let mut solid = vec![false; size.pixels()];
+        let first_from = |mm: f64| (mm / pixel_mm - 0.5).ceil() as usize;
+        for points in &self.loops {
+            for (a, b) in points.iter().zip(points.iter().cycle().skip(1)) {
+                for row in first_from(a[1].min(b[1]))..first_from(a[1].max(b[1])).min(size.rows) {
+                    let share = ((row as f64 + 0.5) * pixel_mm - a[1]) / (b[1] - a[1]);
+                    let column = first_from(a[0] + share * (b[0] - a[0]));
+                    if column < size.columns {
+                        solid[(size.rows - 1 - row) * size.columns + column] ^= true;
+                    }
+                }
+            }
+        }
+        // So far each wall has marked the first pixel past it.
+        for row in solid.chunks_mut(size.columns) {
+            (1..row.len()).for_each(|column| row[column] ^= row[column - 1]);
+        }
+        Foam::from_mask(size, solid)
     }
 
     pub fn area_mm2(&self) -> f64 {

@@ -1,0 +1,263 @@
+//! Twins of `shaders/crush`, in pixels and steps.
+
+use foam_wgpu::internals::physics::compression::part::{Body, ON_GROUND, ON_PLATE, SEARCH_STEPS};
+
+use crate::compression::{Matrix, Vector};
+use crate::triangle::{GaussPoint, gauss_points};
+
+const CRUSHED: f64 = 0.3;
+const PENALTY: f64 = 1.5;
+const DRAG: f64 = 0.15;
+
+/// A Maxwell branch at a Gauss point.
+#[derive(Clone, Copy, Default)]
+struct Overstress {
+    /// The in-plane part of the deviator.
+    deviator: Matrix,
+    pressure: f64,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Touch {
+    pub depth: f64,
+    pub friction: f64,
+}
+
+/// What acts on a node, and the least mass that keeps its step stable.
+#[derive(Clone, Copy, Default)]
+struct Load {
+    force: Vector,
+    mass: f64,
+}
+
+pub struct Crush<'a> {
+    body: &'a Body,
+    step: usize,
+    pub displacements: Vec<Vector>,
+    pub velocities: Vec<Vector>,
+    /// Or one of the marks of a node that a plate holds.
+    pub masses: Vec<f64>,
+    /// By Gauss point and term.
+    overstresses: Vec<Vec<Overstress>>,
+    /// For each surface node, the starts of the segments that it may touch.
+    neighbours: Vec<Vec<usize>>,
+    pub touches: Vec<Touch>,
+    /// On the plate, since the start.
+    pub impulse: f64,
+}
+
+/// lambda/2 ln^2 J - G ln J and its two derivatives, as a parabola below `CRUSHED`.
+fn volumetric(volume: f64, lambda: f64, shear: f64) -> [f64; 3] {
+    let (kept, past) = (volume.max(CRUSHED), (volume - CRUSHED).min(0.0));
+    let first = (lambda * kept.ln() - shear) / kept;
+    let second = (lambda * (1.0 - kept.ln()) + shear) / kept.powi(2);
+    let energy = lambda / 2.0 * kept.ln().powi(2) - shear * kept.ln();
+    [energy + first * past + second * past * past / 2.0, first + second * past, second]
+}
+
+fn cofactor(matrix: Matrix) -> Matrix {
+    Matrix::new(matrix.m22, -matrix.m21, -matrix.m12, matrix.m11)
+}
+
+fn outward(start: Vector, end: Vector) -> Vector {
+    Vector::new(end.y - start.y, start.x - end.x).normalize()
+}
+
+/// How far along a segment its nearest point is, and the way from there to the position.
+fn foot(start: Vector, end: Vector, position: Vector) -> (f64, Vector) {
+    let along = ((position - start).dot(&(end - start)) / (end - start).norm_squared()).clamp(0.0, 1.0);
+    (along, position - start.lerp(&end, along))
+}
+
+impl<'a> Crush<'a> {
+    pub fn at_rest(body: &'a Body) -> Self {
+        let (mesh, zeros) = (&body.mesh, vec![Vector::zeros(); body.mesh.nodes.len()]);
+        let held = |(node, mass): (&[f64; 2], f64)| match node[1] {
+            0.0 => ON_GROUND,
+            height if height == mesh.extent[1] => ON_PLATE,
+            _ => mass,
+        };
+        Self {
+            body,
+            step: 0,
+            displacements: zeros.clone(),
+            velocities: zeros,
+            masses: mesh.nodes.iter().zip(body.masses()).map(held).collect(),
+            overstresses: vec![vec![Overstress::default(); body.relaxations.len()]; 3 * mesh.elements.len()],
+            neighbours: Vec::new(),
+            touches: vec![Touch::default(); mesh.surface_nodes()],
+            impulse: 0.0,
+        }
+    }
+
+    fn rest(&self, node: usize) -> Vector {
+        self.body.mesh.nodes[node].into()
+    }
+
+    fn position(&self, node: usize) -> Vector {
+        self.rest(node) + self.displacements[node]
+    }
+
+    fn gradient(&self, field: &[Vector], element: usize, point: &GaussPoint) -> Matrix {
+        let nodes = self.body.mesh.elements[element].nodes;
+        (0..6).map(|place| field[nodes[place]] * point.slopes[place].transpose()).sum()
+    }
+
+    /// At each Gauss point of an element: F, and the volume's energy with its two derivatives.
+    fn strains(&self, element: usize) -> [(Matrix, [f64; 3]); 3] {
+        let (body, points) = (self.body, gauss_points(&self.body.mesh, element));
+        let gradients = points
+            .each_ref()
+            .map(|point| Matrix::identity() + self.gradient(&self.displacements, element, point));
+        let volume: f64 = (0..3).map(|at| points[at].weight * gradients[at].determinant()).sum();
+        let mean =
+            volumetric(volume / points.iter().map(|point| point.weight).sum::<f64>(), body.mean_lame, 0.0);
+        gradients.map(|f| {
+            let own = volumetric(f.determinant(), body.lame, body.shear);
+            (f, [0, 1, 2].map(|order| own[order] + mean[order]))
+        })
+    }
+
+    fn viscous_stress(&self, point: usize) -> Matrix {
+        self.overstresses[point].iter().map(|term| term.deviator + Matrix::identity() * term.pressure).sum()
+    }
+
+    /// The twin of `observe`: F, P, its viscous part, the energy and the von Mises stress of each point.
+    pub fn observe(&self) -> Vec<f64> {
+        let (mut seen, shear) = (Vec::new(), self.body.shear);
+        let strains = (0..self.body.mesh.elements.len()).flat_map(|element| self.strains(element));
+        for (point, (f, [energy, pressure, _])) in strains.enumerate() {
+            let viscous = self.viscous_stress(point) * cofactor(f);
+            let piola = shear * f + pressure * cofactor(f) + viscous;
+            let volume = f.determinant().max(CRUSHED);
+            let cauchy = piola * f.transpose() / volume;
+            let out_of_plane =
+                self.overstresses[point].iter().map(|term| term.pressure - term.deviator.trace());
+            let zz = shear / volume + pressure + out_of_plane.sum::<f64>();
+            let mises = (1.5 * (cauchy.norm_squared() + zz * zz - (cauchy.trace() + zz).powi(2) / 3.0))
+                .max(0.0)
+                .sqrt();
+            seen.extend([f, piola, viscous].iter().flatten());
+            seen.extend([shear * (f.norm_squared() / 2.0 - 1.0) + energy, mises, 0.0, 0.0]);
+        }
+        seen
+    }
+
+    /// The twin of `forces`.
+    fn add_element(&mut self, element: usize, loads: &mut [Load]) {
+        let (body, points) = (self.body, gauss_points(&self.body.mesh, element));
+        let viscous_modulus: f64 =
+            body.relaxations.iter().map(|term| 7.0 / 3.0 * term.shear_gain + term.bulk_gain).sum();
+        let (nodes, mut modulus) = (body.mesh.elements[element].nodes, 0.0_f64);
+        for (at, (f, [_, pressure, stiffness])) in self.strains(element).into_iter().enumerate() {
+            let volume = f.determinant().max(CRUSHED);
+            let rate =
+                self.gradient(&self.velocities, element, &points[at]) * cofactor(f).transpose() / volume;
+            let half_spin = (rate - rate.transpose()) / 4.0;
+            let turn =
+                (Matrix::identity() - half_spin).try_inverse().unwrap() * (Matrix::identity() + half_spin);
+            let deviator = rate + rate.transpose() - Matrix::identity() * (2.0 / 3.0 * rate.trace());
+            for (q, term) in self.overstresses[3 * element + at].iter_mut().zip(&body.relaxations) {
+                q.deviator =
+                    term.shear_decay * turn * q.deviator * turn.transpose() + term.shear_gain * deviator;
+                q.pressure = term.bulk_decay * q.pressure + term.bulk_gain * rate.trace();
+            }
+            let piola = body.shear * f
+                + (Matrix::identity() * pressure + self.viscous_stress(3 * element + at)) * cofactor(f);
+            (0..6).for_each(|place| {
+                loads[nodes[place]].force -= points[at].weight * piola * points[at].slopes[place]
+            });
+            let stretch = f.singular_values().max();
+            let volumetric = stretch.powi(2) * (stiffness.max(0.0) + viscous_modulus / volume);
+            modulus = modulus.max(2.0 * body.shear + (pressure + body.shear).abs() + volumetric);
+        }
+        for place in 0..6 {
+            let diagonal: f64 =
+                points.iter().map(|point| point.weight * point.slopes[place].norm_squared()).sum();
+            loads[nodes[place]].mass += diagonal * modulus / 2.0;
+        }
+    }
+
+    /// The twin of `neighbours`.
+    fn search(&self, node: usize, links: &[[usize; 4]]) -> Vec<usize> {
+        let ([next, previous, first, end], side) = (links[node], self.body.element_pixels);
+        let (position, normal) = (self.position(node), outward(self.position(previous), self.position(next)));
+        let gap = |start: usize| foot(self.position(start), self.position(links[start][0]), position).1;
+        let may_touch = |&start: &usize| {
+            let (now, then) = (
+                [start, links[start][0]].map(|at| self.position(at)),
+                [start, links[start][0]].map(|at| self.rest(at)),
+            );
+            let at_rest = foot(then[0], then[1], self.rest(node)).1;
+            let is_own_wall = at_rest.dot(&outward(then[0], then[1])) < 1e-3 && at_rest.norm() < 1.5 * side;
+            let facing = outward(now[0], now[1]);
+            normal.dot(&facing) < 0.2
+                && !is_own_wall
+                && gap(start).dot(&facing) > -0.4 * side
+                && gap(start).norm() < side
+                && (now[0] - position).norm() <= 2.0 * side
+        };
+        let mut starts: Vec<usize> = (first..end).filter(may_touch).collect();
+        starts.sort_by(|&a, &b| gap(a).norm().total_cmp(&gap(b).norm()));
+        starts.truncate(4);
+        starts
+    }
+
+    /// The twin of `contact`.
+    fn add_contact(&mut self, node: usize, links: &[[usize; 4]], loads: &mut [Load]) {
+        let last = std::mem::take(&mut self.touches[node]);
+        let foot_on =
+            |start: usize| foot(self.position(start), self.position(links[start][0]), self.position(node));
+        let others = self.neighbours[node].iter().copied().filter(|&start| start != node);
+        let Some(start) = others.min_by(|&a, &b| foot_on(a).1.norm().total_cmp(&foot_on(b).1.norm())) else {
+            return;
+        };
+        let (end, (along, gap)) = (links[start][0], foot_on(start));
+        let (depth, height) = (gap.norm(), gap.dot(&outward(self.position(start), self.position(end))));
+        if depth <= 1e-6 || height >= -0.5 * depth || depth >= last.depth + 0.1 * self.body.element_pixels {
+            return;
+        }
+        let (normal, tangent) = (-gap / depth, Vector::new(gap.y, -gap.x) / depth);
+        let slip = self.velocities[node] - self.velocities[start].lerp(&self.velocities[end], along);
+        let pressure = (PENALTY * depth - DRAG * slip.dot(&normal)).max(0.0);
+        let limit = self.body.friction * pressure;
+        let friction = (last.friction - PENALTY * slip.dot(&tangent)).clamp(-limit, limit);
+        self.touches[node] = Touch { depth, friction };
+        for (node, share) in [(node, 1.0), (start, along - 1.0), (end, -along)] {
+            loads[node].force += share * (pressure * normal + friction * tangent);
+            loads[node].mass += share.abs() * (PENALTY + 2.0 * DRAG) / 2.0;
+        }
+    }
+
+    /// One step. Its last part is the twin of `advance`.
+    pub fn advance(&mut self) {
+        let (body, links) = (self.body, self.body.links());
+        let mut loads = vec![Load::default(); self.masses.len()];
+        (0..body.mesh.elements.len()).for_each(|element| self.add_element(element, &mut loads));
+        if self.step.is_multiple_of(SEARCH_STEPS) {
+            self.neighbours = (0..links.len()).map(|node| self.search(node, &links)).collect();
+        }
+        (0..links.len()).for_each(|node| self.add_contact(node, &links, &mut loads));
+
+        self.step += 1;
+        let plate = body.mesh.extent[1] - body.plate_speed * self.step as f64;
+        for (node, load) in loads.into_iter().enumerate() {
+            if self.masses[node] > 0.0 {
+                let momentum = self.masses[node] * self.velocities[node] + load.force;
+                self.masses[node] = self.masses[node].max(load.mass);
+                self.velocities[node] = body.retention * momentum / self.masses[node];
+                self.displacements[node] += self.velocities[node];
+                let height = self.position(node).y;
+                if node < links.len() && !(0.0..=plate).contains(&height) {
+                    self.masses[node] = if height < 0.0 { ON_GROUND } else { ON_PLATE };
+                }
+            }
+            if self.masses[node] < 0.0 {
+                let on_plate = f64::from(self.masses[node] == ON_PLATE);
+                self.velocities[node] = Vector::new(0.0, -on_plate * body.plate_speed);
+                self.displacements[node].y = on_plate * plate - self.rest(node).y;
+                self.impulse += on_plate * load.force.y;
+            }
+        }
+    }
+}

@@ -1,0 +1,158 @@
+//! The part's compression against its twin, and against mechanics that is known without it.
+
+use foam_wgpu::internals::part::{Mesh, Outline};
+use foam_wgpu::internals::physics::compression::part::{Body, Crushed, Resolution, Stepper, band, crush};
+use foam_wgpu::internals::physics::compression::{CompressionSettings, Keep};
+use foam_wgpu::internals::physics::residuals::span_means;
+use foam_wgpu::{Foam, Size};
+use kernels_tests::Array;
+use kernels_tests::check::{assert_close, both_schedules, gpu, settings};
+use kernels_tests::crush::Crush;
+
+const ELASTIC: &str = "compression.shear_relaxation=[]";
+const KEEP: Keep = Keep { frames: true, sensitivity: true };
+const COARSE: Resolution = Resolution { element_pixels: 2.0, crossings: 60.0 };
+
+fn drawn(rows: usize, columns: usize, is_solid: impl Fn(f64, f64) -> bool) -> Foam {
+    let centre = |at: usize, side: usize| at as f64 + 0.5 - side as f64 / 2.0;
+    let solid = Array::from_fn([rows, columns], |[row, column]| {
+        is_solid(centre(column, columns), centre(row, rows)).into()
+    });
+    Foam::new(Size { rows, columns }, solid.singles()).unwrap()
+}
+
+fn run(changes: &[&str], foam: &Foam, resolution: Resolution) -> (Crushed, CompressionSettings) {
+    let settings = settings(changes).tests.compression;
+    (crush(&gpu(), &settings, foam, resolution, KEEP).unwrap(), settings)
+}
+
+#[test]
+fn steps_through_contact_match_the_twin() {
+    let foam = drawn(10, 14, |x, y| (x / 5.0).hypot((y - 0.3 * x) / 1.3) > 1.0);
+    let viscous = "compression.bulk_relaxation=[{ modulus_mpa = 0.3, time_s = 0.2 }, { modulus_mpa = 0.2, time_s = 2.0 }]";
+    let settings =
+        settings(&[viscous, "compression.lame_mpa=4", "compression.friction=0.2", "compression.travel_mm=8"]);
+    let mesh = Mesh::of_solid(&Outline::of_part(&foam), 2.5).unwrap();
+    let resolution = Resolution { element_pixels: 2.5, crossings: 20.0 };
+    let body = Body::new(&settings.tests.compression, foam.size(), mesh, resolution).unwrap();
+    let mut twin = Crush::at_rest(&body);
+    (0..body.steps()).for_each(|_| twin.advance());
+    assert!(twin.touches.iter().filter(|touch| touch.friction != 0.0).count() > 3 && body.mean_lame > 0.0);
+
+    for gpu in both_schedules() {
+        let mut stepper = Stepper::new(&gpu, &body);
+        (0..body.steps()).for_each(|_| stepper.advance());
+        let motion = Array::read(&stepper.motion).values;
+        let displacements: Vec<f64> = motion.chunks(4).flat_map(|node| [node[0], node[1]]).collect();
+        assert_close(
+            "displacements",
+            &displacements,
+            &Vec::from_iter(twin.displacements.iter().flatten().copied()),
+            1e-4,
+        );
+        assert_close("masses", &Array::read(&stepper.masses).values, &twin.masses, 1e-3);
+        assert_close("impulse", &[stepper.impulses().unwrap().iter().sum()], &[twin.impulse], 1e-4);
+        let observed: Vec<f32> = bytemuck::cast_slice(&stepper.observe().unwrap()).to_vec();
+        assert_close("stresses", &Vec::from_iter(observed.into_iter().map(f64::from)), &twin.observe(), 1e-3);
+    }
+}
+
+#[test]
+fn a_solid_block_keeps_the_plates_work() {
+    let (run, _) = run(&[ELASTIC, "compression.travel_mm=10"], &drawn(16, 16, |_, _| true), COARSE);
+    let end = run.film.frames.last().unwrap();
+    assert_close("energy", &[end.elastic_j + end.kinetic_j], &[end.plate_work_j], 0.01);
+    assert!(run.film.kinetic_share() < 0.01);
+}
+
+#[test]
+fn a_slender_block_has_the_plane_strain_modulus_and_does_not_lock() {
+    // It is slender so that its gripped ends matter little.
+    for lame in ["compression.lame_mpa=1.9286", "compression.lame_mpa=48"] {
+        let changes = [
+            ELASTIC,
+            lame,
+            "compression.width_mm=4",
+            "compression.travel_mm=0.1",
+            "compression.speed_mm_per_s=0.01",
+        ];
+        let (run, settings) =
+            run(&changes, &drawn(76, 4, |_, _| true), Resolution { crossings: 200.0, ..COARSE });
+        let (shear, lame) = (settings.shear_mpa, settings.lame_mpa);
+        let stiffness = 4.0 * shear * (lame + shear) / (lame + 2.0 * shear) * 4.0 * 60.0 / 80.0;
+        assert_close(
+            "stiffness",
+            &[(run.curve.force_n[100] - run.curve.force_n[50]) / 0.05],
+            &[stiffness],
+            0.02,
+        );
+    }
+}
+
+#[test]
+fn a_column_buckles_at_eulers_load() {
+    // Without a Poisson effect, the gripped ends do not stiffen it.
+    let changes = [ELASTIC, "compression.lame_mpa=0", "compression.width_mm=2", "compression.travel_mm=1.2"];
+    let (settings, size) = (settings(&changes).tests.compression, Size { rows: 48, columns: 2 });
+    let mut mesh = Mesh::of_solid(&Outline::of_part(&drawn(48, 2, |_, _| true)), 2.0).unwrap();
+    // A bow picks the side, and spares the column a sudden snap.
+    let bow = 0.1;
+    mesh.nodes.iter_mut().for_each(|[x, y]| *x += bow * (std::f64::consts::PI * *y / 48.0).sin().powi(2));
+    let body = Body::new(&settings, size, mesh, Resolution { crossings: 300.0, ..COARSE }).unwrap();
+    let mut stepper = Stepper::new(&gpu(), &body);
+    (0..body.steps()).for_each(|_| stepper.advance());
+    let impulse: f64 = stepper.impulses().unwrap()[61..].iter().sum();
+    let force_n = body.force_unit_n * impulse / (80 * body.half_interval_steps) as f64;
+    let modulus = 4.0 * settings.shear_mpa * (settings.lame_mpa + settings.shear_mpa)
+        / (settings.lame_mpa + 2.0 * settings.shear_mpa);
+    let euler_n = 4.0 * std::f64::consts::PI.powi(2) * modulus * (60.0 * 8.0 / 12.0) / 48.0_f64.powi(2);
+    // Southwell's relation, with the deflection in the middle of the stretch that was averaged.
+    let deflection =
+        Array::read(&stepper.motion).values.into_iter().step_by(4).fold(0.0, f64::max) * 0.75_f64.sqrt();
+    assert_close("load", &[force_n], &[euler_n * deflection / (deflection + bow)], 0.03);
+}
+
+#[test]
+fn a_pore_closes_at_its_true_surfaces_and_then_bears_load() {
+    // Pixels of 1 mm, and a slit that is 2 mm high.
+    let foam = drawn(12, 30, |x, y| x.abs() > 13.0 || y.abs() > 1.0);
+    let (run, _) =
+        run(&[ELASTIC, "compression.travel_mm=4"], &foam, Resolution { crossings: 300.0, ..COARSE });
+    let stiffness = |point: usize| run.curve.force_n[point + 10] - run.curve.force_n[point];
+    assert!(
+        stiffness(30) < 1.3 * stiffness(10) && stiffness(80) > 4.0 * stiffness(30),
+        "{:?}",
+        run.curve.force_n
+    );
+    let (start, end) = (&run.film.frames[0].particles, &run.film.frames[25].particles);
+    let height = |at_rest: f32| {
+        let on_face = start.iter().zip(end).filter(|(node, _)| {
+            (node.position_mm[1] - at_rest).abs() < 0.05 && (node.position_mm[0] - 15.0).abs() < 5.0
+        });
+        let heights: Vec<f32> = on_face.map(|(_, node)| node.position_mm[1]).collect();
+        heights.iter().sum::<f32>() / heights.len() as f32
+    };
+    let overlap_mm = height(7.0) - height(9.0);
+    assert!((0.0..0.1).contains(&overlap_mm), "{overlap_mm}");
+    let end = &run.film.frames[25];
+    assert_close("energy", &[end.elastic_j + end.kinetic_j], &[end.plate_work_j], 0.06);
+}
+
+#[test]
+fn the_sensitivity_foretells_a_smaller_pore_and_a_sturdy_part_has_a_narrow_band() {
+    let [wide, narrow] = [6.0, 5.4].map(|radius| drawn(20, 20, |x, y| x.hypot(y) > radius));
+    let [(before, settings), (after, _)] =
+        [&wide, &narrow].map(|foam| run(&["compression.travel_mm=8"], foam, COARSE));
+    let filled = || (0..400).filter(|&pixel| wide.density()[pixel] != narrow.density()[pixel]);
+    let slopes = [&before, &after].map(|run| &run.sensitivity.as_ref().unwrap().0);
+    let foretold: Vec<f64> = (0..25)
+        .map(|span| {
+            filled().map(|pixel| f64::from(slopes[0][pixel][span] + slopes[1][pixel][span]) / 2.0).sum()
+        })
+        .collect();
+    let changes: Vec<f64> =
+        after.curve.force_n.iter().zip(&before.curve.force_n).map(|(after, before)| after - before).collect();
+    assert_close("change", &foretold, &span_means(&changes).map(f64::from), 0.2);
+    let share = band(&gpu(), &settings, &wide, &before.curve).unwrap().rms_n() / before.curve.peak_force_n();
+    assert!((1e-4..0.02).contains(&share), "{share}");
+}

@@ -1,0 +1,50 @@
+// The four nearest segments that one surface node may soon touch, as a vector of their starts and one
+// of their ends. A missing one runs from the node to itself.
+// A node's links are (next node, previous node, first node of its void, the one past its last).
+#include crush/segment.wgsl
+#sample links: vec4f
+#sample nodes: vec4f // starts with the position at rest
+#write neighbours: vec4f
+
+// Walls face each other while the cosine between their normals is below this.
+const FACING = 0.2;
+
+fn is_far(start: u32, position: vec2f) -> bool {
+    let apart = surface(start) - position;
+    return dot(apart, apart) > 4 * side * side;
+}
+
+// Puts a value before the places that are marked, which move up by one.
+fn inserted(list: vec4f, value: f32, is_later: vec4<bool>) -> vec4f {
+    return select(list, select(vec4f(value), vec4f(0, list.xyz), vec4(false, is_later.xyz)), is_later);
+}
+
+fn run(node: u32) {
+    let own = vec4u(links(node));
+    let position = surface(node);
+    let normal = outward(surface(own.y), surface(own.x));
+    var squares = vec4f(side * side);
+    var starts = vec4f(f32(node));
+    var ends = starts;
+    for (var start = own.z; start < own.w; start++) {
+        // A software adapter runs both sides of every branch, so far nodes are passed in a loop of their own.
+        while start + 1 < own.w && is_far(start, position) {
+            start++;
+        }
+        let end = u32(links(start).x);
+        let foot = foot_on(surface(start), surface(end), position);
+        let at_rest = foot_on(nodes(start).xy, nodes(end).xy, nodes(node).xy);
+        // A node starts behind the far side of its own wall.
+        let is_own_wall = at_rest.height < 1e-3 && dot(at_rest.gap, at_rest.gap) < 2.25 * side * side;
+        let is_facing = dot(normal, outward(surface(start), surface(end))) < FACING;
+        let square = dot(foot.gap, foot.gap);
+        if is_facing && !is_own_wall && foot.height > -0.4 * side && !is_far(start, position) {
+            let is_later = vec4f(square) < squares;
+            squares = inserted(squares, square, is_later);
+            starts = inserted(starts, f32(start), is_later);
+            ends = inserted(ends, f32(end), is_later);
+        }
+    }
+    neighbours[2 * node] = starts;
+    neighbours[2 * node + 1] = ends;
+}

@@ -1,0 +1,197 @@
+//! The cheap model of one goal: its value where the search stands, and its slope by each pixel.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use crate::design::Evaluation;
+use crate::design::requirement::Requirement;
+use crate::design::shape::{Shape, Stretch};
+use crate::goal::Goal;
+
+/// A bound is aimed at from this far inside, in tolerances, beyond the value's own uncertainty.
+const BOUND_MARGIN: f64 = 0.1;
+/// A target is hit when it is this near, likewise.
+const NEAR_ENOUGH: f64 = 0.003;
+/// A target that is missed by this many pixels' worth pulls as hard as a goal to maximise.
+const GIVE_PIXELS: f64 = 8.0;
+/// However far it is missed, it pulls at most this many times as hard.
+const STEEPEST: f64 = 6.0;
+/// The variance of a pixel's effect on a residual, over that effect's square. The largest effects are
+/// at points of contact, where a move is as likely to start a snap-through.
+const DOUBT: f64 = 5.0;
+/// Two meshes give different curves partly by chance. The next foam shares this much of the difference.
+const SHARED_DIFFERENCE: f64 = 0.7;
+
+/// A goal's value, or the residuals that it is the RMS of.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub struct Level {
+    parts: Vec<f64>,
+    /// For an RMS, the mean square that its residuals leave out.
+    rest: Option<f64>,
+}
+
+fn mean_square(values: impl ExactSizeIterator<Item = f64>) -> f64 {
+    let count = values.len().max(1) as f64;
+    values.map(|value| value * value).sum::<f64>() / count
+}
+
+impl Level {
+    pub fn of(evaluation: &Evaluation) -> Self {
+        let Some(residuals) = &evaluation.residuals else {
+            return Self { parts: vec![evaluation.value], rest: None };
+        };
+        let parts = residuals.values.map(f64::from);
+        Self {
+            rest: Some((evaluation.value.powi(2) - mean_square(parts.into_iter())).max(0.0)),
+            parts: parts.into(),
+        }
+    }
+
+    pub fn is_rms(&self) -> bool {
+        self.rest.is_some()
+    }
+
+    pub fn value(&self) -> f64 {
+        self.after(&Self::default())
+    }
+
+    /// The value after a change. What a change leaves out is its variance.
+    fn after(&self, change: &Self) -> f64 {
+        let parts =
+            self.parts.iter().enumerate().map(|(at, part)| part + change.parts.get(at).unwrap_or(&0.0));
+        match self.rest {
+            Some(rest) => (mean_square(parts) + rest + change.rest.unwrap_or(0.0)).sqrt(),
+            None => parts.sum(),
+        }
+    }
+
+    pub fn plus(&self, change: &Self) -> Self {
+        let parts =
+            self.parts.iter().enumerate().map(|(at, part)| part + change.parts.get(at).unwrap_or(&0.0));
+        Self { parts: parts.collect(), rest: self.rest.map(|rest| rest + change.rest.unwrap_or(0.0)) }
+    }
+
+    /// Moves what is added to a trial's level toward the difference from this check of the same foam.
+    pub fn learn(&mut self, check: &Self, trial: &Self) {
+        let share = if check.is_rms() { SHARED_DIFFERENCE } else { 1.0 };
+        self.parts.resize(check.parts.len(), 0.0);
+        for ((shift, check), trial) in self.parts.iter_mut().zip(&check.parts).zip(&trial.parts) {
+            *shift += share * (check - trial - *shift);
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct Forecast {
+    pub level: Level,
+    /// How its effects have strayed from its slopes: by this share of their size, whatever their sign,
+    /// as a convex or concave response makes them.
+    pub skew: f64,
+    pub is_cheap_constraint: bool,
+    goal: Goal,
+    tolerance: f64,
+    uncertainty: f64,
+    /// Pixel by pixel, one for each part of the level. It is empty if they are not known.
+    slopes: Arc<[f32]>,
+    /// The RMS of the value's slopes along the walls: what a pixel is worth.
+    pixel_worth: f64,
+    /// The least that a pixel can change it.
+    grain: f64,
+}
+
+impl Forecast {
+    /// One that no move changes.
+    pub fn unknown(requirement: &Requirement) -> Self {
+        Self {
+            level: Level::default(),
+            skew: 0.0,
+            is_cheap_constraint: requirement.is_cheap_constraint(),
+            goal: requirement.goal,
+            tolerance: requirement.tolerance(),
+            uncertainty: 0.0,
+            slopes: Arc::default(),
+            pixel_worth: 0.0,
+            grain: 0.0,
+        }
+    }
+
+    /// `gradient` is that of the value.
+    pub fn new(
+        requirement: &Requirement,
+        evaluation: &Evaluation,
+        gradient: &[f32],
+        shape: &Shape<'_>,
+    ) -> Self {
+        let on_walls = gradient.iter().enumerate().filter(|&(pixel, _)| shape.is_on_wall(pixel));
+        let sizes: Vec<f64> = on_walls.map(|(_, slope)| slope.abs().into()).collect();
+        Self {
+            level: Level::of(evaluation),
+            uncertainty: evaluation.uncertainty.unwrap_or(0.0),
+            slopes: evaluation
+                .residuals
+                .as_ref()
+                .map_or(gradient, |residuals| residuals.slopes.as_flattened())
+                .into(),
+            grain: sizes.iter().copied().reduce(f64::min).unwrap_or(0.0),
+            pixel_worth: mean_square(sizes.into_iter()).sqrt(),
+            ..Self::unknown(requirement)
+        }
+    }
+
+    /// The change that moving a stretch is expected to make.
+    pub fn effect(&self, stretch: &Stretch) -> Level {
+        let (count, sign) = (self.level.parts.len(), if stretch.to_solid { 1.0 } else { -1.0 });
+        let (mut parts, mut variance) = (vec![0.0; count], 0.0);
+        for slopes in
+            stretch.pixels.iter().filter_map(|pixel| self.slopes.get(pixel * count..(pixel + 1) * count))
+        {
+            for (part, slope) in parts.iter_mut().zip(slopes.iter().copied().map(f64::from)) {
+                *part += sign * slope + self.skew * slope.abs();
+                variance += DOUBT * slope * slope / count as f64;
+            }
+        }
+        Level { parts, rest: self.level.rest.map(|_| variance) }
+    }
+
+    fn shortfall(&self, change: &Level) -> f64 {
+        self.goal.shortfall(self.level.after(change), BOUND_MARGIN * self.tolerance + self.uncertainty)
+    }
+
+    /// How far a target or a bound would be missed after a change, in tolerances.
+    pub fn miss(&self, change: &Level) -> f64 {
+        let near = (NEAR_ENOUGH * self.tolerance).max(self.uncertainty / 4.0).max(0.501 * self.grain);
+        (self.shortfall(change).abs() - near).max(0.0) / self.tolerance
+    }
+
+    /// How badly the goal would stand after a change, in pixels' worth. That has no unit, so goals add
+    /// up without weights.
+    pub fn loss(&self, change: &Level) -> f64 {
+        if self.pixel_worth == 0.0 {
+            return 0.0;
+        }
+        if let Some(sign) = self.goal.direction() {
+            return -sign * self.level.after(change) / self.pixel_worth;
+        }
+        let pixels = self.shortfall(change).abs() / self.pixel_worth;
+        let pull = (pixels / GIVE_PIXELS).min(STEEPEST);
+        pull * (pixels - pull * GIVE_PIXELS / 2.0)
+    }
+}
+
+/// The distance from the cheap constraints, in tolerances, after each goal's change.
+pub fn cheap_error(forecasts: &[Forecast], changes: &[Level]) -> f64 {
+    let none = Level::default();
+    let cheap = forecasts.iter().enumerate().filter(|(_, forecast)| forecast.is_cheap_constraint);
+    cheap
+        .map(|(goal, forecast)| forecast.miss(changes.get(goal).unwrap_or(&none)).powi(2))
+        .sum::<f64>()
+        .sqrt()
+}
+
+/// The loss of the other goals, likewise.
+pub fn open_loss(forecasts: &[Forecast], changes: &[Level]) -> f64 {
+    let none = Level::default();
+    let open = forecasts.iter().enumerate().filter(|(_, forecast)| !forecast.is_cheap_constraint);
+    open.map(|(goal, forecast)| forecast.loss(changes.get(goal).unwrap_or(&none))).sum()
+}

@@ -1,0 +1,80 @@
+//! What keeps a design a foam: convex pores and smooth walls.
+
+use serde::{Deserialize, Serialize};
+
+use crate::foam::Tally;
+use crate::settings::FinishingSettings;
+
+/// Moves are steered to stay this share of the way from a limit to a perfect form.
+const MARGIN: f64 = 0.2;
+/// A foam that is already past a limit may go this much further, so that its walls can still move.
+const LEEWAY: f64 = 0.004;
+/// What a rough pixel costs, in pixels' worth of gain: within the margin, and past it.
+const TOLL: f64 = 0.3;
+const FINE: f64 = 3.0;
+/// A pixel that a pore lacks of its hull counts as this much of a rough one.
+const CONCAVE_SHARE: f64 = 0.5;
+
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub struct Limits {
+    /// No move may pass these.
+    hard: Bounds,
+    soft: Bounds,
+}
+
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+struct Bounds {
+    convexity: f64,
+    roughness: f64,
+}
+
+impl Bounds {
+    /// In rough pixels.
+    fn excess(self, form: Tally) -> f64 {
+        (form.rough as f64 - self.roughness * form.edges as f64).max(0.0)
+            + CONCAVE_SHARE * (self.convexity * form.hull_pixels as f64 - form.pore_pixels as f64).max(0.0)
+    }
+
+    fn admitting(self, form: Tally, leeway: f64) -> Self {
+        Self {
+            convexity: self.convexity.min(form.convexity() - leeway),
+            roughness: self.roughness.max(form.roughness() + leeway),
+        }
+    }
+}
+
+impl Limits {
+    /// For mending a foam that may be past them.
+    pub fn wanted(settings: &FinishingSettings) -> Self {
+        let soft = Bounds {
+            convexity: 1.0 - (1.0 - MARGIN) * (1.0 - settings.min_convexity),
+            roughness: (1.0 - MARGIN) * settings.max_roughness,
+        };
+        Self { hard: Bounds { convexity: 0.0, roughness: f64::MAX }, soft }
+    }
+
+    /// For a search that starts from this form.
+    pub fn from(form: Tally, settings: &FinishingSettings) -> Self {
+        let hard = Bounds { convexity: settings.min_convexity, roughness: settings.max_roughness };
+        let is_within = hard.excess(form) == 0.0;
+        Self {
+            hard: hard.admitting(form, if is_within { 0.0 } else { LEEWAY }),
+            soft: Self::wanted(settings).soft.admitting(form, 0.0),
+        }
+    }
+
+    pub fn allow(self, form: Tally) -> bool {
+        form.convexity() >= self.hard.convexity && form.roughness() <= self.hard.roughness
+    }
+
+    /// How far a form is past the margin, in rough pixels.
+    pub fn excess(self, form: Tally) -> f64 {
+        self.soft.excess(form)
+    }
+
+    /// Negative for a change that mends the form.
+    pub fn cost(self, form: Tally, change: Tally) -> f64 {
+        let spoilt = change.rough as f64 + CONCAVE_SHARE * (change.hull_pixels - change.pore_pixels) as f64;
+        TOLL * spoilt.max(0.0) + FINE * (self.excess(form + change) - self.excess(form))
+    }
+}

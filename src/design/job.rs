@@ -1,0 +1,187 @@
+//! Carries a brief through sampling, finishing and the final check.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::brief::Brief;
+use super::canvas::Canvas;
+use super::estimate::{Cut, binary};
+use super::finish::{self, Finished, Progress};
+use super::guidance::{Guide, History, StepRecord};
+use super::objective::{Evaluation, Objective, Request};
+use super::outcome::{Design, Failure, Verdict};
+use super::requirement::{Requirement, evaluate};
+use super::shape::Shape;
+use crate::diffusion::{Guidance, Latent, Model, Sampler};
+use crate::error::{Error, Result};
+use crate::foam::{Foam, Size};
+use crate::part::Fidelity;
+use crate::physics::interface::Run;
+
+/// A design on its way: all that an interrupted run must save.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Draft {
+    pub latent: Latent,
+    pub history: History,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    finishing: Option<Progress>,
+}
+
+/// A checked brief with its seed, for callers that batch designs or save them between steps.
+pub struct Job<'a> {
+    brief: &'a Brief,
+    canvas: Canvas,
+    sampler: Sampler<'a>,
+    request: Request<'a>,
+}
+
+impl<'a> Job<'a> {
+    pub(super) fn new(
+        brief: &'a Brief,
+        canvas: Canvas,
+        model: &'a Model,
+        request: Request<'a>,
+        seed: u64,
+    ) -> Result<Self> {
+        let size = canvas.lattice.size();
+        for requirement in &brief.requirements {
+            requirement.objective.check_goal(requirement.goal, size, &request)?;
+        }
+        let sampler = Sampler::new(model, &request.settings.sampling, size, seed)?.holding(&canvas.held);
+        let mut job = Self { brief, canvas, sampler, request };
+        if job.check_part().is_err() {
+            job.request.fidelity = Fidelity::Pixel;
+        }
+        Ok(job)
+    }
+
+    /// Whether a stored draft has the shape of this job's.
+    pub fn accepts(&self, draft: &Draft) -> bool {
+        let has_goals = |step: &StepRecord| step.values.len() == self.brief.requirements.len();
+        let pixels = self.canvas.lattice.sites();
+        draft.latent.image.len() == pixels
+            && draft.history.steps.iter().all(has_goals)
+            && draft
+                .finishing
+                .as_ref()
+                .is_none_or(|progress| progress.fits(pixels, self.brief.requirements.len()))
+    }
+
+    pub fn fidelity(&self) -> Fidelity {
+        self.request.fidelity
+    }
+
+    /// Fails if the foams are too large for a part solver, in which case the job judges their pixels.
+    pub fn check_part(&self) -> Result<()> {
+        let size = self.canvas.lattice.size();
+        self.brief.requirements.iter().try_for_each(|requirement| check_part(&*requirement.objective, size))
+    }
+
+    /// How many designs to step together. Beside a costly solver that takes them in turn, batching
+    /// the network gains nothing and delays the first result.
+    pub fn batch(&self) -> usize {
+        let is_costly = self.brief.requirements.iter().any(|requirement| requirement.objective.is_costly());
+        if is_costly && self.request.gpu.is_software() { 1 } else { self.sampler.batch() }
+    }
+
+    pub fn start(&self, index: usize) -> Draft {
+        let latent = match &self.brief.start {
+            Some(start) => self.sampler.start_from(index, &start.foam, start.strength),
+            None => self.sampler.start(index),
+        };
+        Draft { latent, history: History::default(), finishing: None }
+    }
+
+    pub fn steps_left(&self, draft: &Draft) -> usize {
+        self.request.settings.sampling.steps.saturating_sub(draft.latent.steps_done)
+    }
+
+    /// Advances drafts that are all at the same step.
+    pub fn step(&self, drafts: &mut [Draft]) -> Result<()> {
+        let (mut latents, histories): (Vec<_>, _) =
+            drafts.iter_mut().map(|draft| (&mut draft.latent, &mut draft.history)).unzip();
+        let requirements = &self.brief.requirements;
+        let mut guide = Guide { requirements, canvas: &self.canvas, request: self.request, histories };
+        self.sampler.step(&mut latents, (!requirements.is_empty()).then_some(&mut guide as &mut dyn Guidance))
+    }
+
+    /// `save` gets the drafts whenever their search has come further.
+    pub fn finish(
+        &self,
+        drafts: &mut [Draft],
+        mut save: impl FnMut(&[Draft]) -> Result<()>,
+    ) -> Result<Vec<std::result::Result<Design, Failure>>> {
+        let request = Request { canvas: Some(&self.canvas), ..self.request };
+        let mut starts = Vec::new();
+        for draft in &*drafts {
+            let image = self.sampler.finish(&draft.latent)?;
+            starts.push((
+                binary(&image, Cut::Half, &self.canvas, &request.settings.finishing),
+                draft.finishing.clone(),
+            ));
+        }
+        let sampled: Vec<Foam> = starts.iter().map(|(shape, _)| shape.foam()).collect();
+        let finished = finish::finish(starts, &self.brief.requirements, request, |progress| {
+            drafts.iter_mut().zip(progress).for_each(|(draft, progress)| draft.finishing = progress);
+            save(drafts)
+        })?;
+        let outcome = |((finished, draft), foam): ((Result<Finished>, &Draft), Foam)| match finished {
+            Ok(finished) => self.design(finished, draft).map(Ok),
+            Err(error) => Ok(Err(Failure { foam, error })),
+        };
+        finished.into_iter().zip(&*drafts).zip(sampled).map(outcome).collect()
+    }
+
+    /// For each built-in goal of a part, its value on the pixels, unless their solver fails.
+    fn pixel_values(&self, foam: &Foam) -> Result<Vec<Option<f64>>> {
+        let is_asked = |requirement: &Requirement| {
+            self.request.fidelity == Fidelity::Part && requirement.objective.built_in().is_some()
+        };
+        let request = Request { fidelity: Fidelity::Pixel, ..self.request };
+        let outcomes =
+            evaluate(&self.brief.requirements, is_asked, std::slice::from_ref(foam), &request).remove(0);
+        let value = |outcome: Option<Result<Evaluation>>| match outcome {
+            Some(Err(Error::Numerical(_) | Error::Input(_))) => Ok(None),
+            other => Ok(other.transpose()?.map(|evaluation| evaluation.value)),
+        };
+        outcomes.into_iter().map(value).collect()
+    }
+
+    fn design(&self, finished: Finished, draft: &Draft) -> Result<Design> {
+        let Finished { foam, evaluations, flipped_pixels, calls } = finished;
+        let pixel_values = self.pixel_values(&foam)?;
+        let verdicts = self.brief.requirements.iter().enumerate().map(|(goal, requirement)| {
+            let guided = draft.history.steps.iter().filter(|step| step.failed || step.values[goal].is_some());
+            Verdict {
+                name: requirement.objective.name().to_owned(),
+                goal: requirement.goal,
+                value: evaluations[goal].value,
+                met: requirement.is_met(evaluations[goal].value, &self.request),
+                solver_calls: guided.count() + calls[goal],
+                uncertainty: evaluations[goal].uncertainty,
+                pixel_value: pixel_values[goal],
+            }
+        });
+        let mut runs: Vec<Arc<dyn Run>> = Vec::new();
+        for run in evaluations.iter().filter_map(|evaluation| evaluation.run.as_ref()) {
+            if !runs.iter().any(|known| Arc::ptr_eq(known, run)) {
+                runs.push(Arc::clone(run));
+            }
+        }
+        let wall = self.request.settings.finishing.min_wall_pixels;
+        Ok(Design {
+            fidelity: self.request.fidelity,
+            verdicts: verdicts.collect(),
+            flaws: Shape { canvas: &self.canvas, solid: foam.mask(), wall }.flaws(),
+            history: draft.history.clone(),
+            runs,
+            foam,
+            flipped_pixels,
+        })
+    }
+}
+
+pub(super) fn check_part(objective: &dyn Objective, size: Size) -> Result<()> {
+    objective.built_in().map_or(Ok(()), |output| output.listed.about.check_part(size))
+}

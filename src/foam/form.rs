@@ -1,0 +1,147 @@
+//! How convex a binary foam's pores are and how rough its walls are, kept up to date as pixels change.
+
+use std::ops::{Add, Sub};
+
+use super::Lattice;
+use super::blur::Blur;
+use super::hull::Hull;
+
+/// A region of at most this many pixels is a speck.
+pub(crate) const SPECK_PIXELS: usize = 2;
+
+/// The counts behind convexity and roughness, or a change of them.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Tally {
+    /// The pixels that a blur of one pixel would change.
+    pub rough: isize,
+    /// Between solid and void.
+    pub edges: isize,
+    pub pore_pixels: isize,
+    /// In the pores' convex hulls.
+    pub hull_pixels: isize,
+}
+
+impl Tally {
+    /// Without pores, there is none that is not convex.
+    pub fn convexity(self) -> f64 {
+        if self.hull_pixels > 0 { self.pore_pixels as f64 / self.hull_pixels as f64 } else { 1.0 }
+    }
+
+    pub fn roughness(self) -> f64 {
+        self.rough as f64 / self.edges.max(1) as f64
+    }
+
+    fn combine(self, sign: isize, other: Self) -> Self {
+        Self {
+            rough: self.rough + sign * other.rough,
+            edges: self.edges + sign * other.edges,
+            pore_pixels: self.pore_pixels + sign * other.pore_pixels,
+            hull_pixels: self.hull_pixels + sign * other.hull_pixels,
+        }
+    }
+}
+
+impl Add for Tally {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        self.combine(1, other)
+    }
+}
+
+impl Sub for Tally {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        self.combine(-1, other)
+    }
+}
+
+#[derive(Clone)]
+pub struct Form {
+    lattice: Lattice,
+    solid: Vec<bool>,
+    blur: Blur,
+    /// For each pixel of a pore that counts, that pore.
+    labels: Vec<Option<usize>>,
+    /// With the pixels that each had when it was last counted.
+    hulls: Vec<(Hull, isize)>,
+    /// The pores that have changed since.
+    stale: Vec<usize>,
+    tally: Tally,
+}
+
+impl Form {
+    /// Convexity is that of the pores which are no specks, and whose pixels `counts` accepts.
+    pub fn new(lattice: Lattice, solid: &[bool], counts: impl Fn(&[usize]) -> bool) -> Self {
+        let mut form = Self {
+            lattice,
+            solid: vec![false; solid.len()],
+            blur: Blur::new(lattice.size()),
+            labels: vec![None; solid.len()],
+            hulls: Vec::new(),
+            stale: Vec::new(),
+            tally: Tally::default(),
+        };
+        (0..solid.len()).filter(|&pixel| solid[pixel]).for_each(|pixel| form.flip(pixel));
+        for pore in
+            lattice.regions(solid, false).iter().filter(|pore| pore.len() > SPECK_PIXELS && counts(pore))
+        {
+            form.hulls.push(Default::default());
+            pore.iter().for_each(|&pixel| form.join(pixel, form.hulls.len() - 1));
+        }
+        form
+    }
+
+    fn join(&mut self, pixel: usize, pore: usize) {
+        let [_, row, column] = self.lattice.position(pixel);
+        self.labels[pixel] = Some(pore);
+        self.hulls[pore].0.add(row, column);
+        self.touch(pore, 1);
+    }
+
+    fn touch(&mut self, pore: usize, gain: isize) {
+        self.tally.pore_pixels += gain;
+        self.stale.extend((self.stale.last() != Some(&pore)).then_some(pore));
+    }
+
+    /// Changes a pixel's phase. That must not split, join, open or close a pore.
+    pub fn flip(&mut self, pixel: usize) {
+        self.solid[pixel] ^= true;
+        self.blur.flip(pixel, &self.solid);
+        let edge = |next: usize| if self.solid[next] == self.solid[pixel] { -1 } else { 1 };
+        self.tally.edges += self.lattice.neighbours(pixel).map(edge).sum::<isize>();
+        if let Some(pore) = self.labels[pixel].take() {
+            let row = self.lattice.row(pixel);
+            self.hulls[pore]
+                .0
+                .shrink(row, |&column| self.labels[self.lattice.site([0, row, column])] == Some(pore));
+            self.touch(pore, -1);
+        } else if !self.solid[pixel]
+            && let Some(pore) = self.lattice.neighbours(pixel).find_map(|next| self.labels[next])
+        {
+            self.join(pixel, pore);
+        }
+    }
+
+    /// The share of the pixels within a radius that belong to a pore beside this one; the largest,
+    /// if there are several.
+    pub fn pore_share(&self, pixel: usize, radius: isize) -> f64 {
+        let offsets =
+            (-radius..=radius).flat_map(|down| (-radius..=radius).map(move |across| [0, down, across]));
+        let disc = offsets.filter(|[_, down, across]| down * down + across * across <= radius * (radius + 1));
+        let near: Vec<usize> = disc.filter_map(|offset| self.lattice.around(pixel, [offset])[0]).collect();
+        let count = |pore: usize| near.iter().filter(|&&at| self.labels[at] == Some(pore)).count();
+        let beside = self.lattice.neighbours(pixel).filter_map(|next| self.labels[next]);
+        beside.map(count).max().unwrap_or(0) as f64 / near.len() as f64
+    }
+
+    pub fn tally(&mut self) -> Tally {
+        for pore in self.stale.drain(..) {
+            let (hull, counted) = &mut self.hulls[pore];
+            self.tally.hull_pixels -= std::mem::replace(counted, hull.pixels());
+            self.tally.hull_pixels += *counted;
+        }
+        Tally { rough: self.blur.changed, ..self.tally }
+    }
+}

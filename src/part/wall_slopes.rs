@@ -1,0 +1,68 @@
+//! Turns the derivative by a mesh's surface nodes into the effect of filling each pixel.
+
+use super::mesh::{GAUSS_POINTS, Mesh};
+use crate::foam::Size;
+
+type Point = [f64; 2];
+
+/// A pixel takes its value from the walls this near.
+const REACH_PIXELS: f64 = 4.0;
+
+/// Filling a pixel moves the wall beside it outward by a unit of area.
+pub struct WallSlopes {
+    /// For each surface node, its outward normal.
+    normals: Vec<Point>,
+    /// For each pixel, the nodes near it, each with the distance that it moves.
+    moves: Vec<Vec<(usize, f64)>>,
+}
+
+impl WallSlopes {
+    /// The mesh has this many rows of padding below the foam and above it.
+    pub fn new(mesh: &Mesh, size: Size, pad_rows: usize) -> Self {
+        // The slope of the solid's area by a node's position.
+        let mut outward = vec![[0.0; 2]; mesh.surface_nodes()];
+        for element in mesh.elements.iter().filter(|element| element.is_solid) {
+            for sample in GAUSS_POINTS.map(|point| mesh.sample(element, point)) {
+                for (&node, slope) in element.nodes.iter().zip(sample.slopes) {
+                    if let Some(sum) = outward.get_mut(node) {
+                        *sum = [0, 1].map(|axis| sum[axis] + sample.area / 3.0 * slope[axis]);
+                    }
+                }
+            }
+        }
+        let lengths: Vec<f64> = outward.iter().map(|[x, y]| x.hypot(*y).max(f64::MIN_POSITIVE)).collect();
+        let mut moves = vec![Vec::new(); size.pixels()];
+        for (node, &[x, y]) in mesh.nodes[..outward.len()].iter().enumerate() {
+            // No pixel moves the image's border.
+            if x == 0.0 || y == 0.0 || x == mesh.extent[0] || y == mesh.extent[1] {
+                continue;
+            }
+            let down = (size.rows + pad_rows) as f64 - y;
+            let near = |at: f64, count: usize| {
+                (at - REACH_PIXELS) as usize..((at + REACH_PIXELS) as usize + 1).min(count)
+            };
+            for (row, column) in
+                near(down, size.rows).flat_map(|row| near(x, size.columns).map(move |column| (row, column)))
+            {
+                let square = (column as f64 + 0.5 - x).powi(2) + (row as f64 + 0.5 - down).powi(2);
+                moves[row * size.columns + column].push((node, (1.0 + square / 2.0).powi(-4)));
+            }
+        }
+        for moves in &mut moves {
+            let area: f64 = moves.iter().map(|&(node, weight)| weight * lengths[node]).sum();
+            moves.iter_mut().for_each(|(_, weight)| *weight /= area);
+        }
+        let normals = outward.iter().zip(&lengths).map(|(outward, length)| outward.map(|part| part / length));
+        Self { normals: normals.collect(), moves }
+    }
+
+    /// For each pixel, given the derivative by each surface node's position.
+    pub fn by_pixel(&self, by_node: &[Point]) -> Vec<f32> {
+        let along: Vec<f64> =
+            by_node.iter().zip(&self.normals).map(|(a, b)| a[0] * b[0] + a[1] * b[1]).collect();
+        self.moves
+            .iter()
+            .map(|moves| moves.iter().map(|&(node, by)| by * along[node]).sum::<f64>() as f32)
+            .collect()
+    }
+}

@@ -1,0 +1,103 @@
+//! The numbers and files of a compression, by either solver.
+
+use serde_json::{Value, json};
+
+use super::frame::Grain;
+use super::part::Crushed;
+use super::pictures;
+use crate::curve::{Band, Curve};
+use crate::error::Result;
+use crate::foam::Foam;
+use crate::io::export::vtu::{self, Field};
+use crate::io::{Artifact, Table, band_csv, curve_csv, curve_svg};
+use crate::physics::TargetCurve;
+use crate::physics::interface::Run;
+
+pub struct Outcome {
+    pub run: Crushed,
+    pub band: Option<Band>,
+    pub target: Option<TargetCurve>,
+}
+
+impl Run for Outcome {
+    fn summary(&self) -> Value {
+        let Self { run, target, .. } = self;
+        let mut summary = json!({
+            "peak_force_n": run.curve.peak_force_n(),
+            "kinetic_share": run.film.kinetic_share(),
+            "steps": run.steps,
+            "time_step_s": run.time_step_s,
+            "colour_scale_mpa": pictures::top_stress_mpa(&run.film),
+            "displacement_mm": run.curve.displacement_mm,
+            "force_n": run.curve.force_n,
+        });
+        if let Some(band) = &self.band {
+            summary["force_band_n"] = json!(band.half_widths_n);
+        }
+        if let Some(target) = target {
+            summary["rmse_percent"] = target.rmse_percent(&run.curve.force_n).into();
+            summary["mse_n2"] = target.mean_squared_error(&run.curve.force_n).into();
+            summary["target_force_n"] = json!(target.curve().force_n);
+        }
+        summary
+    }
+
+    fn uncertainty(&self) -> Option<Value> {
+        let (band, curve) = (self.band.as_ref()?, &self.run.curve);
+        let mut half_widths = json!({ "peak_force_n": band.of_peak_n(curve), "force_n": band.rms_n() });
+        // By the triangle inequality, no curve in the band is further from the target than this more.
+        if let Some(target) = &self.target {
+            let distance_n = target.mean_squared_error(&curve.force_n).sqrt();
+            half_widths["rmse_percent"] = (100.0 * band.rms_n() / target.curve().peak_force_n()).into();
+            half_widths["mse_n2"] = (band.rms_n() * (2.0 * distance_n + band.rms_n())).into();
+        }
+        Some(half_widths)
+    }
+
+    fn recorded(&self) -> &'static [&'static str] {
+        &["kinetic_share"]
+    }
+
+    fn curve(&self) -> Option<&Curve> {
+        Some(&self.run.curve)
+    }
+
+    fn figures(&self, _foam: &Foam) -> Result<Vec<Artifact>> {
+        let Self { run: Crushed { curve, film, .. }, band, target } = self;
+        let scale = format!(
+            "Von Mises stress near half travel, 0 (purple) to {:.2} MPa (yellow)",
+            pictures::top_stress_mpa(film)
+        );
+        let plot = curve_svg(curve, band.as_ref(), target.as_ref().map(TargetCurve::curve));
+        let mut files = vec![
+            Artifact::file("compression.csv", curve_csv(curve)),
+            Artifact::file("crush.gif", pictures::crush_gif(film)),
+            Artifact::figure("stress.png", pictures::stress_png(film), scale),
+            Artifact::figure("compression.svg", plot, "The compression test"),
+        ];
+        files.extend(band.as_ref().map(|band| Artifact::file("compression-band.csv", band_csv(curve, band))));
+        Ok(files)
+    }
+
+    fn fields(&self, _foam: &Foam, _width_mm: f64) -> Result<Vec<Artifact>> {
+        let film = &self.run.film;
+        let mut energies = Table::new(["displacement_mm", "plate_work_j", "elastic_j", "kinetic_j"]);
+        for frame in &film.frames {
+            energies.row([frame.travel_mm, frame.plate_work_j, frame.elastic_j, frame.kinetic_j]);
+        }
+        let particles = || film.frames.last().into_iter().flat_map(|frame| &frame.particles);
+        let fields = [
+            Field { name: "mises_mpa", values: particles().map(|particle| particle.mises_mpa).collect() },
+            Field {
+                name: "displacement_mm",
+                values: particles().flat_map(|particle| particle.displacement_mm).collect(),
+            },
+        ];
+        let points: Vec<f32> = particles().flat_map(|particle| particle.position_mm).collect();
+        let grid = match &film.grain {
+            Grain::Squares { .. } => vtu::particles(&points, &fields),
+            Grain::Facets(facets) => vtu::triangles(&points, facets, &vec![1.0; facets.len()], &fields),
+        };
+        Ok(vec![Artifact::file("energy.csv", energies.into_bytes()), Artifact::file("fields.vtu", grid)])
+    }
+}

@@ -1,0 +1,140 @@
+//! A meshed part with its constants, in the units of the device: pixels, steps, and the material's
+//! largest modulus.
+
+use crate::error::{Result, require};
+use crate::foam::Size;
+use crate::part::{GAUSS_POINTS, Mesh, Sample};
+use crate::physics::compression::relaxation::Relaxation;
+use crate::physics::compression::settings::CompressionSettings;
+use crate::physics::residuals::CURVE_POINTS;
+
+const MAX_STEPS: f64 = 2e6;
+/// Each of a void's nodes looks at all the others, in a loop that some drivers cut short.
+const MAX_VOID_NODES: usize = 8192;
+/// Damping leaves this many e-foldings of a velocity over the test. It calms the ringing of the
+/// added mass, and its drag is far below the elastic forces.
+const DAMPING: f64 = 6.0;
+/// Up to this multiple of the shear modulus, lambda acts at each Gauss point without locking.
+const POINTWISE_LAME: f64 = 5.0;
+/// Walls that are to stick get this friction.
+const STICKING: f64 = 1e3;
+/// An element's mass at each corner and each mid-side node, in the ratio of their stiffness.
+const MASS_SHARES: [f64; 2] = [1.0 / 15.0, 4.0 / 15.0];
+
+/// How finely a part is simulated.
+#[derive(Debug, Clone, Copy)]
+pub struct Resolution {
+    pub element_pixels: f64,
+    /// How often sound crosses the part during the test.
+    pub crossings: f64,
+}
+
+pub struct Body {
+    pub mesh: Mesh,
+    /// Three for each element.
+    pub samples: Vec<Sample>,
+    pub element_pixels: f64,
+    pub shear: f64,
+    pub lame: f64,
+    /// The rest of lambda, which acts on an element's mean volume.
+    pub mean_lame: f64,
+    pub relaxations: Vec<Relaxation>,
+    pub friction: f64,
+    pub density: f64,
+    /// The share of its velocity that damping leaves a node.
+    pub retention: f64,
+    pub plate_speed: f64,
+    /// From one curve point halfway to the next.
+    pub half_interval_steps: usize,
+    pub time_step_s: f64,
+    pub pixel_mm: f64,
+    pub stress_unit_mpa: f64,
+    pub force_unit_n: f64,
+}
+
+impl Body {
+    /// `size` is that of the foam without its pads.
+    pub fn new(
+        settings: &CompressionSettings,
+        size: Size,
+        mesh: Mesh,
+        resolution: Resolution,
+    ) -> Result<Self> {
+        settings.check_travel(size)?;
+        let (pixel_mm, stress_unit_mpa) = (settings.pixel_mm(size), settings.wave_modulus_mpa());
+        let duration_s = settings.travel_mm / settings.speed_mm_per_s;
+        // In pixels, over the whole test. Mass is only ever added, so a fast test keeps its true inertia.
+        let true_reach =
+            (stress_unit_mpa / (settings.density_kg_per_m3 * 1e-12)).sqrt() * duration_s / pixel_mm;
+        let sound_reach = true_reach.min(resolution.crossings * mesh.extent[1]);
+        let halves = (2 * CURVE_POINTS) as f64;
+        let steps =
+            halves * (sound_reach / (settings.part_courant * resolution.element_pixels) / halves).ceil();
+        require!(
+            steps <= MAX_STEPS,
+            "the run would take {steps:.2e} steps, and the limit is {MAX_STEPS:e}; lower compression.part_crossings"
+        );
+        let lame_mpa = settings.lame_mpa.min(POINTWISE_LAME * settings.shear_mpa);
+        let body = Self {
+            samples: mesh
+                .elements
+                .iter()
+                .flat_map(|element| GAUSS_POINTS.map(|at| mesh.sample(element, at)))
+                .collect(),
+            mesh,
+            element_pixels: resolution.element_pixels,
+            shear: settings.shear_mpa / stress_unit_mpa,
+            lame: lame_mpa / stress_unit_mpa,
+            mean_lame: (settings.lame_mpa - lame_mpa) / stress_unit_mpa,
+            relaxations: Relaxation::series(settings, duration_s / steps, stress_unit_mpa),
+            friction: if settings.contact { settings.friction } else { STICKING },
+            density: (steps / sound_reach).powi(2),
+            retention: (-DAMPING * (1.0 - (sound_reach / true_reach).powi(2)) / steps).exp(),
+            plate_speed: settings.travel_mm / pixel_mm / steps,
+            half_interval_steps: (steps / halves) as usize,
+            time_step_s: duration_s / steps,
+            pixel_mm,
+            stress_unit_mpa,
+            force_unit_n: stress_unit_mpa * pixel_mm * settings.depth_mm,
+        };
+        require!(
+            body.links().iter().all(|&[_, _, first, end]| end - first <= MAX_VOID_NODES),
+            "one void of this part has too long a wall for the contact search; pass --resize, or --fidelity pixel"
+        );
+        Ok(body)
+    }
+
+    /// The last curve point is a mean too, so the run goes half an interval past it.
+    pub fn steps(&self) -> usize {
+        (2 * CURVE_POINTS + 1) * self.half_interval_steps
+    }
+
+    pub fn energy_unit_j(&self) -> f64 {
+        self.force_unit_n * self.pixel_mm * 1e-3
+    }
+
+    /// For each surface node: the next, the previous, the first of its void, and the one past its last.
+    pub fn links(&self) -> Vec<[usize; 4]> {
+        let mut links = Vec::new();
+        for void in self.mesh.loops.chunk_by(|a, b| a.void == b.void) {
+            let [first, end] = [void[0].nodes.start, void[void.len() - 1].nodes.end];
+            for ring in void.iter().map(|ring| &ring.nodes) {
+                let after = |node: usize, by: usize| ring.start + (node - ring.start + by) % ring.len();
+                links.extend(
+                    ring.clone().map(|node| [after(node, 1), after(node, ring.len() - 1), first, end]),
+                );
+            }
+        }
+        links
+    }
+
+    /// Before the solver adds any.
+    pub fn masses(&self) -> Vec<f64> {
+        let mut masses = vec![0.0; self.mesh.nodes.len()];
+        for (element, samples) in self.mesh.elements.iter().zip(self.samples.chunks(3)) {
+            let mass = self.density * samples.iter().map(|sample| sample.area / 3.0).sum::<f64>();
+            (0..6).for_each(|place| masses[element.nodes[place]] += MASS_SHARES[place / 3] * mass);
+        }
+        masses
+    }
+}

@@ -1,0 +1,71 @@
+//! How the whole curve answers a move of the part's walls.
+//!
+//! Near equilibrium the force is the rate at which the part takes up energy. Moving a node of the
+//! mesh at rest, while the crushed mesh stays where it is, changes that energy by the integral of
+//! Eshelby's W I - F^T P against the slope of the node's shape function. Contact sees only the crushed
+//! mesh, so this also holds for a wall that touches another.
+
+use std::array::from_fn;
+
+use super::body::Body;
+use super::stepper::Observation;
+use crate::part::WallSlopes;
+use crate::physics::compression::sensitivity::Sensitivity;
+use crate::physics::residuals::SPANS;
+
+/// Builds a [`Sensitivity`] from a run's frames, one after another.
+pub struct Gauge<'a> {
+    body: &'a Body,
+    walls: WallSlopes,
+    last: Vec<Observation>,
+    viscous_work: Vec<f32>,
+    /// For each frame, the slope of the energy by each pixel.
+    slopes: Vec<Vec<f32>>,
+}
+
+impl<'a> Gauge<'a> {
+    pub fn new(body: &'a Body, walls: WallSlopes) -> Self {
+        Self {
+            body,
+            walls,
+            last: Vec::new(),
+            viscous_work: vec![0.0; body.samples.len()],
+            slopes: Vec::new(),
+        }
+    }
+
+    pub fn add(&mut self, frame: Vec<Observation>) {
+        for ((work, before), now) in self.viscous_work.iter_mut().zip(&self.last).zip(&frame) {
+            for (i, j) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+                let change = now.deformation_gradient[i][j] - before.deformation_gradient[i][j];
+                *work += (now.viscous_stress[i][j] + before.viscous_stress[i][j]) / 2.0 * change;
+            }
+        }
+        let mut by_node = vec![[0.0; 2]; self.body.mesh.nodes.len()];
+        for (point, (seen, sample)) in frame.iter().zip(&self.body.samples).enumerate() {
+            let (energy, f, p) = (
+                seen.elastic_energy + self.viscous_work[point],
+                seen.deformation_gradient,
+                seen.piola_stress,
+            );
+            let eshelby: [[f64; 2]; 2] = from_fn(|i| {
+                from_fn(|j| f64::from(energy * f32::from(i == j) - f[i][0] * p[j][0] - f[i][1] * p[j][1]))
+            });
+            for (&node, [x, y]) in self.body.mesh.elements[point / 3].nodes.iter().zip(sample.slopes) {
+                by_node[node] = from_fn(|i| {
+                    by_node[node][i] + sample.area / 3.0 * (eshelby[i][0] * x + eshelby[i][1] * y)
+                });
+            }
+        }
+        self.slopes.push(self.walls.by_pixel(&by_node));
+        self.last = frame;
+    }
+
+    pub fn finish(self, travel_mm: f64) -> Sensitivity {
+        let newtons = (self.body.force_unit_n * self.body.pixel_mm * SPANS as f64 / travel_mm) as f32;
+        let spans = |pixel: usize| {
+            from_fn(|span| newtons * (self.slopes[span + 1][pixel] - self.slopes[span][pixel]))
+        };
+        Sensitivity((0..self.slopes[0].len()).map(spans).collect())
+    }
+}

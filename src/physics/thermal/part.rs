@@ -1,0 +1,198 @@
+//! Bounds on the conductivity of a part, from quadratic elements whose walls are exactly its own.
+//!
+//! Any temperature field with the right ends dissipates at least as much as the true one, which
+//! gives the upper bound. Any stream function does the same for the resistance, which gives the
+//! lower. So the bounds hold however coarse the mesh is, and wherever the solver stops.
+
+use std::array::from_fn;
+
+use nalgebra_sparse::{CooMatrix, CsrMatrix};
+
+use super::{MAX_PASSES, ThermalSettings};
+use crate::error::Result;
+use crate::foam::Foam;
+use crate::gpu::{Binding, Gpu, Program};
+use crate::part::{GAUSS_POINTS, Mesh, Outline};
+use crate::physics::linear::{Aggregation, Laplacian, Operator, Tolerance, conjugate_gradient};
+use crate::physics::upload;
+use crate::tensor::Tensor;
+
+/// Of an element, in pixels. Those at the walls are smaller.
+const MAX_AREA: f64 = 6.0;
+/// A pass leaves this share of the error in the energy norm, and so its square in a bound.
+const TOLERANCE: f64 = 3e-4;
+/// A pass that lowers the energy by more than this factor started too far off, and is repeated.
+const LARGEST_DROP: f64 = 30.0;
+/// The relative error of an energy that is summed from single-precision elements.
+const ROUNDING: f64 = 1e-6;
+
+/// The way that the heat flows.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Direction {
+    Horizontal,
+    Vertical,
+}
+
+pub struct MeshedConductor<'a> {
+    settings: &'a ThermalSettings,
+    pub mesh: Mesh,
+    /// See `thermal/element_gradients.wgsl`.
+    elements: Tensor,
+}
+
+pub struct Bracket {
+    /// In W/(m K).
+    pub lower: f64,
+    pub upper: f64,
+    /// At the nodes, from 0 to 1.
+    pub temperature: Vec<f32>,
+    /// The upper bound's derivative by each surface node's position, while the sides stay straight.
+    pub by_node: Vec<[f64; 2]>,
+    pub iterations: usize,
+}
+
+impl Bracket {
+    pub fn middle(&self) -> f64 {
+        (self.lower + self.upper) / 2.0
+    }
+
+    /// Never less than single precision rounds away.
+    pub fn half_width(&self) -> f64 {
+        ((self.upper - self.lower) / 2.0).abs().max(ROUNDING * self.upper)
+    }
+}
+
+/// The field of least energy that rises from 0 to 1 along an axis.
+struct Potential {
+    values: Tensor,
+    /// For each element, its conductivity times the integral of grad u grad u^T, as xx, yy and xy.
+    products: Vec<[f64; 3]>,
+    energy: f64,
+    iterations: usize,
+}
+
+impl<'a> MeshedConductor<'a> {
+    pub fn new(gpu: &Gpu, settings: &'a ThermalSettings, foam: &Foam) -> Result<Self> {
+        let mesh = Mesh::of_both_phases(&Outline::of_part(foam), MAX_AREA)?;
+        let mut table = Vec::new();
+        for element in &mesh.elements {
+            let sample = mesh.sample(element, GAUSS_POINTS[0]);
+            table.extend(element.nodes.map(|node| node as f64));
+            table.extend([sample.area, 0.0]);
+            table.extend(sample.coordinate_slopes.as_flattened());
+        }
+        Ok(Self { settings, elements: upload(gpu, &table), mesh })
+    }
+
+    pub fn bracket(&self, direction: Direction) -> Result<Bracket> {
+        let ([lowest, highest], along) = (self.settings.bounds(), direction as usize);
+        let phases = [self.settings.k_void, self.settings.k_solid];
+        let slenderness = self.mesh.extent[along] / self.mesh.extent[1 - along];
+        let temperature = self.potential(phases.map(|k| k / highest), along)?;
+        let stream = self.potential(phases.map(|k| lowest / k), 1 - along)?;
+
+        // Moving a corner changes an element's energy by (tr S I - 2 S) . the slope of its coordinate.
+        let mut by_node = vec![[0.0; 2]; self.mesh.nodes.len()];
+        for (element, &[xx, yy, xy]) in self.mesh.elements.iter().zip(&temperature.products) {
+            let [b, c] = self.mesh.sample(element, GAUSS_POINTS[0]).coordinate_slopes;
+            for (&node, [x, y]) in element.nodes.iter().zip([[-b[0] - c[0], -b[1] - c[1]], b, c]) {
+                let force = [(yy - xx) * x - 2.0 * xy * y, (xx - yy) * y - 2.0 * xy * x];
+                by_node[node] = from_fn(|axis| by_node[node][axis] + slenderness * highest * force[axis]);
+            }
+        }
+        by_node.truncate(self.mesh.surface_nodes());
+        Ok(Bracket {
+            lower: slenderness * lowest / stream.energy,
+            upper: slenderness * highest * temperature.energy,
+            temperature: temperature.values.read()?,
+            by_node,
+            iterations: temperature.iterations + stream.iterations,
+        })
+    }
+
+    /// The conductivities are those of the void and of the solid.
+    fn potential(&self, conductivities: [f64; 2], axis: usize) -> Result<Potential> {
+        let gpu = self.elements.gpu();
+        let ramp: Vec<f64> = self.mesh.nodes.iter().map(|node| node[axis] / self.mesh.extent[axis]).collect();
+        let is_free = |node: usize| 0.0 < ramp[node] && ramp[node] < 1.0;
+        let matrix = self.matrix(conductivities, is_free);
+        let operator = Laplacian::new(gpu, &matrix);
+        let multigrid =
+            Aggregation::new(gpu, matrix.filter(|_, column, _| is_free(column)), self.linear_fields(is_free));
+        let tolerance = Tolerance {
+            relative: TOLERANCE,
+            absolute: self.settings.tolerance,
+            max_iterations: self.settings.max_iterations,
+            setting: "thermal.max_iterations",
+        };
+        let mut field = self.measured(upload(gpu, &ramp), conductivities, 0)?;
+        for _ in 0..MAX_PASSES {
+            let (before, unit) = (field.energy, field.energy.sqrt());
+            let imbalance = operator.apply(&field.values).scale(-1.0 / unit);
+            let correction = conjugate_gradient(&operator, &multigrid, &imbalance, tolerance)?;
+            let values = field.values.combine(1.0, &correction.vector, unit);
+            field = self.measured(values, conductivities, field.iterations + correction.iterations())?;
+            if before < LARGEST_DROP * field.energy {
+                break;
+            }
+        }
+        Ok(field)
+    }
+
+    fn measured(&self, values: Tensor, conductivities: [f64; 2], iterations: usize) -> Result<Potential> {
+        let (gpu, count) = (values.gpu(), self.mesh.elements.len());
+        let products = Tensor::allocate(gpu, &[count, 4]);
+        gpu.kernel(Program::ThermalElementGradients)
+            .bind(Binding::Elements, &self.elements)
+            .bind(Binding::Potential, &values)
+            .bind(Binding::Products, &products)
+            .run(count);
+        let products: Vec<[f64; 3]> = (products.read()?.chunks(4).zip(&self.mesh.elements))
+            .map(|(products, element)| {
+                from_fn(|at| f64::from(products[at]) * conductivities[usize::from(element.is_solid)])
+            })
+            .collect();
+        let energy = products.iter().map(|[xx, yy, _]| xx + yy).sum();
+        Ok(Potential { values, products, energy, iterations })
+    }
+
+    /// The rows of the free nodes.
+    fn matrix(&self, conductivities: [f64; 2], is_free: impl Fn(usize) -> bool) -> CsrMatrix<f64> {
+        let mut entries = CooMatrix::new(self.mesh.nodes.len(), self.mesh.nodes.len());
+        for element in &self.mesh.elements {
+            let samples = GAUSS_POINTS.map(|point| self.mesh.sample(element, point));
+            let weight = conductivities[usize::from(element.is_solid)] * samples[0].area / 3.0;
+            for (a, b) in (0..36).map(|at| (at / 6, at % 6)).filter(|&(a, _)| is_free(element.nodes[a])) {
+                // A corner and the middle of the opposite side do not interact.
+                if a.max(b) < 3 || a.min(b) >= 3 || a.max(b) - 3 != (a.min(b) + 1) % 3 {
+                    let products = samples
+                        .iter()
+                        .map(|at| at.slopes[a][0] * at.slopes[b][0] + at.slopes[a][1] * at.slopes[b][1]);
+                    entries.push(element.nodes[a], element.nodes[b], weight * products.sum::<f64>());
+                }
+            }
+        }
+        CsrMatrix::from(&entries)
+    }
+
+    /// The interpolation from the free corners, which is the multigrid's first coarsening.
+    fn linear_fields(&self, is_free: impl Fn(usize) -> bool) -> CsrMatrix<f64> {
+        let mut parents = vec![[0; 2]; self.mesh.nodes.len()];
+        for element in &self.mesh.elements {
+            for (corner, &node) in element.nodes[..3].iter().enumerate() {
+                parents[node] = [node; 2];
+                parents[element.nodes[3 + corner]] = [node, element.nodes[(corner + 1) % 3]];
+            }
+        }
+        let corners: Vec<usize> =
+            (0..parents.len()).filter(|&node| parents[node][0] == node && is_free(node)).collect();
+        let mut halves = CooMatrix::new(parents.len(), corners.len().max(1));
+        for (node, parents) in parents.iter().enumerate() {
+            parents
+                .iter()
+                .filter_map(|parent| corners.binary_search(parent).ok())
+                .for_each(|corner| halves.push(node, corner, 0.5));
+        }
+        CsrMatrix::from(&halves)
+    }
+}
