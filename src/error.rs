@@ -85,6 +85,16 @@ impl Error {
         Self::Unwritable { path: path.into(), source: cause.into() }
     }
 
+    /// For a failure that has left a run on disk.
+    pub(crate) fn resumable(self) -> Self {
+        match self {
+            Self::Device(message) => {
+                Self::Device(format!("{message}; the run is saved, so go on with --resume"))
+            }
+            other => other,
+        }
+    }
+
     /// For the functions whose callers may match an unreadable file as [`Error::Input`].
     pub(crate) fn unreadable_as_input(self) -> Self {
         if matches!(self, Self::Unreadable { .. }) { Self::Input(self.to_string()) } else { self }

@@ -46,8 +46,8 @@ pub use design::{Brief, Design, Designer, Evaluation, Objective, Property, Reque
 pub use error::{Error, ErrorKind, Result};
 pub use foam::{Foam, Morphology, Size};
 pub use goal::Goal;
-pub use io::ReadOptions;
 pub use io::curve::{ColumnChoice, CurveOptions, DecimalMark, Units};
+pub use io::scan::{Crop, ReadOptions};
 pub use part::{Fidelity, Walls};
 pub use physics::TargetCurve;
 pub use run::{

@@ -10,6 +10,7 @@ fn to_fixed(value: f32) -> i32 {
 }
 
 // Cotangents have no natural size, so theirs is measured at every step, and held as float bits.
+// A sum has room for 128 of that size.
 fn cotangent_unit(magnitude_bits: u32) -> f32 {
     return max(bitcast<f32>(magnitude_bits), 1e-20) / 16777216;
 }

@@ -3,6 +3,7 @@
 #include compression/fields.wgsl
 #include compression/neo_hookean.wgsl
 #param step: u32
+#param crowding: f32 // more particles in a cell need more room for their sum
 #sample by_sums: vec4f
 #sample partial: vec4f // from g2p_adjoint.wgsl
 #read masses: f32
@@ -47,6 +48,7 @@ fn run(index: u32) {
         by_state[STRIDE * index + 3 + term] = by_overstress;
         size += size_of(by_overstress);
     }
+    size *= crowding;
     // Positive floats order as their bits do. Looking first spares most particles the contention.
     if bitcast<u32>(size) > atomicLoad(&magnitudes[step]) {
         atomicMax(&magnitudes[step], bitcast<u32>(size));

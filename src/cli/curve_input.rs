@@ -1,5 +1,7 @@
 //! The flags that say how to read a target curve.
 
+use std::num::NonZeroUsize;
+
 use crate::io::curve::{ColumnChoice, CurveOptions, DecimalMark, Units};
 
 #[derive(clap::Args)]
@@ -14,10 +16,22 @@ pub struct CurveInput {
     /// The decimal mark [default: by the numbers]
     #[arg(long, value_name = "MARK")]
     decimal: Option<DecimalMark>,
+    /// Which loading of the record, from 1 [default: the first that goes the full way]
+    #[arg(long, value_name = "N")]
+    cycle: Option<NonZeroUsize>,
+    /// A workbook's sheet, or an array of an .npz file [default: the first long one]
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
 }
 
 impl CurveInput {
     pub fn options(&self) -> CurveOptions {
-        CurveOptions { columns: self.columns.clone(), units: self.units.clone(), decimal: self.decimal }
+        CurveOptions {
+            columns: self.columns.clone(),
+            units: self.units.clone(),
+            decimal: self.decimal,
+            cycle: self.cycle,
+            sheet: self.sheet.clone(),
+        }
     }
 }

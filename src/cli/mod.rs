@@ -63,7 +63,8 @@ enum Command {
 pub fn run_command_line() -> ExitCode {
     let Cli { command, common } = Cli::parse();
     let mut runner = common.runner();
-    if matches!(command, Command::Train(_)) {
+    crate::gpu::hide_caught_panics();
+    if matches!(command, Command::Train(_) | Command::Sample(_)) {
         watch_for_interrupt();
     }
     let outcome = match command {

@@ -46,7 +46,8 @@ impl Progress {
     pub fn new(label: &'static str, first: usize, total: usize) -> Self {
         let bar = std::io::stderr().is_terminal().then(|| {
             let style = ProgressStyle::with_template("{bar:24} {wide_msg}").expect("the template is valid");
-            ProgressBar::new(total as u64).with_style(style)
+            // Not every console has the default block characters.
+            ProgressBar::new(total as u64).with_style(style.progress_chars("#-"))
         });
         Self { bar, label, first, total, started: Instant::now(), logged: Instant::now() }
     }

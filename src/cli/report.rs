@@ -21,7 +21,16 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, runner: &mut Runner<'_>) -> Result<Outcome> {
-    Ok(outcome(&runner.report(&arguments.folders, &arguments.out)?, &arguments.out))
+    let folders: Vec<PathBuf> = arguments.folders.iter().flat_map(|folder| expanded(folder)).collect();
+    Ok(outcome(&runner.report(&folders, &arguments.out)?, &arguments.out))
+}
+
+/// The shells of Windows leave `shards/*` to the program.
+fn expanded(folder: &Path) -> Vec<PathBuf> {
+    let pattern = folder.to_str().filter(|_| !folder.exists()).and_then(|pattern| glob::glob(pattern).ok());
+    let matches: Vec<PathBuf> =
+        pattern.into_iter().flatten().flatten().filter(|path| path.is_dir()).collect();
+    if matches.is_empty() { vec![folder.into()] } else { matches }
 }
 
 pub fn outcome(result: &CampaignResult, out: &Path) -> Outcome {

@@ -151,17 +151,18 @@ impl Arguments {
         let mut config = common.config()?;
         self.apply(&mut config)?;
         let options = self.foam_input.options();
-        let mut image =
-            |path: &Option<PathBuf>| path.as_ref().map(|path| runner.read_foam(path, &options)).transpose();
+        let start = self.from.as_ref().map(|path| runner.read_foam(path, &options)).transpose()?;
+        let mut mask =
+            |path: &Option<PathBuf>| path.as_ref().map(|path| runner.read_mask(path, &options)).transpose();
         Ok(Campaign {
             fidelity: self.fidelity,
             seed: self.seed.unwrap_or(0),
             model: self.model.clone(),
             size: self.size,
             curve_options: self.curve_input.options(),
-            start: image(&self.from)?,
-            keep_solid: image(&self.keep_solid)?,
-            keep_void: image(&self.keep_void)?,
+            start,
+            keep_solid: mask(&self.keep_solid)?,
+            keep_void: mask(&self.keep_void)?,
             strength: self.strength,
             resume: self.resume,
             command: command_line(),

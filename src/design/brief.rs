@@ -6,6 +6,7 @@ use super::requirement::Requirement;
 use crate::error::{Result, require};
 use crate::foam::{Foam, Size};
 use crate::goal::Goal;
+use crate::physics::TargetCurve;
 use crate::range::within;
 
 /// What to design. An empty brief gives unguided samples of the prior's own size.
@@ -51,6 +52,13 @@ impl Brief {
     /// forgets it.
     pub fn start_from(self, foam: Foam, strength: f64) -> Self {
         Self { start: Some(Start { foam, strength }), ..self }
+    }
+
+    pub(super) fn targets(&self) -> Vec<TargetCurve> {
+        self.requirements
+            .iter()
+            .filter_map(|requirement| requirement.objective.built_in()?.target.cloned())
+            .collect()
     }
 
     /// Checks the brief. Without a size it takes that of its images, or else the default.

@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use parking_lot::Mutex;
+
 use super::brief::Brief;
 use super::job::{Job, check_part};
 use super::objective::{Objective, Request};
@@ -11,6 +13,7 @@ use crate::error::{Error, Result};
 use crate::foam::{Foam, Size};
 use crate::gpu::Gpu;
 use crate::part::Fidelity;
+use crate::physics::TargetCurve;
 use crate::physics::interface::Use;
 use crate::settings::{Config, Settings};
 
@@ -19,6 +22,8 @@ pub struct Designer {
     settings: Settings,
     model: Model,
     is_built_in_prior: bool,
+    /// The targets that need not be tried again, each with its size.
+    tried: Mutex<Vec<(Vec<TargetCurve>, Size)>>,
 }
 
 impl Designer {
@@ -37,12 +42,22 @@ impl Designer {
     }
 
     pub(crate) fn on(gpu: &Gpu, settings: Settings, model: &ModelFile) -> Result<Self> {
-        Ok(Self { settings, model: model.load(gpu)?, is_built_in_prior: model.is_built_in() })
+        Ok(Self {
+            settings,
+            model: model.load(gpu)?,
+            is_built_in_prior: model.is_built_in(),
+            tried: Mutex::default(),
+        })
     }
 
     /// Makes design `index` of a seed. On one adapter, the same arguments give the same foam.
     pub fn design(&self, brief: &Brief, seed: u64, index: usize) -> Result<Design> {
         let job = self.job(brief, seed)?;
+        let order = (brief.targets(), job.size());
+        if !self.tried.lock().contains(&order) {
+            job.try_targets()?;
+            self.tried.lock().push(order);
+        }
         let mut drafts = [job.start(index)];
         while job.steps_left(&drafts[0]) > 0 {
             job.step(&mut drafts)?;

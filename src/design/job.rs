@@ -56,6 +56,26 @@ impl<'a> Job<'a> {
         Ok(job)
     }
 
+    /// Refuses a target that a solve shows to be out of reach. That takes seconds, so a campaign does it
+    /// once. It gives the cause if the solve failed, which is no reason to stop.
+    pub fn try_targets(&self) -> Result<Option<String>> {
+        for output in
+            self.brief.requirements.iter().filter_map(|requirement| requirement.objective.built_in())
+        {
+            let (physics, size) =
+                (self.request.settings.tests.behind(output.listed), self.canvas.lattice.size());
+            match output.target.map_or(Ok(()), |target| physics.try_target(self.request.gpu, target, size)) {
+                Err(Error::Numerical(cause)) => return Ok(Some(cause)),
+                outcome => outcome?,
+            }
+        }
+        Ok(None)
+    }
+
+    pub fn size(&self) -> Size {
+        self.canvas.lattice.size()
+    }
+
     /// Whether a stored draft has the shape of this job's.
     pub fn accepts(&self, draft: &Draft) -> bool {
         let has_goals = |step: &StepRecord| step.values.len() == self.brief.requirements.len();

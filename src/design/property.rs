@@ -129,7 +129,7 @@ impl Objective for Property {
     fn check_goal(&self, goal: Goal, size: Size, request: &Request<'_>) -> Result<()> {
         let BuiltIn { listed: listed @ Listed { output, .. }, target } = self.output();
         let physics = request.settings.tests.behind(listed);
-        target.map_or(Ok(()), |target| physics.check_target(request.gpu, target, goal, size))?;
+        target.map_or(Ok(()), |target| physics.check_target(target, goal, size))?;
         let range = physics.range(output, size, None);
         require!(
             goal.is_feasible(&range),

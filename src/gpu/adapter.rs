@@ -1,6 +1,7 @@
 //! Finding and choosing adapters.
 
 use std::fmt;
+use std::path::PathBuf;
 
 use serde::Serialize;
 
@@ -37,6 +38,25 @@ impl fmt::Display for AdapterInfo {
             AdapterKind::Software => "software adapter, runs on the CPU",
         };
         write!(f, "{} [{}, {kind}]", self.name, self.backend)
+    }
+}
+
+const SLOW_COMPILER: &str = "warning: dxcompiler.dll was not found, so DX12 will compile the shaders with FXC, which can take \
+    minutes; put that file from Microsoft's DirectXShaderCompiler on the PATH, or choose a Vulkan --adapter";
+
+impl AdapterInfo {
+    /// What its user should know before a run.
+    pub fn advice(&self) -> Option<&'static str> {
+        let beside_program =
+            std::env::current_exe().ok().and_then(|program| Some(program.parent()?.to_owned()));
+        let path = std::env::var_os("PATH").unwrap_or_default();
+        self.advice_given(std::env::split_paths(&path).chain(beside_program))
+    }
+
+    /// These are the folders where Windows looks for a library.
+    fn advice_given(&self, mut folders: impl Iterator<Item = PathBuf>) -> Option<&'static str> {
+        let is_dx12 = self.backend == wgpu::Backend::Dx12.to_string();
+        (is_dx12 && !folders.any(|folder| folder.join("dxcompiler.dll").exists())).then_some(SLOW_COMPILER)
     }
 }
 
@@ -104,5 +124,29 @@ fn kind(adapter: &wgpu::Adapter) -> AdapterKind {
         wgpu::DeviceType::VirtualGpu => AdapterKind::Virtual,
         wgpu::DeviceType::Other => AdapterKind::Other,
         wgpu::DeviceType::Cpu => AdapterKind::Software,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_dx12_without_dxc_gets_advice() {
+        let folder = tempfile::tempdir().unwrap();
+        let advice = |backend: wgpu::Backend| {
+            let (name, driver) = Default::default();
+            let info = AdapterInfo {
+                index: 0,
+                name,
+                kind: AdapterKind::Discrete,
+                backend: backend.to_string(),
+                driver,
+            };
+            info.advice_given([folder.path().to_owned()].into_iter())
+        };
+        assert_eq!([wgpu::Backend::Dx12, wgpu::Backend::Vulkan].map(advice), [Some(SLOW_COMPILER), None]);
+        std::fs::write(folder.path().join("dxcompiler.dll"), "").unwrap();
+        assert_eq!(advice(wgpu::Backend::Dx12), None);
     }
 }

@@ -1,6 +1,5 @@
-//! Pooled device buffers, and the texture mirrors through which a software adapter reads them.
+//! Device buffers, and the texture mirrors through which a software adapter reads them.
 
-use std::collections::{BTreeMap, HashMap};
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{Arc, OnceLock};
@@ -19,6 +18,11 @@ pub(super) fn slice_floats(len: usize) -> usize {
     len.max(1).next_multiple_of(4)
 }
 
+pub(super) fn create_buffer(device: &wgpu::Device, size: u64, usage: wgpu::BufferUsages) -> wgpu::Buffer {
+    let usage = usage | wgpu::BufferUsages::COPY_DST;
+    device.create_buffer(&wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false })
+}
+
 /// Floats on the device. Clones share them; the last one returns the memory to the pool.
 #[derive(Clone)]
 pub struct Buffer(Arc<Lease>);
@@ -34,21 +38,14 @@ pub(super) struct Slot {
     pub raw: wgpu::Buffer,
     /// The last batch that used this buffer.
     pub batch: AtomicU64,
-    mirrors: [OnceLock<Mirror>; 5],
+    pub mirrors: [OnceLock<Mirror>; 5],
 }
 
 pub(super) struct Mirror {
     pub texture: wgpu::Texture,
-    pub view: wgpu::TextureView,
+    /// Made on first use: that of a texture which found no memory would be a second error.
+    view: OnceLock<wgpu::TextureView>,
     pub is_current: AtomicBool,
-}
-
-#[derive(Default)]
-pub(super) struct Pool {
-    /// By size in bytes, then by id: taking the lowest id makes loops reuse their bind groups.
-    free: HashMap<u64, BTreeMap<usize, Arc<Slot>>>,
-    pub created: usize,
-    pub bytes: u64,
 }
 
 impl Gpu {
@@ -62,20 +59,7 @@ impl Gpu {
             ));
         }
         let size = (4 * floats.min(MAX_BUFFER_FLOATS) as u64).next_multiple_of(PAGE_BYTES);
-        let mut pool = self.shared.pool.lock();
-        let reused = pool.free.get_mut(&size).and_then(BTreeMap::pop_first);
-        let slot = reused.map(|(_, slot)| slot).unwrap_or_else(|| {
-            use wgpu::BufferUsages as Usage;
-            pool.created += 1;
-            pool.bytes += size;
-            let raw = self.shared.device.create_buffer(&wgpu::BufferDescriptor {
-                label: None,
-                size,
-                usage: Usage::STORAGE | Usage::UNIFORM | Usage::COPY_SRC | Usage::COPY_DST,
-                mapped_at_creation: false,
-            });
-            Arc::new(Slot { id: pool.created, raw, batch: 0.into(), mirrors: Default::default() })
-        });
+        let slot = self.lease(size);
         slot.invalidate_mirrors();
         Buffer(Arc::new(Lease { gpu: self.clone(), slot, len }))
     }
@@ -108,9 +92,7 @@ impl Buffer {
 
 impl Drop for Lease {
     fn drop(&mut self) {
-        let mut pool = self.gpu.shared.pool.lock();
-        let same_size = pool.free.entry(self.slot.raw.size()).or_default();
-        same_size.insert(self.slot.id, Arc::clone(&self.slot));
+        self.gpu.shared.pool.lock().take_back(Arc::clone(&self.slot));
     }
 }
 
@@ -121,24 +103,31 @@ impl Slot {
         }
     }
 
-    pub fn mirror(&self, device: &wgpu::Device, element: Element) -> &Mirror {
-        self.mirrors[element as usize].get_or_init(|| {
-            let height = self.raw.size() as u32 / (MIRROR_WIDTH * element.bytes());
-            let texture = device.create_texture(&wgpu::TextureDescriptor {
-                label: None,
-                size: wgpu::Extent3d { width: MIRROR_WIDTH, height, depth_or_array_layers: 1 },
-                mip_level_count: 1,
-                sample_count: 1,
-                dimension: wgpu::TextureDimension::D2,
-                format: element.format(),
-                usage: wgpu::TextureUsages::STORAGE_BINDING
-                    | wgpu::TextureUsages::TEXTURE_BINDING
-                    | wgpu::TextureUsages::COPY_DST,
-                view_formats: &[],
-                texture_binding_view_dimension: None,
-            });
-            let view = texture.create_view(&Default::default());
-            Mirror { texture, view, is_current: false.into() }
-        })
+    pub fn mirror(&self, element: Element) -> &Mirror {
+        self.mirrors[element as usize].get().expect("a kernel makes its mirrors before it is dispatched")
+    }
+
+    pub fn new_mirror(&self, device: &wgpu::Device, element: Element) -> Mirror {
+        let height = self.raw.size() as u32 / (MIRROR_WIDTH * element.bytes());
+        let texture = device.create_texture(&wgpu::TextureDescriptor {
+            label: None,
+            size: wgpu::Extent3d { width: MIRROR_WIDTH, height, depth_or_array_layers: 1 },
+            mip_level_count: 1,
+            sample_count: 1,
+            dimension: wgpu::TextureDimension::D2,
+            format: element.format(),
+            usage: wgpu::TextureUsages::STORAGE_BINDING
+                | wgpu::TextureUsages::TEXTURE_BINDING
+                | wgpu::TextureUsages::COPY_DST,
+            view_formats: &[],
+            texture_binding_view_dimension: None,
+        });
+        Mirror { texture, view: OnceLock::new(), is_current: false.into() }
+    }
+}
+
+impl Mirror {
+    pub fn view(&self) -> &wgpu::TextureView {
+        self.view.get_or_init(|| self.texture.create_view(&Default::default()))
     }
 }

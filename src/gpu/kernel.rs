@@ -95,6 +95,11 @@ impl<'a> Kernel<'a> {
             .unwrap_or_else(|| panic!("{} has no {name}", self.shader.name))
     }
 
+    /// Says how long an invocation is, where its buffers' sizes do not show that.
+    pub fn costing(self, flops_each: usize) -> Self {
+        Self { flops_each, ..self }
+    }
+
     /// Marks invocations as long. Submissions are cut by this work, and a software adapter gets
     /// small workgroups, so that a few invocations still spread over its cores.
     pub fn heavy(mut self, flops_each: usize) -> Self {
@@ -137,6 +142,15 @@ impl<'a> Kernel<'a> {
             }));
         }
         variant.paths = choose_paths(gpu, &shader, &buffers);
+        for ((buffer, &(_, access)), path) in buffers.iter().zip(&shader.bindings).zip(&variant.paths) {
+            if let (Access::Read(element) | Access::Sample(element), ReadPath::Image | ReadPath::Texture) =
+                (access, path)
+            {
+                let slot = buffer.slot();
+                slot.mirrors[element as usize]
+                    .get_or_init(|| gpu.with_memory(|| slot.new_mirror(&gpu.shared.device, element)));
+            }
+        }
         let pipeline = gpu.shared.pipelines.lock().pipeline(&gpu.shared.device, shader, variant);
         gpu.dispatch(&pipeline, &words, &buffers, gpu.designs() * invocations * self.flops_each);
     }

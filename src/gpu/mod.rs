@@ -6,12 +6,17 @@
 mod adapter;
 mod batch;
 mod buffer;
+#[cfg(feature = "internals")]
+mod faults;
 mod handles;
 mod kernel;
 mod pipeline;
+mod pool;
 mod queue;
 mod shader;
+mod stamps;
 mod transfer;
+mod wait;
 
 use std::sync::{Arc, OnceLock};
 
@@ -19,10 +24,13 @@ use parking_lot::Mutex;
 
 pub use adapter::{AdapterInfo, AdapterKind, list_adapters};
 pub use buffer::{Buffer, MAX_BUFFER_FLOATS};
+#[cfg(feature = "internals")]
+pub use faults::Fault;
 pub use handles::{Binding, Const, Param, Program};
 pub use kernel::Kernel;
 #[cfg(feature = "internals")]
 pub use shader::{ReadPath, Shader};
+pub use wait::hide_caught_panics;
 
 use crate::error::{Error, Result, one_line};
 
@@ -51,9 +59,11 @@ struct Shared {
     info: AdapterInfo,
     software_schedule: bool,
     failure: Arc<Failure>,
-    pool: Mutex<buffer::Pool>,
+    pool: Mutex<pool::Pool>,
     pipelines: Mutex<pipeline::Cache>,
     queue: Mutex<queue::Queue>,
+    #[cfg(feature = "internals")]
+    fault: Mutex<Option<Fault>>,
 }
 
 #[derive(Default)]
@@ -92,6 +102,8 @@ impl Gpu {
             failure,
             pool: Mutex::default(),
             pipelines: Mutex::default(),
+            #[cfg(feature = "internals")]
+            fault: Mutex::new(Fault::from_environment()),
         });
         Ok(Self { shared, designs: 1 })
     }
@@ -110,12 +122,6 @@ impl Gpu {
         if self.is_software() { software } else { hardware }
     }
 
-    /// Destroys the device, as a driver reset would.
-    #[cfg(feature = "internals")]
-    pub fn lose_device(&self) {
-        self.shared.device.destroy();
-    }
-
     fn fail(&self, message: String) {
         self.shared.failure.first.get_or_init(|| message);
     }
@@ -129,7 +135,7 @@ impl Gpu {
             return Ok(());
         }
         // A loss first shows as invalid resources; its own notice comes with the next poll.
-        let _ = self.shared.device.poll(wgpu::PollType::wait_indefinitely());
+        self.wait(None);
         let Failure { first, loss } = &*self.shared.failure;
         Err(Error::Device(loss.get().or(first.get()).cloned().unwrap_or_default()))
     }

@@ -17,7 +17,7 @@ pub(super) struct Cache {
     shaders: HashMap<Program, Arc<Shader>>,
     pub pipelines: HashMap<(&'static str, Variant), Arc<Pipeline>>,
     /// By the ids of the pipeline and its buffers.
-    bind_groups: HashMap<Vec<usize>, wgpu::BindGroup>,
+    pub bind_groups: HashMap<Vec<usize>, wgpu::BindGroup>,
 }
 
 pub(super) struct Pipeline {
@@ -67,7 +67,7 @@ impl Cache {
                     (
                         ReadPath::Image | ReadPath::Texture,
                         Access::Read(element) | Access::Sample(element),
-                    ) => wgpu::BindingResource::TextureView(&slot.mirror(device, element).view),
+                    ) => wgpu::BindingResource::TextureView(slot.mirror(element).view()),
                     (ReadPath::Uniform, _) => window(&slot.raw, PAGE_BYTES),
                     _ => slot.raw.as_entire_binding(),
                 });

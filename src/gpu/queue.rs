@@ -5,14 +5,18 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
 use super::Gpu;
-use super::buffer::Buffer;
+use super::buffer::{Buffer, create_buffer};
 use super::pipeline::{PARAMS_BYTES, Pipeline};
 use super::shader::{Access, Element, GROUPS_PER_ROW, MIRROR_WIDTH, ReadPath};
-use crate::error::{Result, one_line};
+use super::stamps::{LEDGER_BYTES, Stamps};
+use crate::error::Result;
 
 /// A batch is submitted at either bound, which keeps it far from a two-second GPU watchdog.
 const MAX_BATCH_DISPATCHES: usize = 128;
 const MAX_BATCH_FLOPS: usize = 4_000_000_000;
+/// The solvers' kernels are bound by memory. In the time that a weak GPU takes for a byte of their
+/// buffers, it could do about this many operations.
+const FLOPS_PER_BYTE: usize = 16;
 /// The host waits rather than queue more than this, which bounds the driver's memory.
 pub(super) const MAX_BATCHES_IN_FLIGHT: usize = 4;
 
@@ -43,16 +47,12 @@ pub(super) struct Queue {
     params: wgpu::Buffer,
     param_words: Vec<u32>,
     pub staging: Option<wgpu::Buffer>,
+    pub stamps: Stamps,
     pub batch: u64,
     batch_flops: usize,
     pub in_flight: VecDeque<wgpu::SubmissionIndex>,
     pub counters: Counters,
     profile: Option<BTreeMap<&'static str, KernelTime>>,
-}
-
-pub(super) fn create_buffer(device: &wgpu::Device, size: u64, usage: wgpu::BufferUsages) -> wgpu::Buffer {
-    let usage = usage | wgpu::BufferUsages::COPY_DST;
-    device.create_buffer(&wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false })
 }
 
 impl Queue {
@@ -68,6 +68,7 @@ impl Queue {
             ),
             param_words: Vec::new(),
             staging: None,
+            stamps: Stamps::new(device),
             batch: 1,
             batch_flops: 0,
             in_flight: VecDeque::new(),
@@ -82,8 +83,20 @@ impl Queue {
         self.encoder.get_or_insert_with(|| device.create_command_encoder(&Default::default()))
     }
 
+    /// Ends the open batch with a copy of some data and of the ledger to a staging buffer.
+    pub fn stage(&mut self, device: &wgpu::Device, data: Option<&Buffer>, staging: &wgpu::Buffer) {
+        self.encoder(device);
+        let encoder = self.encoder.as_mut().expect("it was just opened");
+        if let Some(data) = data {
+            encoder.copy_buffer_to_buffer(&data.slot().raw, 0, staging, LEDGER_BYTES, data.bytes());
+            self.counters.readbacks += 1;
+        }
+        self.stamps.stamp(self.batch, &self.raw, encoder);
+        encoder.copy_buffer_to_buffer(&self.stamps.ledger, 0, staging, 0, LEDGER_BYTES);
+    }
+
     fn refresh_mirror(&mut self, device: &wgpu::Device, buffer: &Buffer, element: Element) {
-        let mirror = buffer.slot().mirror(device, element);
+        let mirror = buffer.slot().mirror(element);
         if mirror.is_current.swap(true, Relaxed) {
             return;
         }
@@ -139,11 +152,12 @@ impl Gpu {
         );
         queue.pass = Some(pass);
         queue.counters.dispatches += 1;
-        queue.batch_flops += flops;
+        let bytes: u64 = buffers.iter().map(|buffer| buffer.bytes()).sum();
+        queue.batch_flops += flops.max(FLOPS_PER_BYTE * bytes as usize);
 
         let is_full =
             4 * queue.param_words.len() as u64 == queue.params.size() || queue.batch_flops >= MAX_BATCH_FLOPS;
-        let is_profiling = queue.profile.is_some();
+        let (is_profiling, is_due) = (queue.profile.is_some(), queue.stamps.is_due());
         drop(guard);
         if is_profiling {
             self.submit(0);
@@ -154,6 +168,10 @@ impl Gpu {
         } else if is_full {
             self.submit(MAX_BATCHES_IN_FLIGHT);
         }
+        if is_due {
+            // A failure is kept, and comes back from the next read.
+            let _ = self.finish();
+        }
     }
 
     /// Submits the open batch, then waits until at most `in_flight` are unfinished.
@@ -161,11 +179,15 @@ impl Gpu {
         let mut guard = self.shared.queue.lock();
         let queue = &mut *guard;
         queue.pass = None;
-        if let Some(encoder) = queue.encoder.take() {
+        if let Some(mut encoder) = queue.encoder.take() {
+            queue.stamps.stamp(queue.batch, &queue.raw, &mut encoder);
             if !queue.param_words.is_empty() {
                 queue.raw.write_buffer(&queue.params, 0, bytemuck::cast_slice(&queue.param_words));
             }
-            queue.in_flight.extend(queue.raw.submit([encoder.finish()]));
+            let commands = Some(encoder.finish());
+            #[cfg(feature = "internals")]
+            let commands = commands.filter(|_| !self.sabotages(queue.batch));
+            queue.in_flight.extend(queue.raw.submit(commands));
             queue.param_words.clear();
             queue.batch += 1;
             queue.batch_flops = 0;
@@ -178,17 +200,9 @@ impl Gpu {
         }
     }
 
-    pub(super) fn wait(&self, submission_index: Option<wgpu::SubmissionIndex>) {
-        if let Err(error) = self.shared.device.poll(wgpu::PollType::Wait { submission_index, timeout: None })
-        {
-            self.fail(format!("the device was lost: {}", one_line(error)));
-        }
-    }
-
     /// Waits for all recorded work.
     pub fn finish(&self) -> Result<()> {
-        self.submit(0);
-        self.check()
+        self.fetch(None).map(drop)
     }
 
     pub fn counters(&self) -> Counters {

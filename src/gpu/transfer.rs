@@ -3,7 +3,9 @@
 use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::queue::{MAX_BATCHES_IN_FLIGHT, create_buffer};
+use super::buffer::create_buffer;
+use super::queue::MAX_BATCHES_IN_FLIGHT;
+use super::stamps::LEDGER_BYTES;
 use super::{Buffer, Gpu};
 use crate::error::{Result, one_line};
 
@@ -42,17 +44,18 @@ impl Gpu {
 
     /// Waits for all recorded work and copies a buffer to the host, one design after another.
     pub fn read(&self, buffer: &Buffer) -> Result<Vec<f32>> {
+        self.fetch(Some(buffer))
+    }
+
+    /// Without a buffer, it only checks that the work has run.
+    pub(super) fn fetch(&self, buffer: Option<&Buffer>) -> Result<Vec<f32>> {
         self.check()?;
-        let (device, bytes) = (&self.shared.device, buffer.bytes());
-        let staging = {
-            let mut queue = self.shared.queue.lock();
-            let staging = queue.staging.take().filter(|staging| staging.size() >= bytes);
-            let staging =
-                staging.unwrap_or_else(|| create_buffer(device, bytes, wgpu::BufferUsages::MAP_READ));
-            queue.encoder(device).copy_buffer_to_buffer(&buffer.slot().raw, 0, &staging, 0, bytes);
-            queue.counters.readbacks += 1;
-            staging
-        };
+        let (device, bytes) = (&self.shared.device, LEDGER_BYTES + buffer.map_or(0, Buffer::bytes));
+        let staging = self.shared.queue.lock().staging.take().filter(|staging| staging.size() >= bytes);
+        let staging = staging.unwrap_or_else(|| {
+            self.with_memory(|| create_buffer(device, bytes, wgpu::BufferUsages::MAP_READ))
+        });
+        self.shared.queue.lock().stage(device, buffer, &staging);
         self.submit(MAX_BATCHES_IN_FLIGHT);
         // A failure to map shows below, when the range is asked for.
         staging.map_async(wgpu::MapMode::Read, ..bytes, |_| {});
@@ -61,8 +64,14 @@ impl Gpu {
         let mut values = Vec::new();
         match staging.get_mapped_range(..bytes) {
             Ok(view) => {
-                for slice in bytemuck::cast_slice(&view).chunks(buffer.slice_bytes() as usize / 4) {
-                    values.extend(&slice[..buffer.size()]);
+                let (ledger, data) = view.split_at(LEDGER_BYTES as usize);
+                if !self.shared.queue.lock().stamps.verify(bytemuck::cast_slice(ledger)) {
+                    self.fail("the device was lost: its driver dropped some work without a word".into());
+                }
+                if let Some(buffer) = buffer {
+                    for slice in bytemuck::cast_slice(data).chunks(buffer.slice_bytes() as usize / 4) {
+                        values.extend(&slice[..buffer.size()]);
+                    }
                 }
             }
             Err(error) => self.fail(format!("the device was lost: {}", one_line(error))),

@@ -60,3 +60,16 @@ pub fn curve_svg(curve: &Curve, band: Option<&Band>, target: Option<&Curve>) -> 
     }));
     plot(&[Panel { x_label: "displacement (mm)".into(), y_label: "force (N)".into(), series }])
 }
+
+pub const RECORD_FILE: &str = "target.svg";
+pub const RECORD_CAPTION: &str = "The record as it was read, and the target that was taken from it";
+
+pub fn record_figure(record: &[[f64; 2]], target: &Curve) -> Artifact {
+    let points = record.iter().copied().step_by(record.len() / 4000 + 1).collect();
+    let series = vec![
+        Series { label: "record".into(), stroke: Stroke::Result, points },
+        Series { label: "target".into(), stroke: Stroke::Target, points: target.points() },
+    ];
+    let panel = Panel { x_label: "displacement (mm)".into(), y_label: "force (N)".into(), series };
+    Artifact::figure(RECORD_FILE, plot(&[panel]), RECORD_CAPTION)
+}

@@ -1,20 +1,19 @@
 //! Reading users' files, and writing results.
 
+mod archive;
 mod artifact;
 pub mod curve;
 pub mod export;
-mod foam_reader;
-mod levels;
+mod lock;
 pub mod npy;
 mod output;
 pub mod picture;
-mod picture_reader;
 mod plot;
+pub mod scan;
 mod table;
 mod text;
 
-pub use artifact::{Artifact, band_csv, curve_csv, curve_svg};
-pub use foam_reader::{ReadOptions, decode as decode_foams, read_foam, read_foams};
+pub use artifact::{Artifact, RECORD_CAPTION, RECORD_FILE, band_csv, curve_csv, curve_svg, record_figure};
 pub use output::{OutputDir, check_output_file, write_atomically};
 pub use plot::{Panel, Series, Stroke, plot};
 pub use table::Table;

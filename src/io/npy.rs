@@ -36,7 +36,11 @@ pub fn encode_foam(foam: &Foam) -> Vec<u8> {
 }
 
 pub fn decode(bytes: &[u8]) -> Result<Array> {
-    check_header(bytes)?;
+    decode_at_most(bytes, MAX_STACK_PIXELS)
+}
+
+pub(super) fn decode_at_most(bytes: &[u8], most_values: usize) -> Result<Array> {
+    check_header(bytes, most_values)?;
     let mut data = bytes;
     let header = NpyHeader::from_reader(&mut data)
         .map_err(|cause| Error::Input(format!("it is not a whole .npy file ({})", one_line(cause))))?;
@@ -77,7 +81,7 @@ pub fn decode(bytes: &[u8]) -> Result<Array> {
 }
 
 /// Bounds the header's length, nesting and shape, which the parser would allocate, recurse and multiply by.
-fn check_header(bytes: &[u8]) -> Result<()> {
+fn check_header(bytes: &[u8], most_values: usize) -> Result<()> {
     let (length, rest) = match bytes {
         [_, _, _, _, _, _, 1, _, a, b, rest @ ..] => (u32::from_le_bytes([*a, *b, 0, 0]) as usize, rest),
         [_, _, _, _, _, _, _, _, a, b, c, d, rest @ ..] => {
@@ -93,8 +97,8 @@ fn check_header(bytes: &[u8]) -> Result<()> {
     let sides = shape.split(|c: char| !c.is_ascii_digit()).filter_map(|digits| digits.parse::<f64>().ok());
     let count: f64 = sides.map(|side| side.max(1.0)).product();
     require!(
-        count <= MAX_STACK_PIXELS as f64,
-        "its shape ({}) exceeds the limit of {MAX_STACK_PIXELS} values",
+        count <= most_values as f64,
+        "its shape ({}) exceeds the limit of {most_values} values",
         one_line(shape)
     );
     Ok(())

@@ -27,8 +27,13 @@ pub trait Physics {
     /// What an output can be for any foam of this size, and of this solid fraction if one is given.
     fn range(&self, output: &Output, size: Size, fraction: Option<f64>) -> RangeInclusive<f64>;
 
-    /// Refuses a target that no foam of this size could match.
-    fn check_target(&self, _gpu: &Gpu, _target: &TargetCurve, _goal: Goal, _size: Size) -> Result<()> {
+    /// Refuses a target that plainly does not suit this test, or this size.
+    fn check_target(&self, _target: &TargetCurve, _goal: Goal, _size: Size) -> Result<()> {
+        Ok(())
+    }
+
+    /// Refuses, by a solve, a target that no foam of this size could match.
+    fn try_target(&self, _gpu: &Gpu, _target: &TargetCurve, _size: Size) -> Result<()> {
         Ok(())
     }
 

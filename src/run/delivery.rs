@@ -130,7 +130,7 @@ fn history_files(design: &Design) -> Result<Vec<Artifact>> {
 }
 
 /// Removes an overwritten run's designs, so that none is taken for the new run's.
-pub fn clear(out: &OutputDir, drafts_file: &str) -> Result<()> {
+pub fn clear(out: &OutputDir, other_files: &[&str]) -> Result<()> {
     let entries = std::fs::read_dir(out.path()).map_err(|cause| Error::writing(out.path(), cause))?;
     let names: Vec<String> = entries.filter_map(|entry| entry.ok()?.file_name().into_string().ok()).collect();
     for name in names.iter().filter(|name| name.starts_with("foam-") && name.ends_with(".json")) {
@@ -143,5 +143,5 @@ pub fn clear(out: &OutputDir, drafts_file: &str) -> Result<()> {
             out.remove(record.file_name()?)?;
         }
     }
-    out.remove(drafts_file)
+    other_files.iter().try_for_each(|name| out.remove(name))
 }

@@ -125,6 +125,15 @@ impl Runner<'_> {
             }
         };
         write_atomically(out, &bytes)?;
+        match format {
+            Format::Dxf => {
+                self.note("a DXF of release 12 stores no unit; choose millimetres when you import it")
+            }
+            Format::Inp => self.note(
+                "CalculiX will give the stiffness of `simulate fracture`; Abaqus's CPE4 is somewhat softer",
+            ),
+            _ => {}
+        }
         Ok(Exported {
             file: out.into(),
             width_mm,

@@ -7,17 +7,26 @@ use crate::curve::Curve;
 use crate::error::{Error, Result, require};
 use crate::foam::{Foam, Size};
 use crate::io::curve::{CurveFile, CurveOptions, SpecimenSize, read_curve};
-use crate::io::{ReadOptions, check_output_file, curve_csv, npy, picture, read_foam, write_atomically};
+use crate::io::scan::{FoamFile, ReadOptions, advise_on_phases, read_foam};
+use crate::io::{check_output_file, curve_csv, npy, picture, write_atomically};
 use crate::physics::TargetCurve;
 use crate::settings::Config;
 
 impl Runner<'_> {
     /// Reads a foam from an array or a picture.
     pub fn read_foam(&mut self, path: impl AsRef<Path>, options: &ReadOptions) -> Result<Foam> {
-        let path = path.as_ref();
-        let (foam, levels) = read_foam(path, *options)?;
+        let foam = self.read_mask(path.as_ref(), options)?;
+        self.warn_of(path.as_ref(), advise_on_phases(&foam));
+        Ok(foam)
+    }
+
+    /// A mask need not look like a foam.
+    pub(crate) fn read_mask(&mut self, path: &Path, options: &ReadOptions) -> Result<Foam> {
+        let FoamFile { mut foams, levels, warnings } = read_foam(path, options)?;
+        let foam = foams.remove(0);
         let (size, fraction) = (foam.size(), foam.volume_fraction());
         self.note(format_args!("read {}: {size}, {levels}, solid fraction {fraction:.4}", path.display()));
+        self.warn_of(path, warnings);
         Ok(foam)
     }
 
@@ -61,7 +70,8 @@ impl Runner<'_> {
             height_mm: settings.height_mm(size),
             area_mm2: settings.width_mm * settings.depth_mm,
         };
-        let CurveFile { curve, reading } = read_curve(path, options, specimen)?;
+        let file = read_curve(path, options, specimen)?;
+        let (warning, CurveFile { curve, record, reading }) = (file.warning(), file);
         let target = TargetCurve::new(&curve.displacement_mm, &curve.force_n)
             .map_err(|cause| Error::reading(path, cause))?;
         let (points, travel, peak) =
@@ -71,7 +81,14 @@ impl Runner<'_> {
             "read {}: {reading}; {points} points up to {travel} mm, peak {peak} N",
             path.display()
         ));
-        Ok(target)
+        self.warn_of(path, warning);
+        Ok(target.with_record(record))
+    }
+
+    pub(crate) fn warn_of(&mut self, path: &Path, warnings: impl IntoIterator<Item = String>) {
+        warnings
+            .into_iter()
+            .for_each(|warning| self.note(format_args!("warning: {}: {warning}", path.display())));
     }
 
     /// Writes a curve as CSV.

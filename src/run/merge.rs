@@ -1,16 +1,29 @@
 //! Merges the shards of a campaign.
 
+use std::collections::HashSet;
 use std::path::Path;
 
-use super::record::{CampaignResult, RESULT_FILE};
+use super::order::MAX_COUNT;
+use super::record::{CampaignResult, DesignRecord, RESULT_FILE};
 use super::report;
 use super::runner::Runner;
 use super::stored::read_stored;
 use crate::error::{Error, Result, require};
-use crate::io::OutputDir;
+use crate::io::{OutputDir, RECORD_FILE};
 use crate::settings::{Config, Settings};
 
 impl CampaignResult {
+    /// A run that was killed may have finished designs since it last saved its result.
+    fn in_folder(folder: &Path) -> Result<Self> {
+        let mut result: Self = read_stored(&folder.join(RESULT_FILE))?;
+        let listed: HashSet<usize> = result.designs.iter().map(|design| design.index).collect();
+        for index in (0..result.count.min(MAX_COUNT)).filter(|index| !listed.contains(index)) {
+            let path = folder.join(DesignRecord::name(index, ".json"));
+            result.designs.extend(path.exists().then(|| read_stored(&path)).transpose()?);
+        }
+        Ok(result)
+    }
+
     /// Shards may come from different releases, which store different keys.
     fn resolved_settings(&self) -> Result<Settings> {
         let table = toml::Table::try_from(&self.settings);
@@ -25,8 +38,8 @@ impl Runner<'_> {
         require!(!folders.is_empty(), "a report needs at least one folder");
         let folders: Vec<&Path> = folders.iter().map(AsRef::as_ref).collect();
         let shards: Vec<CampaignResult> =
-            folders.iter().map(|folder| read_stored(&folder.join(RESULT_FILE))).collect::<Result<_>>()?;
-        let mut indices = std::collections::HashSet::new();
+            folders.iter().map(|folder| CampaignResult::in_folder(folder)).collect::<Result<_>>()?;
+        let mut indices = HashSet::new();
         let mut merged = CampaignResult { designs: Vec::new(), failed: Vec::new(), ..shards[0].clone() };
         let (mut sources, mut failures) = (Vec::new(), Vec::new());
         for (folder, shard) in folders.iter().zip(shards) {
@@ -65,6 +78,9 @@ impl Runner<'_> {
         if let Some((path, _)) = sources.iter().find(|(path, _)| !path.is_file()) {
             return Err(Error::reading(path, "it is missing"));
         }
+        sources.extend(
+            Some((folders[0].join(RECORD_FILE), RECORD_FILE.to_owned())).filter(|(path, _)| path.exists()),
+        );
         if merged.designs.len() < merged.count {
             self.note(format_args!(
                 "warning: these folders hold only {} of the run's {} designs",
@@ -74,6 +90,9 @@ impl Runner<'_> {
         }
 
         let out = OutputDir::create(out.as_ref(), self.overwrite)?;
+        if sources.iter().all(|(_, name)| name != RECORD_FILE) {
+            out.remove(RECORD_FILE)?;
+        }
         for (path, name) in sources {
             out.write(&name, std::fs::read(&path).map_err(|cause| Error::reading(&path, cause))?)?;
         }

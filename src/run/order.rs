@@ -14,6 +14,7 @@ use crate::error::{Result, require};
 use crate::foam::{Foam, Size};
 use crate::goal::Goal;
 use crate::gpu::AdapterInfo;
+use crate::io::Artifact;
 use crate::part::Fidelity;
 use crate::physics::fraction::VOLUME_FRACTION;
 use crate::physics::{Listed, TargetCurve};
@@ -35,6 +36,9 @@ pub struct Order {
     /// Whether release 0.1 started the run. It stored no such key.
     #[serde(default = "yes")]
     before_parts: bool,
+    /// The target with the record that it was read from. A resumed run has no need of that.
+    #[serde(skip)]
+    as_read: Option<TargetCurve>,
 }
 
 fn yes() -> bool {
@@ -63,21 +67,21 @@ impl Inputs {
         settings: &Settings,
         default_size: Size,
         runner: &mut Runner<'_>,
-    ) -> Result<Self> {
+    ) -> Result<(Self, Option<TargetCurve>)> {
         let [start, keep_solid, keep_void] = [&campaign.start, &campaign.keep_solid, &campaign.keep_void]
             .map(|foam| {
                 foam.as_ref().map(|foam| Image { size: foam.size(), density: foam.density().to_vec() })
             });
         let given = [&start, &keep_solid, &keep_void].into_iter().flatten().map(|image| image.size).next();
         let size = campaign.size.or(given).unwrap_or(default_size);
-        let target = match (&campaign.target, &settings.goals.curve) {
+        let as_read = match (&campaign.target, &settings.goals.curve) {
             (None, name) if !name.is_empty() => {
                 Some(runner.read_target(name, &campaign.curve_options, &campaign.config, size)?)
             }
             (given, _) => given.clone(),
         };
-        let target = target.map(|target| target.curve().clone());
-        Ok(Self { size, target, keep_solid, keep_void, start, strength: campaign.strength })
+        let target = as_read.as_ref().map(|target| target.curve().clone());
+        Ok((Self { size, target, keep_solid, keep_void, start, strength: campaign.strength }, as_read))
     }
 }
 
@@ -100,6 +104,7 @@ impl Order {
             model.as_ref().is_none_or(|path| path.to_str().is_some()),
             "the model's path must be valid Unicode"
         );
+        let (inputs, as_read) = Inputs::of(campaign, settings, prior.size, runner)?;
         Ok(Self {
             command: campaign.command.clone(),
             before_parts: false,
@@ -109,7 +114,8 @@ impl Order {
             model_sha256: prior.sha256,
             seed: campaign.seed,
             settings: settings.to_table(),
-            inputs: Inputs::of(campaign, settings, prior.size, runner)?,
+            inputs,
+            as_read,
         })
     }
 
@@ -128,7 +134,10 @@ impl Order {
             ] {
                 let started =
                     if earlier.command.is_empty() { "a program's campaign" } else { &earlier.command };
-                require!(is_same, "cannot resume with another {what}; the run was started as: {started}");
+                require!(
+                    is_same,
+                    "cannot resume with another {what}; pass --resume and --out alone. The run was started as: {started}"
+                );
             }
         }
         Ok(Self { count, shard, before_parts: base.before_parts, ..self })
@@ -150,6 +159,10 @@ impl Order {
 
     pub fn settings(&self) -> Result<Settings> {
         Config::stored(self.settings.clone())?.resolve()
+    }
+
+    pub fn record_figure(&self) -> Option<Artifact> {
+        self.as_read.as_ref()?.figure()
     }
 
     pub fn indices(&self) -> Vec<usize> {

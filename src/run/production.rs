@@ -5,20 +5,24 @@ use std::time::{Duration, Instant};
 
 use super::campaign::{Campaign, Selection};
 use super::order::{Order, Prior};
-use super::record::{CampaignResult, DesignRecord, FailedDesign};
+use super::record::{CampaignResult, DesignRecord, FailedDesign, RESULT_FILE};
+use super::report::REPORT_FILE;
 use super::runner::Runner;
 use super::stored::{read_stored, write_stored};
 use super::{delivery, report};
 use crate::design::{Designer, Draft, Job};
 use crate::diffusion::ModelFile;
 use crate::error::{Error, Result, require};
-use crate::io::OutputDir;
+use crate::io::{OutputDir, RECORD_FILE};
 use crate::part::Fidelity;
 
 const ORDER_FILE: &str = "order.json";
 const DRAFTS_FILE: &str = "drafts.json";
 /// At most this much sampling is lost to a kill, beyond the step in hand.
 const SAVE_INTERVAL: Duration = Duration::from_secs(1);
+/// The result lists every design. It is saved whenever it has grown by this factor, which keeps the cost of
+/// a campaign linear in its size.
+const LISTING_GROWTH: f64 = 1.25;
 
 impl Runner<'_> {
     /// Makes designs, and writes them to a folder with `result.json` and `report.html`.
@@ -106,15 +110,27 @@ impl Runner<'_> {
             }
             _ => {}
         }
+        // Shards have no coordinator, so the one that starts the first design speaks for all.
+        if !is_resumed
+            && order.indices().first() == Some(&0)
+            && let Some(cause) = job.try_targets()?
+        {
+            self.note(format_args!("warning: the target could not be checked against a solid block, so it may be out of reach: {cause}"));
+        }
         let out = OutputDir::create(out, self.overwrite || is_resumed)?;
         if !is_resumed {
-            delivery::clear(&out, DRAFTS_FILE)?;
+            delivery::clear(&out, &[DRAFTS_FILE, RESULT_FILE, REPORT_FILE, RECORD_FILE])?;
         }
         write_stored(&out, ORDER_FILE, order)?;
+        order.record_figure().map_or(Ok(()), |figure| out.write(figure.name, figure.bytes))?;
         self.note(format_args!("designing on {}", request.gpu.info()));
         let result = order.result(request.gpu.info(), request.settings, job.fidelity());
-        let mut production = Production { out: &out, job, result };
-        production.make(&order.indices(), request.settings.sampling.steps, self)?;
+        let mut production = Production { out: &out, job, result, listed: 0 };
+        if let Err(error) = production.make(&order.indices(), request.settings.sampling.steps, self) {
+            // The designs' own records are safe, whether or not this list of them can be written.
+            let _ = production.list_designs();
+            return Err(error.resumable());
+        }
         out.remove(DRAFTS_FILE)?;
         if let ([], [first, ..]) = (&production.result.designs[..], &production.result.failed[..]) {
             return Err(Error::Numerical(first.error.clone()));
@@ -135,6 +151,8 @@ struct Production<'a> {
     out: &'a OutputDir,
     job: Job<'a>,
     result: CampaignResult,
+    /// How many designs the saved result has.
+    listed: usize,
 }
 
 impl Production<'_> {
@@ -194,12 +212,17 @@ impl Production<'_> {
                 }
                 done += 1;
             }
-            if !self.result.designs.is_empty() {
-                self.result.save(self.out)?;
+            if self.result.designs.len() as f64 >= LISTING_GROWTH * self.listed as f64 {
+                self.list_designs()?;
             }
             runner.progress(done, total, "finishing")?;
         }
         Ok(())
+    }
+
+    fn list_designs(&mut self) -> Result<()> {
+        let before = std::mem::replace(&mut self.listed, self.result.designs.len());
+        if self.listed > before { self.result.save(self.out) } else { Ok(()) }
     }
 
     fn saved_drafts(&self) -> Result<Vec<Draft>> {

@@ -75,6 +75,7 @@ impl<'a> Runner<'a> {
     /// Each job opens its own device, so that one that was lost does not fail the next job.
     pub(crate) fn open_gpu(&mut self, schedule: Schedule) -> Result<Gpu> {
         let gpu = self.fresh_gpu(schedule)?;
+        gpu.info().advice().into_iter().for_each(|advice| self.note(advice));
         if self.is_profiled {
             gpu.start_profile();
             self.profiled = Some(gpu.clone());

@@ -128,8 +128,9 @@ impl Runner<'_> {
             )?;
         }
         if let Some(out) = out {
+            let fields = run.fields(foam, settings.tests.compression.width_mm)?;
             for file in
-                run.figures(foam)?.into_iter().chain(run.fields(foam, settings.tests.compression.width_mm)?)
+                run.figures(foam)?.into_iter().chain(fields).chain(target.and_then(TargetCurve::figure))
             {
                 out.write(file.name, file.bytes)?;
             }

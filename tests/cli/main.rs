@@ -3,7 +3,10 @@
 mod bad_input;
 mod curve;
 mod export;
+mod files;
 mod library;
+#[cfg(unix)]
+mod long_runs;
 mod part;
 mod released_api;
 mod released_files;

@@ -1,5 +1,6 @@
 //! Runs the binary in a scratch folder.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Output, Stdio};
 use std::time::{Duration, Instant};
@@ -55,20 +56,36 @@ impl Workspace {
         command
     }
 
+    /// Every file of a folder but the hidden ones, by name.
+    pub fn contents(&self, folder: &str) -> BTreeMap<String, Vec<u8>> {
+        let names = std::fs::read_dir(self.path(folder))
+            .into_iter()
+            .flatten()
+            .map(|entry| entry.unwrap().file_name().into_string().unwrap());
+        names
+            .filter(|name| !name.starts_with('.'))
+            .map(|name| (name.clone(), self.read(&format!("{folder}/{name}"))))
+            .collect()
+    }
+
     pub fn run(&self, line: &str) -> Output {
         self.command(line).output().unwrap()
     }
 
     /// Starts a command, and returns once the condition holds.
     pub fn start_until(&self, line: &str, condition: impl Fn() -> bool) -> Child {
-        let (mut child, started) = (
+        self.wait_until(
             self.command(line).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap(),
-            Instant::now(),
-        );
+            condition,
+        )
+    }
+
+    pub fn wait_until(&self, mut child: Child, condition: impl Fn() -> bool) -> Child {
+        let started = Instant::now();
         while !condition() {
             assert!(
                 child.try_wait().unwrap().is_none() && started.elapsed() < Duration::from_secs(300),
-                "{line} ended too soon, or hangs"
+                "the command ended too soon, or hangs"
             );
             std::thread::sleep(Duration::from_millis(5));
         }

@@ -1,6 +1,6 @@
 use crate::support::{Workspace, csv_column};
 
-const TINY: &str = "
+pub const TINY: &str = "
 [dataset]
 count = 40
 size_pixels = 16

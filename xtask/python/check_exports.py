@@ -49,7 +49,8 @@ def check_outlines(foam: Foam, walls: str, pads: bool) -> None:
     assert_near("STL volume", mesh.volume, expected_mm2 * DEPTH_MM, 0.002)
 
     drawing = ezdxf.readfile("part.dxf")
-    assert not drawing.audit().has_errors
+    assert not drawing.audit().has_errors and drawing.dxfversion == "AC1009"
+    assert "$INSUNITS" not in Path("part.dxf").read_text()
     loops = list(drawing.modelspace().query("POLYLINE"))
     assert all(loop.is_closed for loop in loops)
     found = sum(area([(p.x, p.y) for p in loop.points()]) for loop in loops)

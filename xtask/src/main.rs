@@ -4,6 +4,7 @@ mod bench;
 mod machine;
 mod product;
 mod reproduce;
+mod slurm;
 mod validation;
 
 use std::num::NonZeroUsize;
@@ -57,6 +58,8 @@ enum Task {
     },
     /// Check the exported files with trimesh, CalculiX, meshio and ezdxf, installing those
     CheckExports,
+    /// Run the manual's Slurm script on a one-node cluster in a temporary folder, installing Slurm
+    CheckSlurm,
 }
 
 fn main() -> ExitCode {
@@ -68,6 +71,7 @@ fn main() -> ExitCode {
         Task::Bench { suites, oracle } => bench::run(&suites, oracle.as_deref()),
         Task::Reproduce { studies, jobs, judge } => reproduce::run(&studies, jobs, judge),
         Task::CheckExports => check_exports(),
+        Task::CheckSlurm => slurm::check(),
     });
     outcome.map_or_else(
         |error| {

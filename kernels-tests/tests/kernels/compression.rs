@@ -243,3 +243,21 @@ fn both_scatters_agree_on_particles_in_any_order() {
         assert_close("sums", &found, &expected, 1e-5);
     }
 }
+
+#[test]
+fn the_adjoints_sums_do_not_wrap_in_a_crowded_cell() {
+    // 256 particles to a cell, and the same cotangent on each.
+    let settings =
+        quick(&["compression.particles_per_side=4", "compression.cell_pixels=4", "compression.side_room=1"]);
+    let density = Array::from_fn([12, 12], |_| 0.8);
+    let (gpu, cotangent) = (gpu(), Array::from_fn([101], |_| 1.0));
+    let tape = Tape::default();
+    let variable = tape.watch(&density.upload(&gpu));
+    let run = compress(&settings, &variable).unwrap();
+    let gradient =
+        Array::read(&tape.backward(&run.response, &cotangent.upload(&gpu), &[variable]).unwrap()[0]);
+    let total = |distance: f64| {
+        compress(&settings, &density.map(|x| x + distance).upload(&gpu)).unwrap().curve.force_n.iter().sum()
+    };
+    assert_close("slope", &[gradient.values.iter().sum()], &[slope(0.05, total)], 0.02);
+}

@@ -1,5 +1,5 @@
 use foam_wgpu::Error;
-use foam_wgpu::internals::gpu::{Binding, MAX_BUFFER_FLOATS, Param, Program};
+use foam_wgpu::internals::gpu::{Binding, Fault, MAX_BUFFER_FLOATS, Param, Program};
 use foam_wgpu::internals::tensor::{Tape, Tensor};
 use kernels_tests::Array;
 use kernels_tests::check::{assert_close, both_schedules, gpu};
@@ -40,14 +40,65 @@ fn a_dispatch_folds_past_the_limit_on_workgroups() {
 }
 
 #[test]
-fn a_lost_device_is_an_error() {
+fn a_fault_in_any_submission_is_an_error_and_never_an_old_result() {
+    for (fault, batch) in [Fault::Loss, Fault::Abort, Fault::Panic]
+        .into_iter()
+        .flat_map(|fault| (2..=4).map(move |batch| (fault, batch)))
+    {
+        let gpu = gpu();
+        let one = Tensor::upload(&gpu, &[1.0], &[1]);
+        assert_eq!(one.scale(2.0).read().unwrap(), [2.0]);
+        gpu.inject(fault(batch));
+        // Three more submissions, of which the last is the readback's.
+        let sum = (0..300).fold(one.clone(), |sum, _| sum.plus(&one)).plus(&Tensor::zeros(&gpu, &[1]));
+        let Err(Error::Device(message)) = sum.read() else { panic!("{:?} went unseen", fault(batch)) };
+        assert!(message.contains("lost") && !message.contains('\n'), "{message}");
+        assert!(gpu.finish().is_err());
+    }
+}
+
+#[test]
+fn work_without_readbacks_is_checked_before_its_stamps_are_overwritten() {
+    for fault in [None, Some(Fault::Abort(3))] {
+        let gpu = gpu();
+        fault.into_iter().for_each(|fault| gpu.inject(fault));
+        // A profile submits each dispatch alone.
+        gpu.start_profile();
+        let one = Tensor::upload(&gpu, &[1.0], &[1]);
+        let sum = (0..1100).fold(one.clone(), |sum, _| sum.plus(&one));
+        assert_eq!(sum.read().ok(), fault.is_none().then(|| vec![1101.0]));
+    }
+}
+
+#[test]
+fn large_buffers_cut_a_submission_short() {
     let gpu = gpu();
-    let pending = Tensor::upload(&gpu, &[1.0], &[1]).scale(2.0);
-    gpu.lose_device();
-    let later = pending.plus(&Tensor::zeros(&gpu, &[1])).plus(&Tensor::upload(&gpu, &[1.0], &[1]));
-    let Err(Error::Device(message)) = later.read() else { panic!("the read succeeded") };
-    assert!(message.contains("lost") && !message.contains('\n'), "{message}");
-    assert!(gpu.finish().is_err());
+    let large = Tensor::allocate(&gpu, &[1 << 24]);
+    for _ in 0..16 {
+        gpu.kernel(Program::BenchFma)
+            .set(Param::Rounds, 1_usize)
+            .set(Param::Factor, 0.5)
+            .bind(Binding::Output, &large)
+            .run(1);
+    }
+    assert_eq!(gpu.counters().submissions, 4);
+}
+
+#[test]
+fn idle_memory_is_released_past_a_budget_and_before_running_out() {
+    const MEBIBYTE: usize = 1 << 18;
+    let gpu = gpu();
+    (100..120).for_each(|mebibytes| drop(gpu.allocate(mebibytes * MEBIBYTE)));
+    assert!(gpu.counters().buffer_bytes <= 640 << 20, "{:?}", gpu.counters());
+
+    gpu.inject(Fault::MemoryLimit(3 << 20));
+    let sum = |mebibytes: usize| {
+        Tensor::zeros(&gpu, &[mebibytes * MEBIBYTE]).read().map(|zeros| zeros.iter().sum::<f32>())
+    };
+    (1..9).for_each(|mebibytes| drop(gpu.allocate(mebibytes * MEBIBYTE)));
+    assert_eq!(sum(1).unwrap(), 0.0);
+    let _held = gpu.allocate(4 * MEBIBYTE);
+    assert!(sum(2).unwrap_err().to_string().contains("out of memory"));
 }
 
 #[test]

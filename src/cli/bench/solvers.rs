@@ -4,7 +4,7 @@ use super::{Bench, median_seconds, timed};
 use crate::error::Result;
 use crate::foam::{DatasetSettings, Foam};
 use crate::gpu::Gpu;
-use crate::io::{ReadOptions, decode_foams};
+use crate::io::scan::{ReadOptions, decode};
 use crate::part::Fidelity;
 use crate::physics::Specimen;
 use crate::physics::compression::{CompressionSettings, Keep, compress, compress_each};
@@ -16,7 +16,7 @@ use crate::physics::{TargetCurve, Tests};
 use crate::tensor::Tensor;
 
 fn open_foam() -> Result<Foam> {
-    Ok(decode_foams(include_bytes!("../../../data/examples/open.npy"), ReadOptions::default())?
+    Ok(decode(include_bytes!("../../../data/examples/open.npy").into(), &ReadOptions::default())?
         .foams
         .remove(0))
 }

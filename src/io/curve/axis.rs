@@ -8,9 +8,15 @@ pub enum Axis {
     Force,
 }
 
+pub const AXES: [Axis; 2] = [Axis::Displacement, Axis::Force];
+
 /// Word beginnings, in English, German, French and Spanish.
-pub const DISPLACEMENTS: [&str; 13] = [
+const DISPLACEMENTS: [&str; 17] = [
     "disp",
+    "distan",
+    "abstand",
+    "elongation",
+    "penetration",
     "deflect",
     "extension",
     "travel",
@@ -24,7 +30,7 @@ pub const DISPLACEMENTS: [&str; 13] = [
     "deplacement",
     "desplaz",
 ];
-pub const FORCES: [&str; 7] = ["force", "load", "reaction", "kraft", "charge", "fuerza", "carga"];
+const FORCES: [&str; 7] = ["force", "load", "reaction", "kraft", "charge", "fuerza", "carga"];
 const STRAINS: [&str; 4] = ["strain", "dehnung", "stauchung", "eps"];
 const STRESSES: [&str; 5] = ["stress", "spannung", "contrainte", "sigma", "pressure"];
 
@@ -35,6 +41,10 @@ impl Axis {
                 word.starts_with(stem) || (stem.len() > 4 || *stem == "weg") && word.ends_with(stem)
             })
         })
+    }
+
+    pub fn names(self) -> &'static [&'static str] {
+        if self == Self::Displacement { &DISPLACEMENTS } else { &FORCES }
     }
 
     /// Whether the heading calls it a strain or a stress.

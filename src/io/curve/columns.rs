@@ -1,9 +1,12 @@
 //! Which column is the displacement, and which the force.
 
+use std::num::NonZeroUsize;
 use std::str::FromStr;
 
-use super::axis::Axis;
+use super::axis::{AXES, Axis};
 use super::sheet::Sheet;
+use super::stated::{in_heading, label};
+use super::units::{SpecimenSize, Unit};
 use crate::error::{Error, Result, require};
 
 /// The displacement's and the force's column, each a number from 1 or a name.
@@ -19,45 +22,122 @@ impl FromStr for ColumnChoice {
     }
 }
 
-/// The columns of displacement and force, from 0.
-pub fn choose(sheet: &Sheet, choice: Option<&ColumnChoice>) -> Result<[usize; 2]> {
-    let numeric = &sheet.numeric_columns;
-    let best = |score: &dyn Fn(usize) -> usize| {
-        let top = numeric.iter().map(|&column| score(column)).max().unwrap_or(0);
-        let mut winners = numeric.iter().copied().filter(|&column| top > 0 && score(column) == top);
-        winners.next().filter(|_| winners.next().is_none())
+pub struct Chosen {
+    /// Of displacement and force, from 0.
+    pub columns: [usize; 2],
+    /// Whether the file or the user said which is which.
+    pub is_named: bool,
+    /// The loading that is still to be picked from them.
+    pub cycle: Option<NonZeroUsize>,
+}
+
+/// The columns with the highest score, unless that is zero.
+fn best(sheet: &Sheet, score: impl Fn(usize) -> usize) -> Vec<usize> {
+    let scores: Vec<usize> = sheet.numeric_columns.iter().map(|&column| score(column)).collect();
+    let top = scores.iter().copied().fold(1, usize::max);
+    sheet
+        .numeric_columns
+        .iter()
+        .zip(scores)
+        .filter(|(_, score)| *score == top)
+        .map(|(&column, _)| column)
+        .collect()
+}
+
+/// The second column's slope by the first, if they lie on one straight line.
+fn proportion(sheet: &Sheet, columns: [usize; 2]) -> Option<f64> {
+    let pairs = sheet.pairs(columns);
+    let means = [0, 1].map(|side| pairs.iter().map(|pair| pair[side]).sum::<f64>() / pairs.len() as f64);
+    let moment = |a: usize, b: usize| {
+        pairs.iter().map(|pair| (pair[a] - means[a]) * (pair[b] - means[b])).sum::<f64>()
     };
-    let found = match choice {
-        Some(ColumnChoice(names)) => names.each_ref().map(|name| {
-            best(&|column| match name.parse::<usize>() {
-                Ok(number) => usize::from(number == column + 1),
-                Err(_) => [str::eq, |heading: &str, name: &str| heading.contains(name)]
-                    .iter()
-                    .filter(|test| test(&sheet.heading(column).to_lowercase(), name))
-                    .count(),
-            })
-        }),
-        None => {
-            [Axis::Displacement, Axis::Force].map(|axis| best(&|column| axis.fit(&sheet.heading(column))))
+    (moment(0, 1).powi(2) > 0.9999 * moment(0, 0) * moment(1, 1)).then(|| moment(0, 1) / moment(0, 0))
+}
+
+/// The columns that fit an axis best. Twins, which differ only in sign, zero or unit, count as one.
+fn candidates(sheet: &Sheet, axis: Axis) -> Vec<usize> {
+    let unit = |column: usize| in_heading(axis, &label(sheet, axis, column)).ok().flatten();
+    let size = |column: usize| {
+        unit(column).map_or(1.0, |unit| unit.factor(SpecimenSize { height_mm: 1.0, area_mm2: 1.0 }))
+    };
+    let mut found = best(sheet, |column| axis.fit(&label(sheet, axis, column)));
+    let Some(&first) = found.first() else { return found };
+    let is_twin = |&other: &usize| {
+        proportion(sheet, [first, other])
+            .is_some_and(|slope| (slope.abs() * size(other) / size(first) - 1.0).abs() < 0.01)
+    };
+    if found[1..].iter().all(is_twin) {
+        let is_positive =
+            |&column: &usize| sheet.pairs([column; 2]).iter().map(|pair| pair[0]).sum::<f64>() > 0.0;
+        found = vec![found.iter().copied().find(is_positive).unwrap_or(first)];
+    }
+    // A strain refers to the height of some other specimen, so the travel behind it goes first.
+    let is_relative = axis.is_relative(&sheet.heading(first)) || unit(first).is_some_and(Unit::is_relative);
+    let is_source = |&&other: &&usize| {
+        unit(other).is_some_and(|unit| !unit.is_relative()) && proportion(sheet, [first, other]).is_some()
+    };
+    sheet
+        .numeric_columns
+        .iter()
+        .filter(|&&other| is_relative && other != first)
+        .find(is_source)
+        .map_or(found, |&source| vec![source])
+}
+
+fn by_choice(sheet: &Sheet, name: &str) -> Vec<usize> {
+    best(sheet, |column| match name.parse::<usize>() {
+        Ok(number) => usize::from(number == column + 1),
+        Err(_) => {
+            let heading = sheet.heading(column).to_lowercase();
+            usize::from(heading == name) + usize::from(heading.contains(name))
         }
+    })
+}
+
+pub fn choose(
+    sheet: &Sheet,
+    choice: Option<&ColumnChoice>,
+    cycle: Option<NonZeroUsize>,
+    reading: &mut Vec<String>,
+) -> Result<Chosen> {
+    let numeric = &sheet.numeric_columns[..];
+    let [displacements, forces] = match choice {
+        Some(ColumnChoice(names)) => names.each_ref().map(|name| by_choice(sheet, name)),
+        None => AXES.map(|axis| candidates(sheet, axis)),
     };
     let is_time = |&column: &usize| Axis::is_named(&["time", "zeit"], &sheet.heading(column));
     let may_infer = choice.is_none() && !numeric.iter().any(is_time);
-    match (found, &numeric[..]) {
-        ([Some(displacement), Some(force)], _) if displacement != force => Ok([displacement, force]),
-        ([Some(known), None], &[a, b]) if may_infer => Ok([known, a + b - known]),
-        ([None, Some(known)], &[a, b]) if may_infer => Ok([a + b - known, known]),
-        ([None, None], &[a, b]) if may_infer => Ok([a, b]),
-        _ => {
-            let describe =
-                |&column: &usize| format!("{} {:?}", column + 1, sheet.heading(column)).replace(" \"\"", "");
-            let known: Vec<String> = numeric.iter().take(12).map(describe).collect();
-            Err(Error::Input(format!(
-                "it is unclear which columns are displacement and force, among {}; pass --columns DISPLACEMENT,FORCE",
-                known.join(", ")
-            )))
+    let is_named = !displacements.is_empty() || !forces.is_empty();
+    let rises = |column: usize| sheet.pairs([column; 2]).is_sorted_by(|a, b| a[0].abs() < b[0].abs());
+    let columns = match (&displacements[..], &forces[..], numeric) {
+        (&[displacement], &[force], _) if displacement != force => [displacement, force],
+        (&[known], [], &[a, b]) if may_infer => [known, a + b - known],
+        ([], &[known], &[a, b]) if may_infer => [a + b - known, known],
+        ([], [], &[a, b]) if may_infer => [a, b],
+        // A row of displacements, with a curve in each row below it; or such a pair for each curve.
+        (_, _, &[first, ref others @ ..])
+            if may_infer
+                && sheet.is_turned
+                && (displacements.first() == Some(&first) || !sheet.is_named() && rises(first)) =>
+        {
+            let curves: Vec<usize> =
+                others.iter().copied().filter(|row| !displacements.contains(row)).collect();
+            let number = cycle.map_or(1, NonZeroUsize::get);
+            require!(number <= curves.len(), "--cycle counts from 1, and it has {} curves", curves.len());
+            reading.push(format!("curve {number} of {} (--cycle picks another)", curves.len()));
+            let force = curves[number - 1];
+            let displacement = displacements.iter().copied().rfind(|&row| row < force).unwrap_or(first);
+            return Ok(Chosen { columns: [displacement, force], is_named: true, cycle: None });
         }
-    }
+        _ => {
+            let known: Vec<String> = numeric.iter().take(12).map(|&column| sheet.name(column)).collect();
+            return Err(Error::Input(format!(
+                "it is unclear which are displacement and force, among {}; pass --columns DISPLACEMENT,FORCE",
+                known.join(", ")
+            )));
+        }
+    };
+    Ok(Chosen { columns, is_named, cycle })
 }
 
 /// Unnamed columns are taken as displacement then force, unless the second looks more like a
@@ -65,12 +145,15 @@ pub fn choose(sheet: &Sheet, choice: Option<&ColumnChoice>) -> Result<[usize; 2]
 pub fn check_order(values: &[Vec<f64>; 2]) -> Result<()> {
     let unsteadiness = |column: &Vec<f64>| {
         let steps: Vec<f64> = column.windows(2).map(|pair| pair[1] - pair[0]).collect();
-        let (net, mean) = (steps.iter().sum::<f64>().abs(), steps.iter().sum::<f64>() / steps.len() as f64);
-        let backtracking = steps.iter().map(|step| step.abs()).sum::<f64>() / net - 1.0;
-        [backtracking, steps.iter().map(|step| (step - mean).abs()).sum::<f64>() / net]
+        let (net, path) = (steps.iter().sum::<f64>().abs(), steps.iter().map(|step| step.abs()).sum::<f64>());
+        [
+            path / net - 1.0,
+            steps.iter().map(|step| (step.abs() - path / steps.len() as f64).abs()).sum::<f64>() / path,
+        ]
     };
     let [[first_back, first_uneven], [second_back, second_uneven]] = values.each_ref().map(unsteadiness);
-    let looks_swapped = first_back > second_back + 0.01 || (second_uneven < 0.02 && first_uneven > 0.05);
+    let looks_swapped = (second_back < 0.1 && first_back > second_back + 0.01)
+        || (second_uneven < 0.02 && first_uneven > 0.05);
     require!(
         !looks_swapped,
         "its columns have no names, and the second looks more like the displacement than the first; pass --columns 2,1 if it is, or --columns 1,2"

@@ -1,25 +1,29 @@
 //! How well a heading names an axis.
 
-use super::axis::{Axis, DISPLACEMENTS, FORCES, bracketed, words};
+use super::axis::{AXES, Axis, bracketed, words};
 use super::units::Unit;
 
 impl Axis {
     /// How well a heading fits: 3 by name, 2 as strain or stress, 1 by unit or symbol, else 0.
     pub fn fit(self, heading: &str) -> usize {
-        let (names, symbols): (&[&str], &[&str]) = match self {
-            Self::Displacement => (&DISPLACEMENTS, &["u", "x", "d", "δ", "compression"]),
-            Self::Force => (&FORCES, &["f", "p", "y"]),
+        let symbols: &[&str] = match self {
+            Self::Displacement => &["u", "x", "d", "δ", "compression"],
+            Self::Force => &["f", "p", "y"],
         };
         let words = words(heading);
-        let has_unit = bracketed(heading)
+        let unit = bracketed(heading)
             .into_iter()
             .chain(words.last().map(String::as_str))
-            .any(|unit| Unit::find(self, unit).is_some());
+            .find_map(|unit| Unit::find(self, unit));
         match () {
             () if Self::is_named(&["time", "zeit", "rate", "speed"], heading) => 0,
             () if self.is_relative(heading) => 2,
-            () if Self::is_named(names, heading) => 3,
-            () => usize::from(has_unit || words.first().is_some_and(|word| symbols.contains(&word.as_str()))),
+            () if Self::is_named(self.names(), heading) => {
+                3 - usize::from(unit.is_some_and(Unit::is_relative))
+            }
+            () => usize::from(
+                unit.is_some() || words.first().is_some_and(|word| symbols.contains(&word.as_str())),
+            ),
         }
     }
 }
@@ -27,10 +31,8 @@ impl Axis {
 /// Whether a row reads as the names of the columns, rather than as a title or as units.
 pub fn names_an_axis(cells: &[String]) -> bool {
     let has = |axis: Axis| cells.iter().any(|cell| axis.fit(cell) > 0 && !cell.contains([':', '=']));
-    let is_unit = |cell: &String| {
-        [Axis::Displacement, Axis::Force]
-            .iter()
-            .any(|&axis| Unit::find(axis, cell.trim_matches(['(', ')', '[', ']'])).is_some())
+    let is_unit = |cell: &&String| {
+        AXES.iter().any(|&axis| Unit::find(axis, cell.trim_matches(['(', ')', '[', ']'])).is_some())
     };
-    has(Axis::Displacement) && has(Axis::Force) && !cells.iter().any(is_unit)
+    has(Axis::Displacement) && has(Axis::Force) && cells.iter().filter(is_unit).count() < 2
 }

@@ -1,27 +1,42 @@
 //! Load-displacement curves, as spreadsheets and testing machines save them.
 
+mod arrays;
 mod axis;
 mod columns;
 mod heading;
+mod holds;
 mod numbers;
+mod row;
+mod separator;
 mod sheet;
-mod tidy;
+mod stated;
+mod strokes;
 mod units;
+mod workbook;
 
+use std::num::NonZeroUsize;
 use std::path::Path;
 
 pub use columns::ColumnChoice;
 pub use numbers::DecimalMark;
 pub use units::{SpecimenSize, Units};
 
+use super::archive::{self, Archive};
 use super::npy;
 use super::text::{decode as decode_text, read_bytes};
 use crate::curve::Curve;
 use crate::error::{Error, Result, require};
-use axis::Axis;
+use axis::AXES;
+use columns::Chosen;
+use numbers::Cell;
+use row::Row;
 use sheet::Sheet;
 
 const MAX_FILE_BYTES: u64 = 64 << 20;
+const MAX_UNPACKED_BYTES: u64 = 128 << 20;
+const OLD_WORKBOOK: &[u8] = b"\xD0\xCF\x11\xE0";
+/// A curve that bears no load over this share of its travel gets a warning.
+const SLACK_SHARE: f64 = 0.1;
 
 /// How to read a curve, where the file does not say.
 #[derive(Debug, Clone, Default)]
@@ -33,55 +48,90 @@ pub struct CurveOptions {
     pub units: Option<Units>,
     /// The decimal mark.
     pub decimal: Option<DecimalMark>,
+    /// Which loading of the record, from 1. Without it, the first that goes the full way.
+    pub cycle: Option<NonZeroUsize>,
+    /// A workbook's sheet, or an archive's array, by name.
+    pub sheet: Option<String>,
 }
 
 pub struct CurveFile {
-    /// Displacements rise from zero or above.
+    /// Displacements rise.
     pub curve: Curve,
+    /// Every point of the file in its order, as [displacement in mm, force in N].
+    pub record: Vec<[f64; 2]>,
     /// How the file was understood, for the user to check.
     pub reading: Vec<String>,
+}
+
+impl CurveFile {
+    pub fn warning(&self) -> Option<String> {
+        let Curve { displacement_mm, force_n } = &self.curve;
+        let loaded = force_n.iter().position(|&force| force > 0.005 * self.curve.peak_force_n())?;
+        let slack_mm = displacement_mm[loaded.checked_sub(1)?];
+        (slack_mm > SLACK_SHARE * displacement_mm.last()?).then(|| {
+            format!(
+                "it bears no load over its first {} mm; if the probe had not touched yet, remove those rows",
+                slack_mm as f32
+            )
+        })
+    }
 }
 
 pub fn read_curve(path: &Path, options: &CurveOptions, specimen: SpecimenSize) -> Result<CurveFile> {
     decode(&read_bytes(path, MAX_FILE_BYTES)?, options, specimen).map_err(|cause| Error::reading(path, cause))
 }
 
-pub fn decode(bytes: &[u8], options: &CurveOptions, specimen: SpecimenSize) -> Result<CurveFile> {
-    require!(
-        !bytes.starts_with(b"PK\x03\x04") && !bytes.starts_with(b"\xD0\xCF\x11\xE0"),
-        "it is a workbook or an archive; save it as CSV"
-    );
-    let mut reading = Vec::new();
-    let sheet = if bytes.starts_with(npy::MAGIC) {
+fn rows(bytes: &[u8], name: Option<&str>, reading: &mut Vec<String>) -> Result<Vec<Row>> {
+    require!(!bytes.starts_with(OLD_WORKBOOK), "it is an old or a locked workbook; save it as .xlsx or CSV");
+    if bytes.starts_with(archive::MAGIC) {
+        let archive = Archive::open(bytes, MAX_UNPACKED_BYTES)?;
+        return match archive.arrays().is_empty() {
+            true => workbook::rows(archive, name, reading),
+            false => arrays::of_archive(archive, name, reading),
+        };
+    }
+    require!(name.is_none(), "it is no workbook, so it has no --sheet");
+    if bytes.starts_with(npy::MAGIC) {
         reading.push("a .npy array".to_owned());
-        Sheet::from_array(&npy::decode(bytes)?)?
-    } else {
-        let text = decode_text(bytes);
-        reading.push(text.encoding.to_owned());
-        Sheet::from_text(&text.text, &mut reading)?
-    };
+        return arrays::rows(bytes);
+    }
+    let text = decode_text(bytes);
+    reading.push(text.encoding.to_owned());
+    separator::rows(&text.text, reading)
+}
 
-    let chosen = columns::choose(&sheet, options.columns.as_ref())?;
-    let cells = sheet.cells(chosen, &mut reading)?;
-    let mut values = numbers::parse_columns(&cells, options.decimal, &mut reading)?;
-    let is_named = [Axis::Displacement, Axis::Force]
+pub fn decode(bytes: &[u8], options: &CurveOptions, specimen: SpecimenSize) -> Result<CurveFile> {
+    let mut reading = Vec::new();
+    let sheet = Sheet::new(rows(bytes, options.sheet.as_deref(), &mut reading)?)?;
+    let Chosen { columns, is_named, cycle } =
+        columns::choose(&sheet, options.columns.as_ref(), options.cycle, &mut reading)?;
+    let points = sheet.points(columns, &mut reading)?;
+    let cells: Vec<_> = points
         .iter()
-        .zip(chosen)
-        .any(|(axis, column)| axis.fit(&sheet.heading(column)) > 0);
-    if options.columns.is_none() && !is_named {
+        .map(|row| columns.map(|column| Cell { line: row.line, text: row.cell(column) }))
+        .collect();
+    let mut values = numbers::parse_columns(&cells, options.decimal, &mut reading)?;
+    if !is_named {
         columns::check_order(&values)?;
     }
-    for (index, axis) in [Axis::Displacement, Axis::Force].into_iter().enumerate() {
-        let unit = match &options.units {
-            Some(units) => units.of(axis),
-            None => units::from_heading(axis, &sheet.heading(chosen[index]), &values[index])?,
+    for ((axis, column), values) in AXES.into_iter().zip(columns).zip(&mut values) {
+        let units = match &options.units {
+            Some(units) => vec![units.of(axis); values.len()],
+            None => stated::units(&sheet, axis, column, &points, values)?,
         };
-        let factor = unit.factor(specimen);
-        values[index].iter_mut().for_each(|value| *value *= factor);
-        reading.push(format!("{axis} from column {} in {}", chosen[index] + 1, unit.describe(specimen)));
+        values.iter_mut().zip(&units).for_each(|(value, unit)| *value *= unit.factor(specimen));
+        require!(values.iter().all(|value| value.abs() < 1e12), "its values must be below 1e12 mm and N");
+        let others = if units.iter().all(|unit| *unit == units[0]) { "" } else { " and other units" };
+        reading.push(format!(
+            "{axis} from {} in {}{others}",
+            sheet.name(column),
+            units[0].describe(specimen)
+        ));
     }
-    let curve = tidy::loading_branch(values, &mut reading)?;
-    Ok(CurveFile { curve, reading })
+    let mut record: Vec<[f64; 2]> =
+        values[0].iter().zip(&values[1]).map(|(&travel, &force)| [travel, force]).collect();
+    strokes::orient(&mut record, &mut reading)?;
+    Ok(CurveFile { curve: strokes::loading(&record, cycle, &mut reading)?, record, reading })
 }
 
 #[cfg(test)]

@@ -1,5 +1,7 @@
-//! Numbers with either decimal mark, and with or without grouped thousands.
+//! Numbers with either decimal mark, and with or without grouped thousands and a unit.
 
+use super::axis::AXES;
+use super::units::Unit;
 use crate::error::{Error, Result};
 
 #[derive(Clone, Copy)]
@@ -20,7 +22,7 @@ pub enum DecimalMark {
 impl DecimalMark {
     fn parse(self, cell: &str) -> Option<f64> {
         let (decimal, grouping) = if self == Self::Point { ('.', ',') } else { (',', '.') };
-        let text = cell.replace('\u{2212}', "-");
+        let text = split_unit(cell).0.replace('\u{2212}', "-");
         let (whole, fraction) =
             text.split_once(decimal).map_or((&*text, None), |(whole, fraction)| (whole, Some(fraction)));
         let groups: Vec<&str> =
@@ -38,8 +40,32 @@ impl DecimalMark {
     }
 }
 
+/// A cell's number and the unit that is typed after it, which is empty if there is none. A word counts
+/// as a unit if it is a known one, or if a space sets it off.
+pub fn split_unit(cell: &str) -> (&str, &str) {
+    let is_letter = |at: &(usize, char)| {
+        let is_exponent = "eE".contains(at.1)
+            && cell[at.0 + 1..]
+                .starts_with(|next: char| next.is_ascii_digit() || "+-\u{2212}".contains(next));
+        (at.1.is_alphabetic() || "%\"".contains(at.1)) && !is_exponent
+    };
+    let Some((at, _)) = cell.char_indices().find(is_letter).filter(|&(at, _)| at > 0) else {
+        return (cell, "");
+    };
+    let (number, unit) = cell.split_at(at);
+    let is_word =
+        number.ends_with(char::is_whitespace) && unit.len() <= 10 && unit.chars().all(char::is_alphabetic);
+    let is_unit = is_word || unit == "s" || AXES.iter().any(|&axis| Unit::find(axis, unit).is_some());
+    if is_unit { (number.trim_end(), unit) } else { (cell, "") }
+}
+
+/// By whichever mark fits.
+pub fn loosely(cell: &str) -> Option<f64> {
+    DecimalMark::Point.parse(cell).or_else(|| DecimalMark::Comma.parse(cell))
+}
+
 pub fn is_number(cell: &str) -> bool {
-    DecimalMark::Point.parse(cell).or_else(|| DecimalMark::Comma.parse(cell)).is_some()
+    cell.parse().is_ok_and(f64::is_finite) || loosely(cell).is_some()
 }
 
 /// Both columns, under the one mark that all their cells allow.
@@ -50,11 +76,11 @@ pub fn parse_columns(
 ) -> Result<[Vec<f64>; 2]> {
     let cells = || rows.iter().flatten();
     let misfit = |mark: DecimalMark| cells().find(|cell| mark.parse(cell.text).is_none());
-    let mark = match (mark, misfit(DecimalMark::Point), misfit(DecimalMark::Comma)) {
+    let with_comma = cells().find(|cell| cell.text.contains(','));
+    let mark = match (mark, misfit(DecimalMark::Point), misfit(DecimalMark::Comma), with_comma) {
         (Some(mark), ..) => mark,
-        (None, Some(_), None) => DecimalMark::Comma,
-        (None, None, None) if cells().any(|cell| cell.text.contains(',')) => {
-            let Cell { line, text } = cells().find(|cell| cell.text.contains(',')).expect("one has a comma");
+        (None, Some(_), None, _) => DecimalMark::Comma,
+        (None, None, None, Some(Cell { line, text })) => {
             return Err(Error::Input(format!(
                 "the comma of {text:?} on line {line} could mark decimals or thousands; pass --decimal comma or --decimal point"
             )));

@@ -1,197 +1,83 @@
-//! Splits a file into cells, and finds its headings and its block of numbers.
+//! Finds a table's headings and its block of numbers.
 
-use std::collections::BTreeMap;
-
-use super::numbers::{Cell, is_number};
+use super::axis::AXES;
+use super::heading::names_an_axis;
+use super::numbers::{is_number, loosely};
+use super::row::{Row, transposed, usual_columns};
 use crate::error::{Error, Result, require};
-use crate::io::npy::Array;
 
-/// Enough lines to get past any preamble, when trying separators.
-const TRIAL_LINES: usize = 2000;
-const MAX_ROWS: usize = 1_000_000;
+/// A heading that is repeated may have this many lines of its own above it.
+const MAX_BANNER_ROWS: usize = 20;
 const MAX_COLUMNS: usize = 1000;
-/// In order of preference: the later ones also occur inside numbers.
-const SEPARATORS: [Separator; 5] = [
-    Separator::Byte(b'\t'),
-    Separator::Byte(b';'),
-    Separator::Byte(b'|'),
-    Separator::Spaces,
-    Separator::Byte(b','),
-];
-
-#[derive(Clone, Copy)]
-enum Separator {
-    Byte(u8),
-    Spaces,
-}
-
-struct Row {
-    line: usize,
-    cells: Vec<String>,
-}
 
 pub struct Sheet {
+    /// What stands above the headings.
+    pub preamble: Vec<Row>,
     /// The names, and any rows of units below them.
     headings: Vec<Row>,
-    /// From the first row of numbers on, without blank rows.
+    /// From the first row of numbers on, without blank rows or repeated headings.
     body: Vec<Row>,
     /// The columns that hold numbers in most rows.
     pub numeric_columns: Vec<usize>,
+    /// Whether these columns were the file's rows.
+    pub is_turned: bool,
 }
 
-impl Row {
-    fn cell(&self, column: usize) -> &str {
-        self.cells.get(column).map_or("", String::as_str)
-    }
-
-    fn numeric_columns(&self) -> Vec<usize> {
-        (0..self.cells.len()).filter(|&column| is_number(&self.cells[column])).collect()
-    }
+fn numeric_columns(rows: &[Row]) -> Result<Vec<usize>> {
+    let none = || Error::Input("it has no rows with two numbers, for displacement and force".into());
+    Ok(usual_columns(rows).ok_or_else(none)?.0)
 }
 
-impl Separator {
-    fn rows<'a>(self, lines: impl Iterator<Item = &'a str>) -> Vec<Row> {
-        let mut rows: Vec<Row> = Vec::new();
-        let mut has_numbers = false;
-        for (line, text) in (1..).zip(lines) {
-            // NumPy writes its header as a comment; any other comment is skipped.
-            let comment = text.strip_prefix('#');
-            let row = Row { line, cells: self.split(comment.unwrap_or(text)) };
-            let is_skipped = comment.is_some() && (has_numbers || !row.numeric_columns().is_empty());
-            if !is_skipped && row.cells.iter().any(|cell| !cell.is_empty()) {
-                has_numbers = has_numbers || row.numeric_columns().len() >= 2;
-                rows.push(row);
-            }
-        }
-        rows
-    }
-
-    fn split(self, line: &str) -> Vec<String> {
-        let delimiter = if let Self::Byte(byte) = self { byte } else { b' ' };
-        let clean = |cell: &str| cell.trim().trim_matches('"').trim().to_owned();
-        let mut cells: Vec<String> = match self {
-            _ if line.contains('"') => {
-                let mut reader = csv::ReaderBuilder::new()
-                    .has_headers(false)
-                    .delimiter(delimiter)
-                    .buffer_capacity(256)
-                    .from_reader(line.as_bytes());
-                reader
-                    .records()
-                    .next()
-                    .and_then(|record| record.ok())
-                    .iter()
-                    .flatten()
-                    .take(MAX_COLUMNS)
-                    .map(clean)
-                    .collect()
-            }
-            Self::Byte(byte) => line.split(char::from(byte)).take(MAX_COLUMNS).map(clean).collect(),
-            Self::Spaces => line.split_ascii_whitespace().take(MAX_COLUMNS).map(clean).collect(),
-        };
-        if matches!(self, Self::Spaces) {
-            cells.retain(|cell| !cell.is_empty());
-            // In "Force (N)" the unit belongs to the name before it.
-            cells.dedup_by(|next, name| {
-                let is_unit = next.starts_with(['(', '[']) && !name.ends_with([')', ']']);
-                if is_unit {
-                    *name += next;
-                }
-                is_unit
-            });
-        }
-        cells
-    }
-
-    fn name(self) -> &'static str {
-        match self {
-            Self::Byte(b'\t') => "tabs",
-            Self::Byte(b';') => "semicolons",
-            Self::Byte(b'|') => "bars",
-            Self::Byte(_) => "commas",
-            Self::Spaces => "spaces",
-        }
-    }
+fn is_heading(row: &Row, numeric_columns: &[usize]) -> bool {
+    numeric_columns.iter().filter(|&&column| row.has_text(column)).count() >= 2
 }
 
-/// The most common set of two or more numeric columns, and how many rows have it.
-fn usual_columns(rows: &[Row]) -> Option<(Vec<usize>, usize)> {
-    let mut counts = BTreeMap::new();
-    for columns in
-        rows.iter().take(TRIAL_LINES).map(Row::numeric_columns).filter(|columns| columns.len() >= 2)
-    {
-        *counts.entry(columns).or_insert(0) += 1;
-    }
-    counts.into_iter().max_by_key(|(columns, count)| (*count, columns.len()))
+/// Where the numbers start, if each quantity has a row: the block is wider than it is long, or its
+/// first column names both axes.
+fn first_of_rows(rows: &[Row], numeric_columns: &[usize]) -> Option<usize> {
+    let is_data = |row: &Row| 2 * row.numeric_columns().len() > numeric_columns.len();
+    let first = rows.iter().position(is_data)?;
+    let block = &rows[first..rows.len().min(first + numeric_columns.len() + 1)];
+    let labels: Vec<String> =
+        block.iter().filter(|row| is_data(row)).map(|row| row.cell(0).to_owned()).collect();
+    let names = |row: &Row| Vec::from_iter(numeric_columns.iter().map(|&column| row.cell(column).to_owned()));
+    let has_names = rows[..first].iter().any(|row| names_an_axis(&names(row)));
+    let is_wide = labels.len() < numeric_columns.len() || (block.len() < 4 && names_an_axis(&labels));
+    (is_wide && !has_names && labels.len() >= 2).then_some(first)
 }
 
 impl Sheet {
-    pub fn from_array(array: &Array) -> Result<Self> {
-        let sides: Vec<usize> = array.shape.iter().copied().filter(|&side| side > 1).collect();
-        let [rows, columns] = sides[..] else {
-            return Err(Error::Input(format!("its shape is {:?}, not (points, 2)", array.shape)));
-        };
-        let (points, width, steps) =
-            if rows == 2 && columns > 2 { (columns, 2, [1, columns]) } else { (rows, columns, [columns, 1]) };
-        require!(
-            points <= MAX_ROWS && width <= 16,
-            "its shape is {:?}; the limits are {MAX_ROWS} points and 16 columns",
-            array.shape
-        );
-        let row = |point: usize| Row {
-            line: point + 1,
-            cells: (0..width)
-                .map(|column| format!("{:e}", array.values[point * steps[0] + column * steps[1]]))
-                .collect(),
-        };
-        Ok(Self {
-            headings: Vec::new(),
-            body: (0..points).map(row).collect(),
-            numeric_columns: (0..width).collect(),
-        })
+    pub fn new(mut rows: Vec<Row>) -> Result<Self> {
+        let columns = numeric_columns(&rows)?;
+        let Some(first) = first_of_rows(&rows, &columns) else { return Self::by_columns(rows, columns) };
+        let turned = transposed(&rows.split_off(first))?;
+        let columns = numeric_columns(&turned)?;
+        Ok(Self { preamble: rows, is_turned: true, ..Self::by_columns(turned, columns)? })
     }
 
-    pub fn from_text(text: &str, reading: &mut Vec<String>) -> Result<Self> {
-        // Old DOS programs end a file with Ctrl-Z.
-        let text = text.trim_end_matches(['\u{1a}', '\0']).replace("\r\n", "\n").replace('\r', "\n");
-        require!(text.lines().count() <= MAX_ROWS, "it has more than the limit of {MAX_ROWS} rows");
-        let trial = |separator: Separator| {
-            Some((separator, usual_columns(&separator.rows(text.lines().take(TRIAL_LINES)))?))
-        };
-        let best = SEPARATORS.into_iter().rev().filter_map(trial).max_by_key(|(_, (_, count))| *count);
-        let Some((separator, (numeric_columns, _))) = best else {
-            return Err(Error::Input("it has no rows with two numbers, for displacement and force".into()));
-        };
-        reading.push(format!("cells split by {}", separator.name()));
-
+    fn by_columns(mut rows: Vec<Row>, numeric_columns: Vec<usize>) -> Result<Self> {
+        require!(
+            numeric_columns.len() <= MAX_COLUMNS,
+            "it has more than the limit of {MAX_COLUMNS} quantities"
+        );
         // The block starts with a row of numbers under which no further heading comes at once.
-        let mut rows = separator.rows(text.lines());
         let is_data =
             |row: &Row| numeric_columns.iter().filter(|&&column| is_number(row.cell(column))).count() >= 2;
-        let is_heading = |row: &Row| {
-            numeric_columns
-                .iter()
-                .filter(|&&column| !row.cell(column).is_empty() && !is_number(row.cell(column)))
-                .count()
-                >= 2
-        };
-        let has_no_text = |row: &Row| {
-            numeric_columns.iter().all(|&column| row.cell(column).is_empty() || is_number(row.cell(column)))
-        };
+        let is_heading = |row: &Row| is_heading(row, &numeric_columns);
         let is_start = |index: usize| {
+            let is_new_heading = |row: &Row| {
+                is_heading(row) && !rows[..index].iter().rev().take(4).any(|above| above.cells == row.cells)
+            };
             is_data(&rows[index])
-                && has_no_text(&rows[index])
-                && !rows[index..].iter().take(4).any(is_heading)
+                && !numeric_columns.iter().any(|&column| rows[index].has_text(column))
+                && !rows[index..].iter().take(4).any(is_new_heading)
         };
         let first =
             (0..rows.len()).find(|&index| is_start(index)).or(rows.iter().position(is_data)).unwrap_or(0);
         let mut body = rows.split_off(first);
-        let names = rows
-            .iter()
-            .rev()
-            .take(3)
-            .rposition(|row| is_heading(row) && super::heading::names_an_axis(&row.cells));
-        let names = names.or(rows.last().filter(|row| is_heading(row)).map(|_| 0));
+        let names = rows.iter().rev().take(3).rposition(|row| is_heading(row) && names_an_axis(&row.cells));
+        let names =
+            names.or(rows.last().filter(|row| is_heading(row) || names_an_axis(&row.cells)).map(|_| 0));
         let mut headings = rows.split_off(rows.len() - names.map_or(0, |above| above + 1));
         // Below the names, a row with a number is a damaged point and not a row of units.
         let has_number = |row: &&Row| {
@@ -199,7 +85,44 @@ impl Sheet {
         };
         let kept = headings.len().min(1) + headings.iter().skip(1).take_while(|row| !has_number(row)).count();
         body.splice(..0, headings.drain(kept..));
-        Ok(Self { headings, body, numeric_columns })
+        let mut sheet = Self { preamble: rows, headings, body, numeric_columns, is_turned: false };
+        sheet.drop_repeated_headings()?;
+        sheet.spread_names();
+        Ok(sheet)
+    }
+
+    fn drop_repeated_headings(&mut self) -> Result<()> {
+        let Some(names) = self.headings.first() else { return Ok(()) };
+        let is_point = |row: &Row| self.numeric_columns.iter().all(|&column| is_number(row.cell(column)));
+        let (mut rows, mut kept) = (std::mem::take(&mut self.body).into_iter(), Vec::<Row>::new());
+        while let Some(row) = rows.next() {
+            if row.cells != names.cells {
+                kept.push(row);
+                continue;
+            }
+            let banner = kept.iter().rev().take(MAX_BANNER_ROWS).take_while(|row| !is_point(row)).count();
+            kept.truncate(kept.len() - banner);
+            for (units, again) in self.headings[1..].iter().zip(rows.by_ref()) {
+                require!(
+                    again.cells == units.cells,
+                    "its units change on line {}; keep the rows of one kind",
+                    again.line
+                );
+            }
+        }
+        self.body = kept;
+        Ok(())
+    }
+
+    /// Where spaces part both cells and units, as in `0.2 mm 3 N`, the names are fewer than the cells.
+    fn spread_names(&mut self) {
+        let count = self.numeric_columns.len();
+        if let [names] = &mut self.headings[..]
+            && names.cells.len() == count
+            && self.numeric_columns.iter().copied().eq((0..2 * count).step_by(2))
+        {
+            names.cells = names.cells.iter().flat_map(|name| [name.clone(), String::new()]).collect();
+        }
     }
 
     /// A column's name, then any rows below it in brackets.
@@ -210,34 +133,63 @@ impl Sheet {
         units.fold(name, |heading, unit| format!("{heading} ({unit})"))
     }
 
-    /// Two columns of every row of numbers. Text may follow them, but not interrupt them.
-    pub fn cells(&self, columns: [usize; 2], reading: &mut Vec<String>) -> Result<Vec<[Cell<'_>; 2]>> {
+    /// For messages.
+    pub fn name(&self, column: usize) -> String {
+        let kind = if self.is_turned { "row" } else { "column" };
+        format!("{kind} {} {:?}", column + 1, self.heading(column)).replace(" \"\"", "")
+    }
+
+    pub fn is_named(&self) -> bool {
+        self.numeric_columns.iter().any(|&column| AXES.iter().any(|axis| axis.fit(&self.heading(column)) > 0))
+    }
+
+    /// Up to about a thousand rows of numbers, from all over the table.
+    pub fn excerpt(&self) -> impl Iterator<Item = &Row> {
+        self.body
+            .iter()
+            .step_by(self.body.len() / 1000 + 1)
+            .filter(|row| is_number(row.cell(self.numeric_columns[0])))
+    }
+
+    /// Two columns of the excerpt, for comparing them.
+    pub fn pairs(&self, columns: [usize; 2]) -> Vec<[f64; 2]> {
+        self.excerpt()
+            .filter_map(|row| Some([loosely(row.cell(columns[0]))?, loosely(row.cell(columns[1]))?]))
+            .collect()
+    }
+
+    /// The rows with a number in both columns. Text may follow them, but not interrupt them.
+    pub fn points(&self, columns: [usize; 2], reading: &mut Vec<String>) -> Result<Vec<&Row>> {
         let is_point = |row: &Row| columns.iter().all(|&column| is_number(row.cell(column)));
-        let is_labelled = |row: &Row| {
-            !row.cell(self.numeric_columns[0]).is_empty() && !is_number(row.cell(self.numeric_columns[0]))
-        };
         // A row of totals may have numbers too, but has a label in their first column.
-        let end =
-            self.body.iter().rposition(|row| is_point(row) && !is_labelled(row)).map_or(0, |last| last + 1);
+        let end = self
+            .body
+            .iter()
+            .rposition(|row| is_point(row) && !row.has_text(self.numeric_columns[0]))
+            .map_or(0, |last| last + 1);
+        let line = if self.is_turned { "column" } else { "line" };
         if let Some(footer) = self.body.get(end) {
-            reading.push(format!("lines from {} on ignored", footer.line));
+            reading.push(format!("{line}s from {} on ignored", footer.line));
         }
         let mut points = Vec::new();
         for row in &self.body[..end] {
-            let cells = columns.map(|column| Cell { line: row.line, text: row.cell(column) });
-            match cells.iter().find(|cell| !is_number(cell.text)) {
-                None => points.push(cells),
-                Some(_) if cells.iter().all(|cell| cell.text.is_empty()) => {}
-                Some(Cell { line, text }) => {
-                    return Err(Error::Input(format!("line {line} has {text:?} where a number should be")));
+            let cells = columns.map(|column| row.cell(column));
+            match cells.iter().find(|cell| !is_number(cell)) {
+                None => points.push(row),
+                Some(_) if cells == [""; 2] => {}
+                Some(text) => {
+                    return Err(Error::Input(format!(
+                        "{line} {} has {text:?} where a number should be",
+                        row.line
+                    )));
                 }
             }
         }
         require!(
             points.len() >= 2,
-            "it has fewer than two points in columns {} and {}",
-            columns[0] + 1,
-            columns[1] + 1
+            "it has fewer than two points in {} and {}",
+            self.name(columns[0]),
+            self.name(columns[1])
         );
         Ok(points)
     }

@@ -141,25 +141,186 @@ fn an_ambiguous_file_names_the_flag_that_settles_it() {
     assert_refuses("0;0\n1;1,250\n2;2,500\n", "--decimal");
     assert_refuses(plain("").replace("900", "n/a"), "line 4");
     assert_refuses(plain("").replace("900", "NaN"), "line 4");
-    assert_refuses(plain("d,f\n") + &plain("").replace("7.5", "9"), "cycles");
     assert_refuses(plain("disp,force\n").replacen("0,0", "n/a,0", 1), "line 2");
     assert_refuses("", "no rows");
 }
 
+#[test]
+fn a_unit_that_is_unknown_is_refused_wherever_it_stands() {
+    for text in [
+        plain("disp,force_tf\n"),
+        plain("disp,Load V\n"),
+        plain("disp,FORCE (MN)\n"),
+        plain("disp,force\nmm,stone\n"),
+        plain("mm,stone\ndisp,force\n"),
+        plain("Force unit: stone\ndisp,force\n"),
+        plain("# Units: mm, stone\ndisp,force\n"),
+        file("disp,force\n", |d, f| format!("{d},{f} stone")),
+        file("disp,force,unit\n", |d, f| format!("{d},{f},stone")),
+    ] {
+        assert_refuses(text, "not known");
+    }
+    assert_refuses(plain("disp,force\nmm,N\n") + &plain("disp,force\nmm,kN\n"), "units change");
+    assert_reads(plain("Load cell: 5 kN\nMax force,2.5,kN\nLoad at break\ndisp,force\n"), &options());
+}
+
+#[test]
+fn curves_in_rows_and_partial_cycles() {
+    let row = |label: &str, axis: usize, scale: f64| {
+        POINTS.iter().fold(label.to_owned(), |row, point| format!("{row},{}", scale * point[axis])) + "\n"
+    };
+    let second = CurveOptions { cycle: NonZeroUsize::new(2), ..options() };
+    assert_reads(row("travel (mm)", 0, 1.0) + &row("A", 1, 1.0) + &row("B", 1, 2.0), &options());
+    assert_reads(row("specimen", 0, 1.0) + &row("A", 1, 2.0) + &row("B", 1, 1.0), &second);
+    assert_reads(
+        row("travel", 0, 2.0)
+            + &row("force", 1, 3.0).replace("7500", "1")
+            + &row("travel", 0, 1.0)
+            + &row("force", 1, 1.0),
+        &second,
+    );
+
+    // It goes back by a third of the way, at half the force, before each further stretch.
+    let path = (0..=20).chain((10..20).rev()).chain(11..=40).chain((30..40).rev()).chain(31..=60);
+    let mut furthest = -1;
+    let row = |at: i32| {
+        furthest = furthest.max(at);
+        format!("{at},{}\n", if at == furthest { 2 * at } else { at })
+    };
+    let text: String = path.map(row).collect();
+    let curve = decode(format!("disp,force\n{text}").as_bytes(), &options(), SPECIMEN).unwrap().curve;
+    assert!(curve.displacement_mm.len() == 61 && curve.points().iter().all(|[at, force]| *force == 2.0 * at));
+}
+
+#[derive(Debug, Clone, Copy)]
+enum Place {
+    Heading,
+    RowBelow,
+    Above,
+    OwnColumn,
+    Cells,
+}
+
+#[derive(Debug, Clone, Copy)]
+enum Story {
+    Plain,
+    Return,
+    Hold,
+    Conditioned,
+    Cycles,
+    Clicked,
+}
+
+const LENGTHS: [(&str, f64); 4] = [("mm", 1.0), ("in", 25.4), ("µm", 1e-3), ("m", 1e3)];
+const FORCES: [(&str, f64); 6] =
+    [("N", 1.0), ("kN", 1e3), ("g", 9.80665e-3), ("mN", 1e-3), ("lbf", 4.4482216152605), ("kgf", 9.80665)];
+
+/// What a machine logs of one loading.
+fn told(loading: &[[f64; 2]], story: Story) -> Vec<[f64; 2]> {
+    let ([travel, peak], count) = (loading[loading.len() - 1], loading.len());
+    let softer = |points: &[[f64; 2]]| Vec::from_iter(points.iter().map(|&[at, force]| [at, 0.6 * force]));
+    let back = |points: &[[f64; 2]]| Vec::from_iter(softer(points).into_iter().rev().skip(1));
+    let away = (1..20).map(|step| [-0.1 * travel * f64::from(step), 0.0]).collect();
+    let held = (1..200)
+        .map(|step| [travel * (1.0 + 1e-5 * f64::from(step % 7)), peak * (0.7 + 0.25 * 0.9_f64.powi(step))])
+        .collect();
+    match story {
+        Story::Plain => loading.to_vec(),
+        Story::Return => [loading.to_vec(), back(loading), away].concat(),
+        Story::Hold => [loading.to_vec(), held, back(loading)].concat(),
+        Story::Conditioned => {
+            [softer(&loading[..count / 2]), back(&loading[1..count / 2]), loading.to_vec()].concat()
+        }
+        Story::Cycles => {
+            [loading.to_vec(), back(loading), softer(loading), back(loading), softer(loading)].concat()
+        }
+        Story::Clicked => (0..count).map(|at| loading[at * 37 % count]).collect(),
+    }
+}
+
 proptest! {
-    #![proptest_config(crate::random::seeded_cases(3000))]
+    #![proptest_config(crate::random::seeded_cases(600))]
 
     #[test]
-    fn no_bytes_cause_a_panic(edits in prop::collection::vec((any::<usize>(), prop_oneof![any::<u8>(), prop::sample::select(b"\n,;\t \"#-.e0(".to_vec())]), 1..12), keep in 0..300_usize, as_array: bool) {
-        let array = npy::encode(&[6, 2], POINTS.as_flattened().iter().copied());
-        let mut bytes = if as_array { array } else { plain("Title\nDisplacement,Force\nmm,N\n").into_bytes() };
+    fn a_curve_survives_every_dialect(
+        (count, bumps) in (prop::sample::select(vec![21, 50, 120]), [-0.3..0.3_f64, -0.3..0.3]),
+        (length, force) in (prop::sample::select(LENGTHS.to_vec()), prop::sample::select(FORCES.to_vec())),
+        place in prop::sample::select(vec![Place::Heading, Place::RowBelow, Place::Above, Place::OwnColumn, Place::Cells]),
+        story in prop::sample::select(vec![Story::Plain, Story::Return, Story::Hold, Story::Conditioned, Story::Cycles, Story::Clicked]),
+        separator in prop::sample::select(vec![",", ";", "\t"]),
+        [is_negative, is_swapped, is_repeated, has_twins, is_turned] in any::<[bool; 5]>(),
+    ) {
+        let shape = |x: f64| x + bumps[0] * (3.0 * x).sin() + bumps[1] * x * (9.0 * x).sin() / 3.0;
+        let loading: Vec<[f64; 2]> = (0..count).map(|at| f64::from(at) / f64::from(count - 1)).map(|x| [12.0 * x, 90.0 * shape(x)]).collect();
+        let mut columns = Vec::new();
+        for (axis, (name, (unit, size))) in [("Travel", length), ("Load", force)].into_iter().enumerate() {
+            let sign = if is_negative { -1.0 } else { 1.0 };
+            let cells = |sign: f64, after: &str| Vec::from_iter(told(&loading, story).iter().map(|point| {
+                format!("{:e}{after}", sign * point[axis] / size).replace('.', if separator == ";" { "," } else { "." })
+            }));
+            for (name, sign) in [(name.to_owned(), sign), (format!("Compressive {name}"), -sign)].into_iter().take(1 + usize::from(has_twins)) {
+                let plain = cells(sign, "");
+                columns.push(match place {
+                    Place::Heading => vec![[vec![format!("{name} [{unit}]")], plain].concat()],
+                    Place::RowBelow => vec![[vec![name, unit.into()], plain].concat()],
+                    Place::Above => vec![[vec![name], plain].concat()],
+                    Place::OwnColumn => vec![[vec![name], plain.clone()].concat(), [vec!["Unit".into()], vec![unit.into(); plain.len()]].concat()],
+                    Place::Cells => vec![[vec![name], cells(sign, &format!(" {unit}"))].concat()],
+                });
+            }
+        }
+        if is_swapped {
+            columns.reverse();
+        }
+        let columns = columns.concat();
+        let mut lines: Vec<String> = (0..columns[0].len()).map(|row| Vec::from_iter(columns.iter().map(|column| &*column[row])).join(separator)).collect();
+        if is_turned && !matches!(place, Place::OwnColumn) {
+            lines = columns.iter().map(|column| column.join(separator)).collect();
+        } else if is_repeated {
+            let heading = lines[..1 + usize::from(matches!(place, Place::RowBelow))].to_vec();
+            lines.splice(9..9, [vec![String::new(), "Buffer 2".into()], heading].concat());
+        }
+        if matches!(place, Place::Above) {
+            lines.splice(..0, [format!("Force unit{separator}{}", force.0), format!("Distance in {}", length.0)]);
+        }
+        let text = lines.join("\n");
+        let found = decode(text.as_bytes(), &options(), SPECIMEN).map(|file| file.curve.points());
+        let is_near = |(a, b): (&f64, &f64)| (a - b).abs() < 1e-9;
+        let is_same = found.as_ref().is_ok_and(|found| found.len() == loading.len() && found.as_flattened().iter().zip(loading.as_flattened()).all(is_near));
+        prop_assert!(is_same, "{:.300}\n{text:.300}", format!("{found:?}"));
+    }
+}
+
+#[test]
+fn no_bytes_cause_a_panic() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/files");
+    let names = [
+        "workbook.xlsx",
+        "archive.npz",
+        "in-rows.csv",
+        "repeated-header.dat",
+        "twin-columns.csv",
+        "unit-columns.csv",
+        "unit-in-preamble.csv",
+        "digitised.csv",
+    ];
+    let mut forms = Vec::from(names.map(|name| std::fs::read(folder.join(name)).unwrap()));
+    forms.extend([
+        npy::encode(&[6, 2], POINTS.as_flattened().iter().copied()),
+        plain("Title\nDisplacement,Force\nmm,N\n").into_bytes(),
+    ]);
+    let byte = prop_oneof![any::<u8>(), prop::sample::select(b"\n,;\t \"#-.e0(".to_vec())];
+    let (config, edits) =
+        (crate::random::seeded_cases(4000), prop::collection::vec((any::<usize>(), byte), 1..12));
+    proptest!(config, |(mut bytes in prop::sample::select(forms), edits in edits, keep in prop_oneof![1..300_usize, Just(usize::MAX)])| {
+        bytes.truncate(keep);
         for (at, byte) in edits {
             let at = at % bytes.len();
             bytes[at] = byte;
         }
-        bytes.truncate(keep);
         if let Ok(file) = decode(&bytes, &options(), SPECIMEN) {
             prop_assert!(file.curve.displacement_mm.is_sorted());
+            file.warning();
         }
-    }
+    });
 }

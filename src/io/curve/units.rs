@@ -2,8 +2,7 @@
 
 use std::str::FromStr;
 
-use super::axis::{Axis, bracketed, words};
-use crate::error::{Error, Result, require};
+use super::axis::Axis;
 
 /// What turns strain and stress into mm and N.
 #[derive(Debug, Clone, Copy)]
@@ -12,9 +11,9 @@ pub struct SpecimenSize {
     pub area_mm2: f64,
 }
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Unit {
-    /// Spellings in lower case; the first is shown.
+    /// Spellings; the first is shown.
     names: &'static [&'static str],
     quantity: Quantity,
     /// In mm, N, plain strain or MPa.
@@ -33,25 +32,36 @@ const fn unit(names: &'static [&'static str], quantity: Quantity, size: f64) -> 
     Unit { names, quantity, size }
 }
 
-const MILLIMETRE: Unit = unit(&["mm", "millimetres", "millimeters"], Quantity::Length, 1.0);
-const STRAIN: Unit = unit(&["strain", "mm/mm", "in/in", "m/m", "-", "1"], Quantity::Strain, 1.0);
-const NEWTON: Unit = unit(&["N", "newton", "newtons"], Quantity::Force, 1.0);
-const UNITS: [Unit; 18] = [
+pub const MILLIMETRE: Unit = unit(&["mm", "millimetres", "millimeters"], Quantity::Length, 1.0);
+pub const STRAIN: Unit = unit(&["strain", "mm/mm", "in/in", "m/m", "-", "1"], Quantity::Strain, 1.0);
+pub const NEWTON: Unit = unit(&["N", "newton", "newtons"], Quantity::Force, 1.0);
+const UNITS: &[Unit] = &[
     MILLIMETRE,
     unit(&["m", "metres", "meters"], Quantity::Length, 1e3),
     unit(&["cm"], Quantity::Length, 10.0),
-    unit(&["um", "µm", "μm"], Quantity::Length, 1e-3),
-    unit(&["in", "inch", "inches"], Quantity::Length, 25.4),
+    unit(&["um", "µm", "μm", "micron", "microns"], Quantity::Length, 1e-3),
+    unit(&["nm"], Quantity::Length, 1e-6),
+    unit(&["in", "in.", "inch", "inches", "\""], Quantity::Length, 25.4),
+    unit(&["mil", "mils", "thou"], Quantity::Length, 0.0254),
     STRAIN,
     unit(&["%", "percent", "pct"], Quantity::Strain, 0.01),
     NEWTON,
     unit(&["kN"], Quantity::Force, 1e3),
     unit(&["lbf", "lb", "lbs"], Quantity::Force, 4.448_221_615_260_5),
     unit(&["kip", "kips"], Quantity::Force, 4_448.221_615_260_5),
-    unit(&["kgf"], Quantity::Force, 9.806_65),
+    unit(&["daN"], Quantity::Force, 10.0),
+    unit(&["cN"], Quantity::Force, 1e-2),
+    unit(&["mN"], Quantity::Force, 1e-3),
+    unit(&["uN", "µN", "μN"], Quantity::Force, 1e-6),
+    unit(&["dyn", "dyne", "dynes"], Quantity::Force, 1e-5),
+    unit(&["ozf", "oz"], Quantity::Force, 4.448_221_615_260_5 / 16.0),
+    unit(&["kgf", "kg", "kp"], Quantity::Force, 9.806_65),
+    unit(&["gf", "g", "gr", "gram", "grams", "gramm"], Quantity::Force, 9.806_65e-3),
     unit(&["MPa", "n/mm2", "n/mm^2", "n/mm²"], Quantity::Stress, 1.0),
-    unit(&["kPa"], Quantity::Stress, 1e-3),
-    unit(&["Pa"], Quantity::Stress, 1e-6),
+    unit(&["kPa", "kn/m2", "kn/m^2", "kn/m²"], Quantity::Stress, 1e-3),
+    unit(&["Pa", "n/m2", "n/m^2", "n/m²"], Quantity::Stress, 1e-6),
+    unit(&["N/cm2", "n/cm^2", "n/cm²"], Quantity::Stress, 1e-2),
+    unit(&["bar"], Quantity::Stress, 0.1),
     unit(&["GPa"], Quantity::Stress, 1e3),
     unit(&["psi"], Quantity::Stress, 0.006_894_757_293),
     unit(&["ksi"], Quantity::Stress, 6.894_757_293),
@@ -59,14 +69,21 @@ const UNITS: [Unit; 18] = [
 
 impl Unit {
     pub fn find(axis: Axis, name: &str) -> Option<Self> {
-        let name = name.trim().to_lowercase();
+        // Case is ignored, but a meganewton is no millinewton.
+        let name = Some(name.trim()).filter(|&name| name != "MN")?.to_lowercase();
         let suits = |unit: &Self| {
             matches!(unit.quantity, Quantity::Length | Quantity::Strain) == (axis == Axis::Displacement)
         };
         UNITS
-            .into_iter()
+            .iter()
+            .copied()
             .filter(suits)
             .find(|unit| unit.names.iter().any(|known| known.to_lowercase() == name))
+    }
+
+    /// Whether it is a strain or a stress.
+    pub fn is_relative(self) -> bool {
+        matches!(self.quantity, Quantity::Strain | Quantity::Stress)
     }
 
     /// To mm or N.
@@ -104,36 +121,7 @@ impl FromStr for Units {
         let find = |(first, second)| {
             Some(Self([Unit::find(Axis::Displacement, first)?, Unit::find(Axis::Force, second)?]))
         };
-        let expected = "expected one of mm, m, cm, um, in, strain, %, a comma, and one of N, kN, lbf, kip, kgf, Pa, kPa, MPa, GPa, psi, ksi";
+        let expected = "expected one of mm, m, cm, um, in, strain, %, a comma, and one of N, kN, daN, cN, mN, g, kg, oz, lbf, kip, Pa, kPa, MPa, GPa, psi, ksi";
         text.split_once(',').and_then(find).ok_or(expected)
-    }
-}
-
-pub fn from_heading(axis: Axis, heading: &str, values: &[f64]) -> Result<Unit> {
-    let unclear = |why: &str| {
-        Error::Input(format!("the unit of {heading:?} {why}; pass --units, such as --units mm,N"))
-    };
-    if let Some(name) = bracketed(heading).filter(|name| !name.trim().is_empty()) {
-        return Unit::find(axis, name).ok_or_else(|| unclear("is not known"));
-    }
-    let words = words(heading);
-    let suffix = heading.split_once(['/', ',']).map(|(_, rest)| rest.trim());
-    let ratio = heading.rsplit([' ', '_']).next().filter(|last| last.contains('/'));
-    let last_word = words.last().map(String::as_str).filter(|word| !["strain", "1"].contains(word));
-    let stated = ratio.into_iter().chain(suffix).chain(last_word).find_map(|name| Unit::find(axis, name));
-    match (stated, axis) {
-        (Some(unit), _) => Ok(unit),
-        (None, _) if suffix.is_some() => Err(unclear("is not known")),
-        (None, Axis::Force) if axis.is_relative(heading) => Err(unclear("is not given")),
-        (None, Axis::Force) => Ok(NEWTON),
-        (None, Axis::Displacement) if axis.is_relative(heading) => {
-            require!(
-                values.iter().all(|strain| strain.abs() <= 1.0),
-                "{}",
-                unclear("is not given, and its values pass 1")
-            );
-            Ok(STRAIN)
-        }
-        (None, Axis::Displacement) => Ok(MILLIMETRE),
     }
 }

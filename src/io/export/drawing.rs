@@ -16,10 +16,11 @@ pub fn svg(outline: &Outline) -> String {
     )
 }
 
-/// Closed polylines in release 12, which every cutter and CAD program reads.
+/// Closed polylines in release 12, which every cutter and CAD program reads. That release has no
+/// variable for the unit, so a comment names it.
 pub fn dxf(outline: &Outline) -> String {
     let mut text = String::from(
-        "0\nSECTION\n2\nHEADER\n9\n$ACADVER\n1\nAC1009\n9\n$INSUNITS\n70\n4\n0\nENDSEC\n0\nSECTION\n2\nENTITIES\n",
+        "999\nfoam-wgpu, in mm\n0\nSECTION\n2\nHEADER\n9\n$ACADVER\n1\nAC1009\n0\nENDSEC\n0\nSECTION\n2\nENTITIES\n",
     );
     for points in &outline.loops {
         text += "0\nPOLYLINE\n8\nFOAM\n66\n1\n10\n0\n20\n0\n30\n0\n70\n1\n";

@@ -20,7 +20,11 @@ pub fn inp(foam: &Foam, settings: &Tension) -> String {
     // CalculiX reads at most 20 characters of a number.
     let number = |value: f64| format!("{value:.9e}");
 
-    let mut text = String::from("*HEADING\nfoam-wgpu tension test in N, mm and MPa\n*NODE, NSET=NALL\n");
+    let mut text = String::from(
+        "*HEADING\nfoam-wgpu tension test in N, mm and MPa\n\
+         ** CalculiX integrates CPE4 fully, as foam-wgpu does. Abaqus takes the volume\n\
+         ** change at one point of each element, and so gives a somewhat lower force.\n*NODE, NSET=NALL\n",
+    );
     for (row, column) in (0..=rows).flat_map(|row| (0..=columns).map(move |column| (row, column))) {
         text += &format!(
             "{}, {}, {}\n",

@@ -68,6 +68,8 @@ mod tests {
                 volume += (a[2] + b[2] + c[2]) / 6.0 * ((b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]));
             }
             prop_assert!(edges.iter().all(|(&[from, to], &count)| count == 1 && edges.contains_key(&[to, from])));
+            let (drawing, plot) = (super::super::dxf(&outline), super::super::svg(&outline));
+            prop_assert_eq!([drawing.matches("\n70\n1\n").count(), plot.matches("Z\n").count()], [outline.loops.len(); 2]);
             let expected = 2.0 * 0.09 * foam.volume_fraction() * (rows * columns) as f64;
             prop_assert!((volume - expected).abs() <= if smooth { 5e-3 } else { 1e-3 } * expected, "{volume} against {expected}");
         }

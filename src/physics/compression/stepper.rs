@@ -69,11 +69,22 @@ pub struct Cotangents {
 pub struct Stepper {
     pub scene: Scene,
     particles: usize,
+    /// See [`crowding`].
+    crowding: f64,
     origins: Buffer,
     masses: Buffer,
     traits: Buffer,
     prony: Tensor,
     status: Buffer,
+}
+
+/// The most particles that start in one cell, over four. The adjoint's sums then have room for 32 times
+/// as many, which is also where a node's mass would overflow.
+fn crowding(seeds: &[Seed]) -> f64 {
+    let mut cells: Vec<[i64; 2]> =
+        seeds.iter().map(|seed| seed.position.map(|at| at.floor() as i64)).collect();
+    cells.sort_unstable();
+    cells.chunk_by(PartialEq::eq).map(<[_]>::len).fold(0, usize::max) as f64 / 4.0
 }
 
 impl Stepper {
@@ -91,6 +102,7 @@ impl Stepper {
         let terms = scene.relaxations.iter().flat_map(|term| term.packed());
         Self {
             particles,
+            crowding: designs.iter().map(|seeds| crowding(seeds)).fold(1.0, f64::max),
             origins: table(|seed| [seed.position, seed.damage_gradient].concat()),
             masses: table(|seed| vec![seed.mass]),
             traits: table(|seed| vec![seed.is_surface.into(), seed.is_loose.into()]),
@@ -252,6 +264,7 @@ impl Stepper {
             .bind(Binding::Magnitudes, &cotangents.magnitudes)
             .run(self.scene.columns * self.scene.rows(step));
         self.with_material(transfer(Program::CompressionP2gAdjoint))
+            .set(Param::Crowding, self.crowding)
             .bind(Binding::BySums, &by_sums)
             .bind(Binding::Partial, &partial)
             .bind(Binding::ByState, &by_state)

@@ -8,7 +8,7 @@ use super::outcome::Outcome;
 use super::part::{self, Crushed, Resolution};
 use super::{Compression, CompressionSettings, GuidanceGradient, Keep, compress_each, compress_widening};
 use crate::curve::Band;
-use crate::error::{Error, Result, require};
+use crate::error::{Result, require};
 use crate::foam::{Foam, Size};
 use crate::goal::Goal;
 use crate::gpu::Gpu;
@@ -55,14 +55,17 @@ impl Physics for CompressionSettings {
         0.0..=f64::INFINITY
     }
 
-    /// Refuses a travel that the specimen cannot make, and a force that a solid block cannot bear.
-    fn check_target(&self, gpu: &Gpu, target: &TargetCurve, goal: Goal, size: Size) -> Result<()> {
+    fn check_target(&self, target: &TargetCurve, goal: Goal, size: Size) -> Result<()> {
         require!(
             matches!(goal, Goal::Minimise | Goal::AtMost(_)),
             "rmse_percent can only be minimised or bounded from above"
         );
+        Self { travel_mm: target.travel_mm(), ..self.clone() }.check_travel(size)
+    }
+
+    /// Refuses a force that a solid block cannot bear.
+    fn try_target(&self, gpu: &Gpu, target: &TargetCurve, size: Size) -> Result<()> {
         let settings = Self { travel_mm: target.travel_mm(), ..self.clone() };
-        settings.check_travel(size)?;
         let (points, stiffness) = (target.curve().points(), settings.least_solid_stiffness_n_per_mm(size));
         if points.iter().all(|&[displacement, force]| force <= stiffness * displacement) {
             return Ok(());
@@ -70,12 +73,8 @@ impl Physics for CompressionSettings {
         let block = Specimen::new(gpu, &Foam::from_mask(size, vec![true; size.pixels()]), false);
         // A block spreads far more than a foam.
         let settings = Self { side_room: settings.side_room.max(2.0), ..settings };
-        let bearable =
-            match compress_widening(&settings, &block.density, Keep { frames: false, sensitivity: false }) {
-                // It was crushed past what the solver can follow, so there is no limit to hold the target to.
-                Err(Error::Numerical(_)) => return Ok(()),
-                other => other?.curve.force_n,
-            };
+        let keep = Keep { frames: false, sensitivity: false };
+        let bearable = compress_widening(&settings, &block.density, keep)?.curve.force_n;
         for ([displacement, force], limit) in points.into_iter().zip(bearable) {
             require!(
                 force <= limit + BEARABLE_MARGIN * target.curve().peak_force_n(),

@@ -7,6 +7,7 @@ use html_escape::encode_quoted_attribute as escape;
 
 use super::ranking::{Estimate, estimate, ranked};
 use crate::error::{Error, Result};
+use crate::io::{RECORD_CAPTION, RECORD_FILE};
 use crate::run::record::{CampaignResult, DesignRecord, rounded};
 
 /// More would make a page that browsers struggle with. The summary still covers all designs.
@@ -34,6 +35,9 @@ pub fn page(campaign: &CampaignResult, folder: &Path) -> Result<String> {
         escape(campaign.adapter["name"].as_str().unwrap_or_default()),
         summary(&campaign.designs),
     );
+    if folder.join(RECORD_FILE).exists() {
+        html += &format!("<div class=\"figures\">\n{}</div>\n", figure(folder, RECORD_FILE, RECORD_CAPTION)?);
+    }
     html.extend(
         campaign
             .failed

@@ -76,10 +76,29 @@ impl Runner<'_> {
             trainer.steps_done()
         );
         let out = OutputDir::create(out, self.overwrite || request.resume)?;
-        let mut log = LossLog::open(&out, trainer.steps_done())?;
-
+        if !request.resume {
+            // So that a run which is killed at any later moment can be resumed.
+            save(&out, &trainer, &record)?;
+        }
         let parameters = trainer.model().network.parameter_count();
         self.note(format_args!("training {parameters} parameters on {summary}, on {}", gpu.info()));
+        let model_sha256 =
+            self.take_steps(&mut trainer, &settings, &record, &out).map_err(Error::resumable)?;
+
+        let (model, held_out_loss) = (out.path().join(MODEL), trainer.held_out_loss()?);
+        let (adapter, steps) = (gpu.info().clone(), training.steps);
+        Ok(Trained { adapter, model, model_sha256, parameters, steps, held_out_loss, settings })
+    }
+
+    /// Returns the model's hash.
+    fn take_steps(
+        &mut self,
+        trainer: &mut Trainer,
+        settings: &Settings,
+        record: &RunRecord,
+        out: &OutputDir,
+    ) -> Result<String> {
+        let (training, mut log) = (&settings.training, LossLog::open(out, trainer.steps_done())?);
         while trainer.steps_done() < training.steps {
             let report = trainer.step()?;
             let step = trainer.steps_done();
@@ -88,23 +107,21 @@ impl Runner<'_> {
             let held_out_loss =
                 is_due(training.checkpoint_steps).then(|| trainer.held_out_loss()).transpose()?;
             log.add(step, report, held_out_loss)?;
+            // The checkpoint goes last: a resumed run never comes back to its step.
+            if is_due(training.sheet_steps) && step < training.steps {
+                write_sheet(out, trainer, &settings.sampling, self)?;
+            }
             let going_on = self.progress(step, training.steps, &log);
             if going_on.is_err() || (held_out_loss.is_some() && step < training.steps) {
-                save(&out, &trainer, &record)?;
+                save(out, trainer, record)?;
             }
             going_on?;
-            if is_due(training.sheet_steps) && step < training.steps {
-                write_sheet(&out, &trainer, &settings.sampling, self)?;
-            }
         }
-        let model_sha256 = save(&out, &trainer, &record)?;
+        let model_sha256 = save(out, trainer, record)?;
         if training.sheet_steps > 0 {
-            write_sheet(&out, &trainer, &settings.sampling, self)?;
+            write_sheet(out, trainer, &settings.sampling, self)?;
         }
-
-        let (model, held_out_loss) = (out.path().join(MODEL), trainer.held_out_loss()?);
-        let (adapter, steps) = (gpu.info().clone(), training.steps);
-        Ok(Trained { adapter, model, model_sha256, parameters, steps, held_out_loss, settings })
+        Ok(model_sha256)
     }
 }
 

@@ -5,10 +5,11 @@ use std::path::PathBuf;
 use crate::diffusion::{RunRecord, TrainingSet};
 use crate::error::{Error, Result, require};
 use crate::foam::Foam;
-use crate::io::{ReadOptions, read_foams};
+use crate::io::scan::{ReadOptions, advise_on_phases, read_foams};
 use crate::run::runner::Runner;
 use crate::settings::{Config, Settings};
 
+const MAX_WARNINGS: usize = 20;
 const STORED_SECTIONS: [&str; 3] = ["dataset", "network", "training"];
 /// The training settings that a resumed run may change.
 const FREE_KEYS: [&str; 3] = ["steps", "checkpoint_steps", "sheet_steps"];
@@ -56,14 +57,20 @@ impl Plan {
         resumed.map_or(Ok(()), |record| check_unchanged(record, seed, &stored))?;
 
         let source = match (&request.data, resumed.and_then(|record| record.data.clone())) {
-            (Some(path), _) => {
+            (Some(path), stored) => {
                 let path = std::path::absolute(path).map_err(|cause| Error::reading(path, cause))?;
-                Some(DataSource { path, options: request.read_options })
+                let was_first_release =
+                    |data: &serde_json::Value| data["options"]["is_first_release"] != false;
+                let is_first_release = stored.as_ref().is_some_and(was_first_release);
+                Some(DataSource {
+                    path,
+                    options: ReadOptions { is_first_release, ..request.read_options.clone() },
+                })
             }
             (None, stored) => {
                 require!(
                     stored.is_some() || request.read_options == ReadOptions::default(),
-                    "--invert, --threshold, --resize and --slice need --data"
+                    "--invert, --threshold and the other flags for reading foams need --data"
                 );
                 let source = stored.map(serde_json::from_value).transpose();
                 source.map_err(|cause| {
@@ -105,13 +112,13 @@ fn check_unchanged(record: &RunRecord, seed: u64, settings: &toml::Table) -> Res
 }
 
 fn read(source: &DataSource, runner: &mut Runner<'_>) -> Result<TrainingSet> {
-    let set = read_foams(&source.path, source.options)?;
-    for path in &set.skipped {
-        runner.note(format_args!(
-            "warning: skipped {}: not a .npy, PNG, TIFF, BMP or JPEG file",
-            path.display()
-        ));
+    let set = read_foams(&source.path, &source.options)?;
+    for (path, warning) in set.warnings.iter().take(MAX_WARNINGS) {
+        runner.warn_of(path, [warning.clone()]);
     }
+    let more = set.warnings.len().saturating_sub(MAX_WARNINGS);
+    runner.warn_of(&source.path, (more > 0).then(|| format!("{more} more warnings are not shown")));
+    runner.warn_of(&source.path, advise_on_phases(&set.foams[0]));
     let count = set.foams.len();
     let fraction = set.foams.iter().map(Foam::volume_fraction).sum::<f64>() / count as f64;
     let data = TrainingSet::new(set.foams)?;

@@ -98,7 +98,7 @@ impl Body {
             force_unit_n: stress_unit_mpa * pixel_mm * settings.depth_mm,
         };
         require!(
-            body.links().iter().all(|&[_, _, first, end]| end - first <= MAX_VOID_NODES),
+            body.longest_wall() <= MAX_VOID_NODES,
             "one void of this part has too long a wall for the contact search; pass --resize, or --fidelity pixel"
         );
         Ok(body)
@@ -126,6 +126,11 @@ impl Body {
             }
         }
         links
+    }
+
+    /// The most surface nodes around one void.
+    pub fn longest_wall(&self) -> usize {
+        self.links().iter().map(|&[_, _, first, end]| end - first).fold(0, usize::max)
     }
 
     /// Before the solver adds any.

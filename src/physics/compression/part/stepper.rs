@@ -20,6 +20,8 @@ pub struct Stepper<'a> {
     nodes: Tensor,
     corners: Tensor,
     links: Tensor,
+    /// In nodes, around one void.
+    longest_wall: usize,
     prony: Tensor,
     pub step: usize,
     pub motion: Tensor,
@@ -81,6 +83,7 @@ impl<'a> Stepper<'a> {
                 &body.links().into_iter().flatten().map(|node| node as f64).collect::<Vec<_>>(),
             ),
             prony: upload(gpu, &body.relaxations.iter().flat_map(|term| term.packed()).collect::<Vec<_>>()),
+            longest_wall: body.longest_wall(),
             step: 0,
             motion: zeros(4 * mesh.nodes.len()),
             masses: upload(gpu, &mesh.nodes.iter().zip(body.masses()).map(held).collect::<Vec<_>>()),
@@ -126,7 +129,7 @@ impl<'a> Stepper<'a> {
             kernel.bind(Binding::Surface, &self.surface).bind(Binding::Neighbours, &self.neighbours)
         };
         if self.step.is_multiple_of(SEARCH_STEPS) {
-            let search = on_surface(Program::CrushNeighbours);
+            let search = on_surface(Program::CrushNeighbours).costing(20 * self.longest_wall);
             search.bind(Binding::Links, &self.links).bind(Binding::Nodes, &self.nodes).run(surface_nodes);
         }
         on_surface(Program::CrushContact)

@@ -5,6 +5,10 @@ use proptest::prelude::*;
 
 use super::*;
 
+fn decode(bytes: &[u8], options: ReadOptions) -> Result<FoamFile> {
+    super::decode(bytes.into(), &options)
+}
+
 const SIZE: Size = Size { rows: 16, columns: 24 };
 
 /// Blocks of 8 x 8, which JPEG keeps, in a pattern with no symmetry.
@@ -97,18 +101,51 @@ fn every_form_gives_the_same_foam() {
 }
 
 #[test]
-fn floats_are_densities_and_other_levels_need_a_threshold() {
+fn floats_are_densities_and_other_levels_are_split() {
     let density = |bytes: &[u8], threshold| {
         decode(bytes, ReadOptions { threshold, ..Default::default() }).unwrap().foams[0].density().to_vec()
     };
     let (grey, scan) = (npy::encode(&[1, 3], [0.0, 0.25, 0.75]), npy::encode(&[1, 3], [0_u8, 90, 200]));
     assert_eq!(density(&grey, None), [0.0, 0.25, 0.75]);
-    assert!(refusal(&scan, ReadOptions::default()).contains("--threshold"));
+    assert_eq!(density(&scan, None), [0.0, 0.0, 1.0]);
     assert_eq!(density(&scan, Some(50.0)), [0.0, 1.0, 1.0]);
     let ramp = encoded(ImageBuffer::from_fn(3, 1, |x, _| Luma([100 * x as u8])), ImageFormat::Png);
     assert_eq!(density(&ramp, Some(0.1)), [1.0, 0.0, 0.0]);
     assert_eq!(density(&encoded(ImageBuffer::from_pixel(1, 1, Luma([0_u8])), ImageFormat::Png), None), [1.0]);
     assert!(refusal(&npy::encode(&[1, 2], [0.0, f32::NAN]), ReadOptions::default()).contains("NaN"));
+}
+
+#[test]
+fn a_noisy_scan_is_split_between_its_phases_whatever_its_hot_pixels() {
+    let config = crate::random::seeded_cases(60);
+    proptest!(config, |(noise in prop::collection::vec(0..300_u16, 384), dark in 0..20_000_u16, gap in 700..9000_u16, hot in 0..384_u32)| {
+        let level = |x: u32, y: u32| match 24 * y + x {
+            at if at == hot && !is_solid(x, y) => u16::MAX,
+            at => dark + noise[at as usize] + gap * u16::from(!is_solid(x, y)),
+        };
+        let file = decode(&encoded(ImageBuffer::from_fn(24, 16, |x, y| Luma([level(x, y)])), ImageFormat::Tiff), ReadOptions::default()).unwrap();
+        prop_assert_eq!((file.foams[0].mask(), file.warnings), (mask(), Vec::new()));
+    });
+}
+
+#[test]
+fn a_ramp_has_no_clear_phases_and_an_old_run_keeps_its_cut() {
+    let ramp = encoded(ImageBuffer::from_fn(64, 2, |x, _| Luma([(x * x / 16) as u8])), ImageFormat::Png);
+    assert!(
+        decode(
+            &encoded(ImageBuffer::from_fn(64, 2, |x, _| Luma([4 * x as u8])), ImageFormat::Png),
+            ReadOptions::default()
+        )
+        .unwrap()
+        .warnings[0]
+            .contains("two clear phases")
+    );
+    let stored =
+        serde_json::from_str(r#"{"invert": false, "threshold": null, "resize": null, "slice": null}"#)
+            .unwrap();
+    let [old, new] = [stored, ReadOptions::default()]
+        .map(|options| decode(&ramp, options).unwrap().foams[0].volume_fraction());
+    assert!(old == 45.0 / 64.0 && new < old, "{old} and {new}");
 }
 
 #[test]
@@ -129,12 +166,12 @@ fn a_stack_is_never_cut_to_its_first_slice_unasked() {
         array("|u1", false, "(2, 16, 24)", levels([0], [1]).chain(levels([1], [0]))),
     ] {
         std::fs::write(&path, bytes).unwrap();
-        assert!(read_foam(&path, ReadOptions::default()).unwrap_err().to_string().contains("2 slices"));
+        assert!(read_foam(&path, &ReadOptions::default()).err().unwrap().to_string().contains("2 slices"));
         assert_eq!(
-            read_foam(&path, ReadOptions { slice: Some(1), ..Default::default() }).unwrap().0.mask(),
+            read_foam(&path, &ReadOptions { slice: Some(1), ..Default::default() }).unwrap().foams[0].mask(),
             mask()
         );
-        assert_eq!(read_foams(&path, ReadOptions::default()).unwrap().foams.len(), 2);
+        assert_eq!(read_foams(&path, &ReadOptions::default()).unwrap().foams.len(), 2);
     }
 }
 
@@ -157,9 +194,18 @@ fn half_a_file_is_refused() {
 
 #[test]
 fn no_bytes_cause_a_panic() {
-    let forms = every_form();
+    let names = [
+        "archive.npz",
+        "bigtiff.tif",
+        "float.tif",
+        "imagej-stack.tif",
+        "labels.png",
+        "rgb-array.npy",
+        "signed.tif",
+    ];
+    let forms = [every_form(), names.map(|name| fixture(&format!("../files/{name}"))).into()].concat();
     let config = crate::random::seeded_cases(3000);
-    proptest!(config, |(mut bytes in prop::sample::select(forms), edits in prop::collection::vec((0..160_usize, any::<bool>(), any::<u8>()), 1..5))| {
+    proptest!(config, |(mut bytes in prop::sample::select(forms), edits in prop::collection::vec((0..260_usize, any::<bool>(), any::<u8>()), 1..5))| {
         // Headers are at the start of a file, or for TIFF at its end.
         for (offset, from_end, byte) in edits {
             let at = offset % bytes.len();

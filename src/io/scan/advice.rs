@@ -1,0 +1,36 @@
+//! Signs that a file was read otherwise than its owner meant.
+
+use super::raster::Raster;
+use crate::foam::Foam;
+
+/// Finding the pieces of a larger foam would take more memory than reading it.
+const MAX_PIXELS: usize = 1 << 24;
+const MANY_PIECES: usize = 4;
+
+/// A foam's solid is one piece and its pores are many. So the opposite suggests swapped phases.
+pub fn advise_on_phases(foam: &Foam) -> Option<String> {
+    let mask = (foam.size().pixels() <= MAX_PIXELS).then(|| foam.mask())?;
+    let pieces = |phase: bool| {
+        let areas: Vec<usize> = foam.lattice().regions(&mask, phase).iter().map(Vec::len).collect();
+        (areas.len(), areas.iter().copied().fold(0, usize::max) as f64 / areas.iter().sum::<usize>() as f64)
+    };
+    let (count, largest_share) = pieces(true);
+    (count >= MANY_PIECES && largest_share < 0.6 && pieces(false).1 > 0.8).then(|| {
+        format!("its solid is in {count} loose pieces, and its void in one; if the phases are swapped, pass --invert")
+    })
+}
+
+/// A scan is noisy, and what a microscope's software paints under it is not.
+pub(super) fn caption_strip(raster: &Raster) -> Option<String> {
+    let (rows, columns) = (raster.size.rows, raster.size.columns);
+    let is_painted =
+        |row: &&[f32]| 10 * row.windows(2).filter(|pair| pair[0] == pair[1]).count() > 6 * columns;
+    let strip = raster.values.chunks(columns).rev().take_while(is_painted).count();
+    let is_noisy = || 5 * raster.flat_pixels().count() < (rows + 4 * strip) * columns;
+    ((2..=rows / 3).contains(&strip) && is_noisy()).then(|| {
+        format!(
+            "its last {strip} rows look like a caption strip; to cut it off, pass --crop {columns}x{}+0+0",
+            rows - strip
+        )
+    })
+}
