@@ -53,10 +53,15 @@ impl Goal {
         }
     }
 
-    /// For ranking: a value to maximise or minimise counts as worse by half its uncertainty, so that of
+    /// For ranking: any value but a target counts as worse by half its uncertainty, so that of
     /// two close ones the surer wins.
     pub(crate) fn cautious(self, value: f64, uncertainty: Option<f64>) -> f64 {
-        value - self.direction().unwrap_or(0.0) * uncertainty.unwrap_or(0.0) / 2.0
+        let welcome = match self {
+            Self::AtLeast(_) | Self::Maximise => 1.0,
+            Self::AtMost(_) | Self::Minimise => -1.0,
+            Self::Equal(_) => 0.0,
+        };
+        value - welcome * uncertainty.unwrap_or(0.0) / 2.0
     }
 
     /// Whether some value in this range would meet it.

@@ -49,10 +49,10 @@ pub use goal::Goal;
 pub use io::curve::{ColumnChoice, CurveOptions, DecimalMark, Units};
 pub use io::scan::{Crop, ReadOptions};
 pub use part::{Fidelity, Walls};
-pub use physics::TargetCurve;
+pub use physics::{TargetCurve, TargetTensor};
 pub use run::{
     Campaign, CampaignResult, DesignRecord, Event, Export, Exported, FailedDesign, Figure, Runner, Selection,
-    Shard, Simulated, Simulation, Trained, Training,
+    Shard, Simulated, Simulation, Tiling, Trained, Training,
 };
 pub use settings::Config;
 

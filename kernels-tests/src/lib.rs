@@ -4,6 +4,7 @@
 // Twins follow the index notation of their equations.
 #![allow(clippy::needless_range_loop)]
 
+pub mod cell;
 pub mod check;
 pub mod compression;
 pub mod crush;

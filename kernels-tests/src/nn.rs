@@ -59,7 +59,7 @@ impl UNet<'_> {
 
     fn conv(&self, name: &str, x: &Array, stride: usize) -> Array {
         tensor::add_channels(
-            &tensor::conv(x, self.weight(format!("{name}.weight")), stride),
+            &tensor::conv(x, self.weight(format!("{name}.weight")), stride, false),
             self.weight(format!("{name}.bias")),
         )
     }

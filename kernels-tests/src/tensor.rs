@@ -34,13 +34,18 @@ pub fn sum_rows(x: &Array) -> Array {
     Array::from_fn([outer, width], |[o, c]| (0..rows).map(|r| x.at([o, r, c])).sum())
 }
 
-pub fn conv(x: &Array, weights: &Array, stride: usize) -> Array {
+pub fn conv(x: &Array, weights: &Array, stride: usize, wraps: bool) -> Array {
     let ([batch, rows, columns, from], [size, _, _, to]) = (x.dims(), weights.dims());
     Array::from_fn([batch, rows / stride, columns / stride, to], |[image, row, column, out]| {
         let mut sum = 0.0;
         for (ky, kx) in (0..size * size).map(|tap| (tap / size, tap % size)) {
             let (y, x_at) =
                 ((row * stride + ky).wrapping_sub(size / 2), (column * stride + kx).wrapping_sub(size / 2));
+            let (y, x_at) = if wraps {
+                (y.wrapping_add(rows) % rows, x_at.wrapping_add(columns) % columns)
+            } else {
+                (y, x_at)
+            };
             if y < rows && x_at < columns {
                 sum +=
                     (0..from).map(|c| x.at([image, y, x_at, c]) * weights.at([ky, kx, c, out])).sum::<f64>();

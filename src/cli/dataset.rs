@@ -19,6 +19,9 @@ pub struct Arguments {
     /// Their side [default: dataset.size_pixels]
     #[arg(long, value_name = "PIXELS")]
     size: Option<u32>,
+    /// Make cells that repeat without a seam
+    #[arg(long)]
+    periodic: bool,
     /// Foam i depends only on this and i
     #[arg(long, default_value_t = 0)]
     seed: u64,
@@ -32,6 +35,9 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
     let mut config = common.config()?;
     for (key, value) in [("dataset.count", arguments.count), ("dataset.size_pixels", arguments.size)] {
         value.map_or(Ok(()), |value| config.set(&format!("{key}={value}")))?;
+    }
+    if arguments.periodic {
+        config.set("dataset.periodic=true")?;
     }
     let dataset = config.resolve()?.dataset;
     require!(

@@ -6,7 +6,7 @@ use super::common::{Common, Outcome};
 use super::foam_input::FoamInput;
 use crate::error::Result;
 use crate::part::Walls;
-use crate::run::{Export, Exported, Runner};
+use crate::run::{Export, Exported, Runner, Tiling};
 
 /// Write a foam as a part to print, an outline to cut, or a mesh for another solver
 #[derive(clap::Args)]
@@ -34,13 +34,20 @@ pub struct Arguments {
     /// Remove solid that is not joined to the rest
     #[arg(long)]
     drop_islands: bool,
+    /// Take the foam as a cell that repeats: its opposite sides match, and .inp holds the stiffness test
+    #[arg(long)]
+    periodic: bool,
+    /// Repeat the cell across and down, as one body; --width-mm is that of one cell
+    #[arg(long, value_name = "NxM")]
+    tile: Option<Tiling>,
     #[command(flatten)]
     input: FoamInput,
 }
 
 pub fn run(arguments: &Arguments, common: &Common, runner: &mut Runner<'_>) -> Result<Outcome> {
-    let Arguments { width_mm, depth_mm, walls, pads, drop_islands, .. } = *arguments;
-    let request = Export { config: common.config()?, width_mm, depth_mm, walls, pads, drop_islands };
+    let Arguments { width_mm, depth_mm, walls, pads, drop_islands, periodic, tile, .. } = *arguments;
+    let request =
+        Export { config: common.config()?, width_mm, depth_mm, walls, pads, drop_islands, periodic, tile };
     let foam = runner.read_foam(&arguments.foam, &arguments.input.options())?;
     let part @ Exported { width_mm, height_mm, depth_mm, volume_mm3, .. } =
         runner.export(&foam, &request, &arguments.out)?;

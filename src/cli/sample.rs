@@ -45,7 +45,8 @@ enum Task {
 #[command(after_help = "Examples:
   foam-wgpu sample --objective thermal --target 30 --count 4 --out designs/
   foam-wgpu sample --objective curve --target plateau --out designs/
-  foam-wgpu sample --objective energy --goal 'k_eff<=22' --min-wall 2 --out designs/")]
+  foam-wgpu sample --objective energy --goal 'k_eff<=22' --min-wall 2 --out designs/
+  foam-wgpu sample --periodic --goal poisson_xy=-0.3 --goal 'young_x_mpa>=0.02' --out cells/")]
 pub struct Arguments {
     /// What to design for [default: none]
     #[arg(long, value_enum)]
@@ -74,6 +75,9 @@ pub struct Arguments {
     /// In pixels; multiples of 16 for the built-in prior [default: the model's]
     #[arg(long, value_name = "SIDE|WIDTHxHEIGHT", value_parser = parse_size)]
     size: Option<Size>,
+    /// Design cells that repeat without a seam; a goal on a tensor turns this on
+    #[arg(long)]
+    periodic: bool,
     /// The thinnest wall
     #[arg(long, value_name = "PIXELS")]
     min_wall: Option<u32>,
@@ -111,7 +115,7 @@ fn goal_help() -> String {
     let lines =
         Tests::goals().map(|listed| format!("\n  {:<18}{}", listed.output.name, described(listed.output)));
     format!(
-        "A further goal: NAME=NUMBER, 'NAME<=NUMBER', 'NAME>=NUMBER', NAME=max, NAME=min, or curve=NAME|FILE. The names are:{}",
+        "A further goal: NAME=NUMBER, 'NAME<=NUMBER', 'NAME>=NUMBER', NAME=max, NAME=min, curve=NAME|FILE, conductivity=FILE or stiffness=FILE. The names are:{}",
         lines.collect::<String>()
     )
 }
@@ -180,6 +184,7 @@ impl Arguments {
             || !self.goal.is_empty();
         has_file
             || has_goal
+            || self.periodic
             || self.fidelity.is_some()
             || self.seed.is_some()
             || self.size.is_some()
@@ -223,6 +228,9 @@ impl Arguments {
         );
         if task == Task::Energy && lacks("volume_fraction") {
             config.put("goals.volume_fraction", ENERGY_FRACTION.into())?;
+        }
+        if self.periodic {
+            config.put("sampling.periodic", true.into())?;
         }
         self.min_wall
             .map_or(Ok(()), |pixels| config.put("finishing.min_wall_pixels", i64::from(pixels).into()))

@@ -19,7 +19,7 @@ fn tests() -> PossibleValuesParser {
 /// Simulate a foam of your own
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  foam-wgpu simulate thermal foam.png --out run/\n  foam-wgpu simulate compression foam.npy --target plateau --gradient slope.npy"
+    after_help = "Examples:\n  foam-wgpu simulate thermal foam.png --out run/\n  foam-wgpu simulate compression foam.npy --target plateau --gradient slope.npy\n  foam-wgpu simulate stiffness cell.npy --fidelity part"
 )]
 pub struct Arguments {
     #[arg(value_parser = tests())]
@@ -32,9 +32,12 @@ pub struct Arguments {
     /// For compression, a curve to compare with: hyperelastic, linear, plateau, buckling or a file
     #[arg(long, value_name = "NAME|FILE")]
     target: Option<String>,
-    /// Save the derivative by pixel density of k_eff, energy_j or the mean squared error to --target
+    /// Save the derivative by pixel density of k_eff, energy_j, k_xx, young_x_mpa or the mean squared error to --target
     #[arg(long, value_name = "FILE.npy")]
     gradient: Option<PathBuf>,
+    /// The output that --gradient is of, in place of those
+    #[arg(long, value_name = "OUTPUT", requires = "gradient")]
+    of: Option<String>,
     /// A folder for curves, pictures and fields
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
@@ -54,6 +57,7 @@ pub fn run(arguments: &Arguments, common: &Common, runner: &mut Runner<'_>) -> R
         config,
         fidelity: arguments.fidelity,
         gradient: arguments.gradient.is_some(),
+        gradient_of: arguments.of.clone(),
         out: arguments.out.clone(),
         gradient_file: arguments.gradient.clone(),
     };
@@ -69,6 +73,11 @@ fn as_text(simulated: &Simulated) -> String {
         Some(format!("{key:<17} {}{error_bar}\n", simulated.value(key)? as f32))
     };
     let mut text: String = keys.filter_map(line).collect();
+    if let Some(rows) = simulated.tensor() {
+        let row =
+            |row: &Vec<f64>| row.iter().map(|entry| format!("{entry:>15.6e}")).collect::<String>() + "\n";
+        text += &format!("\ntensor\n{}", rows.iter().map(row).collect::<String>());
+    }
     if let Some(curve) = &simulated.curve {
         text += "\ndisplacement_mm   force_n\n";
         for [displacement, force] in curve.points().into_iter().step_by((curve.force_n.len() / 10).max(1)) {

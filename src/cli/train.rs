@@ -23,6 +23,12 @@ pub struct Arguments {
     /// Fixes the generated foams, the first weights and every batch [default: 0]
     #[arg(long)]
     seed: Option<u64>,
+    /// Fine-tune this model file, rather than start from random weights
+    #[arg(long, value_name = "MODEL")]
+    from: Option<PathBuf>,
+    /// Learn cells that repeat without a seam
+    #[arg(long)]
+    periodic: bool,
     /// Go on from the checkpoint in --out, with the settings stored there
     #[arg(long)]
     resume: bool,
@@ -38,11 +44,15 @@ pub fn run(arguments: &Arguments, common: &Common, runner: &mut Runner<'_>) -> R
         if arguments.resume { Training::resuming(&arguments.out)? } else { Training::new(Config::default()) };
     let mut config = common.apply(base.config)?;
     arguments.steps.map_or(Ok(()), |steps| config.set(&format!("training.steps={steps}")))?;
+    if arguments.periodic {
+        config.set("dataset.periodic=true")?;
+    }
     let training = Training {
         config,
         data: arguments.data.clone(),
         read_options: arguments.input.options(),
         seed: arguments.seed,
+        start: arguments.from.clone(),
         ..base
     };
     let trained = runner.train(&training, &arguments.out)?;

@@ -1,13 +1,17 @@
 //! The order for a design: its goals, its size and what must stay as it is.
 
+use std::rc::Rc;
+
 use super::canvas::Canvas;
 use super::objective::Objective;
-use super::requirement::Requirement;
-use crate::error::{Result, require};
-use crate::foam::{Foam, Size};
+use super::requirement::{Requirement, wanted_by_test};
+use crate::error::{Error, Result, require};
+use crate::foam::{Foam, Lattice, Size};
 use crate::goal::Goal;
-use crate::physics::TargetCurve;
+use crate::physics::fraction::VOLUME_FRACTION;
+use crate::physics::{Listed, TargetCurve};
 use crate::range::within;
+use crate::settings::Settings;
 
 /// What to design. An empty brief gives unguided samples of the prior's own size.
 #[derive(Default)]
@@ -29,7 +33,7 @@ impl Brief {
     /// Adds a goal. Goals need no weights: targets and bounds come first, and what freedom they
     /// leave goes to the quantities to maximise or minimise.
     pub fn goal(mut self, objective: impl Objective + 'static, goal: Goal) -> Self {
-        self.requirements.push(Requirement { objective: Box::new(objective), goal });
+        self.requirements.push(Requirement { objective: Rc::new(objective), goal, least_tolerance: 0.0 });
         self
     }
 
@@ -57,13 +61,18 @@ impl Brief {
     pub(super) fn targets(&self) -> Vec<TargetCurve> {
         self.requirements
             .iter()
-            .filter_map(|requirement| requirement.objective.built_in()?.target.cloned())
+            .filter_map(|requirement| requirement.objective.built_in()?.target?.curve().cloned())
             .collect()
     }
 
     /// Checks the brief. Without a size it takes that of its images, or else the default.
-    pub(super) fn canvas(&self, default: Size, is_built_in_prior: bool) -> Result<Canvas> {
-        for (index, Requirement { objective, goal }) in self.requirements.iter().enumerate() {
+    pub(super) fn canvas(
+        &self,
+        default: Size,
+        is_built_in_prior: bool,
+        settings: &Settings,
+    ) -> Result<Canvas> {
+        for (index, Requirement { objective, goal, .. }) in self.requirements.iter().enumerate() {
             let name = objective.name();
             require!(goal.number().is_none_or(f64::is_finite), "the goal for {name} is not a finite number");
             require!(
@@ -91,8 +100,20 @@ impl Brief {
             .map(|mask| mask.as_ref().map_or(vec![false; size.pixels()], Foam::mask));
         let overlap = solid.iter().zip(&void).filter(|(solid, void)| **solid && **void).count();
         require!(overlap == 0, "the masks to keep solid and to keep void overlap in {overlap} pixels");
+        let tests = wanted_by_test(&self.requirements);
+        let wraps = settings.sampling.periodic || tests.iter().any(|(test, _)| test.about.is_periodic);
+        let has_plates = |test: &Listed| !test.about.is_periodic && *test.output != VOLUME_FRACTION;
+        if let Some((test, _)) = tests.iter().find(|(test, _)| wraps && has_plates(test)) {
+            return Err(Error::Input(format!(
+                "{} needs the {} test, which holds a specimen between plates, and a periodic cell has none; leave out --periodic and the goals on tensors, or ask for k_yy or young_y_mpa",
+                test.output.name, test.about.name
+            )));
+        }
         Ok(Canvas {
-            lattice: size.into(),
+            lattice: Lattice::plane(size, wraps),
+            is_reentrant: tests
+                .iter()
+                .any(|(test, wanted)| settings.tests.behind(*test).needs_reentrant_pores(wanted)),
             is_voronoi: is_built_in_prior && self.start.is_none(),
             held: solid.iter().zip(&void).map(|(&solid, &void)| (solid || void).then_some(solid)).collect(),
         })

@@ -21,6 +21,8 @@ use crate::settings::{Config, Settings};
 pub struct Designer {
     settings: Settings,
     model: Model,
+    /// The one for cells that repeat, if that is another.
+    cell_model: Option<Model>,
     is_built_in_prior: bool,
     /// The targets that need not be tried again, each with its size.
     tried: Mutex<Vec<(Vec<TargetCurve>, Size)>>,
@@ -45,6 +47,7 @@ impl Designer {
         Ok(Self {
             settings,
             model: model.load(gpu)?,
+            cell_model: model.for_cells().map(|file| file.load(gpu)).transpose()?,
             is_built_in_prior: model.is_built_in(),
             tried: Mutex::default(),
         })
@@ -91,12 +94,8 @@ impl Designer {
     }
 
     pub(crate) fn job<'a>(&'a self, brief: &'a Brief, seed: u64) -> Result<Job<'a>> {
-        Job::new(
-            brief,
-            brief.canvas(self.model.size, self.is_built_in_prior)?,
-            &self.model,
-            self.request(),
-            seed,
-        )
+        let canvas = brief.canvas(self.model.size, self.is_built_in_prior, &self.settings)?;
+        let model = self.cell_model.as_ref().filter(|_| canvas.lattice.wraps).unwrap_or(&self.model);
+        Job::new(brief, canvas, model, self.request(), seed)
     }
 }

@@ -23,7 +23,7 @@ pub fn binary<'a>(estimate: &Foam, cut: Cut, canvas: &'a Canvas, settings: &Fini
         }
     };
     let solid = solid.into_iter().zip(&canvas.held).map(|(solid, held)| held.unwrap_or(solid)).collect();
-    let mut shape = Shape { canvas, solid, wall: settings.min_wall_pixels };
+    let mut shape = Shape { canvas, solid, wall: canvas.finishing(settings).min_wall_pixels };
     if settings.clean_up {
         shape.clean_up();
     } else {

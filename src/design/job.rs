@@ -7,17 +7,18 @@ use serde::{Deserialize, Serialize};
 use super::brief::Brief;
 use super::canvas::Canvas;
 use super::estimate::{Cut, binary};
+use super::feasibility::check_together;
 use super::finish::{self, Finished, Progress};
 use super::guidance::{Guide, History, StepRecord};
 use super::objective::{Evaluation, Objective, Request};
 use super::outcome::{Design, Failure, Verdict};
-use super::requirement::{Requirement, evaluate};
+use super::requirement::{Requirement, evaluate, wanted_by_test};
 use super::shape::Shape;
 use crate::diffusion::{Guidance, Latent, Model, Sampler};
 use crate::error::{Error, Result};
 use crate::foam::{Foam, Size};
 use crate::part::Fidelity;
-use crate::physics::interface::Run;
+use crate::physics::interface::{Run, Target, Wanted};
 
 /// A design on its way: all that an interrupted run must save.
 #[derive(Clone, Serialize, Deserialize)]
@@ -31,6 +32,8 @@ pub struct Draft {
 /// A checked brief with its seed, for callers that batch designs or save them between steps.
 pub struct Job<'a> {
     brief: &'a Brief,
+    /// The brief's, with the tolerances that the materials give them.
+    requirements: Vec<Requirement>,
     canvas: Canvas,
     sampler: Sampler<'a>,
     request: Request<'a>,
@@ -45,11 +48,18 @@ impl<'a> Job<'a> {
         seed: u64,
     ) -> Result<Self> {
         let size = canvas.lattice.size();
-        for requirement in &brief.requirements {
+        check_together(&brief.requirements, &request)?;
+        let mut requirements = brief.requirements.clone();
+        for requirement in &mut requirements {
             requirement.objective.check_goal(requirement.goal, size, &request)?;
+            let listed = requirement.objective.built_in().map(|output| output.listed);
+            requirement.least_tolerance = listed
+                .map_or(0.0, |listed| request.settings.tests.behind(listed).least_tolerance(listed.output));
         }
-        let sampler = Sampler::new(model, &request.settings.sampling, size, seed)?.holding(&canvas.held);
-        let mut job = Self { brief, canvas, sampler, request };
+        let sampler = Sampler::new(model, &request.settings.sampling, size, seed)?
+            .holding(&canvas.held)
+            .wrapping(canvas.lattice.wraps);
+        let mut job = Self { brief, requirements, canvas, sampler, request };
         if job.check_part().is_err() {
             job.request.fidelity = Fidelity::Pixel;
         }
@@ -59,17 +69,23 @@ impl<'a> Job<'a> {
     /// Refuses a target that a solve shows to be out of reach. That takes seconds, so a campaign does it
     /// once. It gives the cause if the solve failed, which is no reason to stop.
     pub fn try_targets(&self) -> Result<Option<String>> {
-        for output in
-            self.brief.requirements.iter().filter_map(|requirement| requirement.objective.built_in())
-        {
+        for output in self.requirements.iter().filter_map(|requirement| requirement.objective.built_in()) {
             let (physics, size) =
                 (self.request.settings.tests.behind(output.listed), self.canvas.lattice.size());
-            match output.target.map_or(Ok(()), |target| physics.try_target(self.request.gpu, target, size)) {
+            match output
+                .target
+                .and_then(Target::curve)
+                .map_or(Ok(()), |target| physics.try_target(self.request.gpu, target, size))
+            {
                 Err(Error::Numerical(cause)) => return Ok(Some(cause)),
                 outcome => outcome?,
             }
         }
         Ok(None)
+    }
+
+    pub fn is_periodic(&self) -> bool {
+        self.canvas.lattice.wraps
     }
 
     pub fn size(&self) -> Size {
@@ -78,14 +94,11 @@ impl<'a> Job<'a> {
 
     /// Whether a stored draft has the shape of this job's.
     pub fn accepts(&self, draft: &Draft) -> bool {
-        let has_goals = |step: &StepRecord| step.values.len() == self.brief.requirements.len();
+        let has_goals = |step: &StepRecord| step.values.len() == self.requirements.len();
         let pixels = self.canvas.lattice.sites();
         draft.latent.image.len() == pixels
             && draft.history.steps.iter().all(has_goals)
-            && draft
-                .finishing
-                .as_ref()
-                .is_none_or(|progress| progress.fits(pixels, self.brief.requirements.len()))
+            && draft.finishing.as_ref().is_none_or(|progress| progress.fits(pixels, self.requirements.len()))
     }
 
     pub fn fidelity(&self) -> Fidelity {
@@ -95,13 +108,13 @@ impl<'a> Job<'a> {
     /// Fails if the foams are too large for a part solver, in which case the job judges their pixels.
     pub fn check_part(&self) -> Result<()> {
         let size = self.canvas.lattice.size();
-        self.brief.requirements.iter().try_for_each(|requirement| check_part(&*requirement.objective, size))
+        self.requirements.iter().try_for_each(|requirement| check_part(&*requirement.objective, size))
     }
 
     /// How many designs to step together. Beside a costly solver that takes them in turn, batching
     /// the network gains nothing and delays the first result.
     pub fn batch(&self) -> usize {
-        let is_costly = self.brief.requirements.iter().any(|requirement| requirement.objective.is_costly());
+        let is_costly = self.requirements.iter().any(|requirement| requirement.objective.is_costly());
         if is_costly && self.request.gpu.is_software() { 1 } else { self.sampler.batch() }
     }
 
@@ -121,7 +134,7 @@ impl<'a> Job<'a> {
     pub fn step(&self, drafts: &mut [Draft]) -> Result<()> {
         let (mut latents, histories): (Vec<_>, _) =
             drafts.iter_mut().map(|draft| (&mut draft.latent, &mut draft.history)).unzip();
-        let requirements = &self.brief.requirements;
+        let requirements = &self.requirements;
         let mut guide = Guide { requirements, canvas: &self.canvas, request: self.request, histories };
         self.sampler.step(&mut latents, (!requirements.is_empty()).then_some(&mut guide as &mut dyn Guidance))
     }
@@ -142,7 +155,7 @@ impl<'a> Job<'a> {
             ));
         }
         let sampled: Vec<Foam> = starts.iter().map(|(shape, _)| shape.foam()).collect();
-        let finished = finish::finish(starts, &self.brief.requirements, request, |progress| {
+        let finished = finish::finish(starts, &self.requirements, request, |progress| {
             drafts.iter_mut().zip(progress).for_each(|(draft, progress)| draft.finishing = progress);
             save(drafts)
         })?;
@@ -159,8 +172,7 @@ impl<'a> Job<'a> {
             self.request.fidelity == Fidelity::Part && requirement.objective.built_in().is_some()
         };
         let request = Request { fidelity: Fidelity::Pixel, ..self.request };
-        let outcomes =
-            evaluate(&self.brief.requirements, is_asked, std::slice::from_ref(foam), &request).remove(0);
+        let outcomes = evaluate(&self.requirements, is_asked, std::slice::from_ref(foam), &request).remove(0);
         let value = |outcome: Option<Result<Evaluation>>| match outcome {
             Some(Err(Error::Numerical(_) | Error::Input(_))) => Ok(None),
             other => Ok(other.transpose()?.map(|evaluation| evaluation.value)),
@@ -171,7 +183,7 @@ impl<'a> Job<'a> {
     fn design(&self, finished: Finished, draft: &Draft) -> Result<Design> {
         let Finished { foam, evaluations, flipped_pixels, calls } = finished;
         let pixel_values = self.pixel_values(&foam)?;
-        let verdicts = self.brief.requirements.iter().enumerate().map(|(goal, requirement)| {
+        let verdicts = self.requirements.iter().enumerate().map(|(goal, requirement)| {
             let guided = draft.history.steps.iter().filter(|step| step.failed || step.values[goal].is_some());
             Verdict {
                 name: requirement.objective.name().to_owned(),
@@ -189,12 +201,19 @@ impl<'a> Job<'a> {
                 runs.push(Arc::clone(run));
             }
         }
-        let wall = self.request.settings.finishing.min_wall_pixels;
+        let wall = self.canvas.finishing(&self.request.settings.finishing).min_wall_pixels;
+        let tests = wanted_by_test(&self.requirements);
+        let compared = |run: &Arc<dyn Run>| {
+            let name = run.tensor().map(|(name, _)| name);
+            let wanted = tests.iter().find(|(test, _)| Some(test.about.name) == name);
+            run.comparisons(wanted.map_or(&Wanted::default(), |(_, wanted)| wanted))
+        };
         Ok(Design {
             fidelity: self.request.fidelity,
             verdicts: verdicts.collect(),
             flaws: Shape { canvas: &self.canvas, solid: foam.mask(), wall }.flaws(),
             history: draft.history.clone(),
+            comparisons: runs.iter().flat_map(compared).collect(),
             runs,
             foam,
             flipped_pixels,

@@ -4,6 +4,7 @@ mod brief;
 mod canvas;
 mod designer;
 mod estimate;
+mod feasibility;
 mod finish;
 mod guidance;
 mod job;

@@ -9,9 +9,9 @@ use crate::foam::{Foam, Size};
 use crate::goal::Goal;
 use crate::gpu::Gpu;
 use crate::part::Fidelity;
-use crate::physics::interface::{Run, Use};
+use crate::physics::Listed;
+use crate::physics::interface::{Run, Target, Use};
 use crate::physics::residuals::Residuals;
-use crate::physics::{Listed, TargetCurve};
 use crate::settings::Settings;
 
 /// What a target of zero gets, where a share of the target would be nothing.
@@ -72,7 +72,7 @@ pub trait Objective {
 #[derive(Clone, Copy)]
 pub struct BuiltIn<'a> {
     pub(crate) listed: Listed,
-    pub(crate) target: Option<&'a TargetCurve>,
+    pub(crate) target: Option<Target<'a>>,
 }
 
 /// What an evaluation is for.

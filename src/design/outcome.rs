@@ -8,6 +8,7 @@ use super::guidance::History;
 use crate::error::Error;
 use crate::foam::Foam;
 use crate::goal::Goal;
+use crate::io::Artifact;
 use crate::part::Fidelity;
 use crate::physics::interface::Run;
 
@@ -24,6 +25,8 @@ pub struct Design {
     pub flaws: Vec<String>,
     pub(crate) history: History,
     pub(crate) runs: Vec<Arc<dyn Run>>,
+    /// The pictures that also show its goals.
+    pub(crate) comparisons: Vec<Artifact>,
     pub(crate) flipped_pixels: usize,
 }
 

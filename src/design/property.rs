@@ -5,8 +5,8 @@ use super::objective::{BuiltIn, Evaluation, Objective, Request};
 use crate::error::{Error, Result, require};
 use crate::foam::{Foam, Size};
 use crate::goal::Goal;
-use crate::physics::interface::{Query, Reading, Solved, Use};
-use crate::physics::{Listed, TargetCurve, Tests};
+use crate::physics::interface::{Query, Reading, Solved, Target, Use};
+use crate::physics::{Listed, TargetCurve, TargetTensor, Tests};
 
 /// A property that the built-in solvers compute, with the materials of the settings.
 #[derive(Debug, Clone, PartialEq)]
@@ -22,15 +22,19 @@ pub enum Property {
     Energy,
     /// `rmse_percent`: the RMS distance of the compression curve from this one, over its peak.
     CurveError(TargetCurve),
+    /// `conductivity` or `stiffness`: a cell's relative distance from this tensor, in the Frobenius norm.
+    TensorError(TargetTensor),
     /// Any other output of a test. [`Property::named`] makes it.
     #[non_exhaustive]
     Other(&'static str),
 }
 
 impl Property {
-    /// The property that a goal of this name means. A curve's error is [`Self::CurveError`].
+    /// The property that a goal of this name means. The distances from a curve and from a
+    /// tensor are [`Self::CurveError`] and [`Self::TensorError`].
     pub fn named(name: &str) -> Result<Self> {
-        let names = || Tests::goals().map(|listed| listed.output).filter(|output| !output.needs_target);
+        let names =
+            || Tests::goals().map(|listed| listed.output).filter(|output| output.distance_from.is_none());
         let Some(output) = names().find(|output| output.name == name) else {
             let likeness = |known: &str| strsim::normalized_damerau_levenshtein(name, known);
             let nearest =
@@ -46,7 +50,12 @@ impl Property {
 
     fn output(&self) -> BuiltIn<'_> {
         let listed = Tests::goal(self.name()).expect("every property is listed");
-        BuiltIn { listed, target: if let Self::CurveError(target) = self { Some(target) } else { None } }
+        let target = match self {
+            Self::CurveError(curve) => Some(Target::Curve(curve)),
+            Self::TensorError(tensor) => Some(Target::Tensor(tensor)),
+            _ => None,
+        };
+        BuiltIn { listed, target }
     }
 }
 
@@ -103,6 +112,7 @@ impl Objective for Property {
             Self::HorizontalConductivity => "k_eff_horizontal",
             Self::Energy => "energy_j",
             Self::CurveError(_) => "rmse_percent",
+            Self::TensorError(tensor) => tensor.name(),
             Self::Other(name) => name,
         }
     }
@@ -123,13 +133,17 @@ impl Objective for Property {
     }
 
     fn is_acceptable(&self, value: f64, request: &Request<'_>) -> bool {
-        self.output().target.is_none() || value <= request.settings.goals.curve_tolerance_percent
+        match self.output().target {
+            Some(Target::Curve(_)) => value <= request.settings.goals.curve_tolerance_percent,
+            Some(Target::Tensor(_)) => 100.0 * value <= request.settings.goals.tensor_tolerance_percent,
+            None => true,
+        }
     }
 
     fn check_goal(&self, goal: Goal, size: Size, request: &Request<'_>) -> Result<()> {
         let BuiltIn { listed: listed @ Listed { output, .. }, target } = self.output();
         let physics = request.settings.tests.behind(listed);
-        target.map_or(Ok(()), |target| physics.check_target(target, goal, size))?;
+        target.and_then(Target::curve).map_or(Ok(()), |target| physics.check_target(target, goal, size))?;
         let range = physics.range(output, size, None);
         require!(
             goal.is_feasible(&range),

@@ -1,15 +1,38 @@
 //! A goal with its objective, and the evaluation of several at once.
 
-use super::objective::{Evaluation, Objective, Request};
+use std::rc::Rc;
+
+use super::objective::{BuiltIn, Evaluation, Objective, Request};
 use super::property::evaluate_together;
 use crate::error::{Error, Result};
 use crate::foam::Foam;
 use crate::goal::Goal;
-use crate::physics::interface::Use;
+use crate::part::Fidelity;
+use crate::physics::Listed;
+use crate::physics::interface::{Target, Wanted};
 
+#[derive(Clone)]
 pub struct Requirement {
-    pub objective: Box<dyn Objective>,
+    pub objective: Rc<dyn Objective>,
     pub goal: Goal,
+    /// What the materials add to the objective's own tolerance.
+    pub least_tolerance: f64,
+}
+
+/// The goals on each built-in test, with the first of them.
+pub fn wanted_by_test(requirements: &[Requirement]) -> Vec<(Listed, Wanted<'_>)> {
+    let mut tests: Vec<(Listed, Wanted<'_>)> = Vec::new();
+    for (BuiltIn { listed, target }, goal) in
+        requirements.iter().filter_map(|each| Some((each.objective.built_in()?, each.goal)))
+    {
+        let at =
+            tests.iter().position(|(first, _)| first.about.name == listed.about.name).unwrap_or(tests.len());
+        tests.extend((at == tests.len()).then(|| (listed, Wanted::default())));
+        let wanted = &mut tests[at].1;
+        wanted.goals.push((listed.output, goal));
+        wanted.tensor = wanted.tensor.or(target.and_then(Target::tensor));
+    }
+    tests
 }
 
 /// One foam's outcome for each goal; none for a goal that was not asked.
@@ -22,10 +45,19 @@ pub fn evaluate(
     foams: &[Foam],
     request: &Request<'_>,
 ) -> Vec<Outcomes> {
+    evaluate_goals(requirements, |goal| is_asked(&requirements[goal]), foams, request)
+}
+
+/// The same, for goals by their numbers.
+pub fn evaluate_goals(
+    requirements: &[Requirement],
+    is_asked: impl Fn(usize) -> bool,
+    foams: &[Foam],
+    request: &Request<'_>,
+) -> Vec<Outcomes> {
     let mut outcomes: Vec<Outcomes> =
         foams.iter().map(|_| requirements.iter().map(|_| None).collect()).collect();
-    let mut open: Vec<usize> =
-        (0..requirements.len()).filter(|&goal| is_asked(&requirements[goal])).collect();
+    let mut open: Vec<usize> = (0..requirements.len()).filter(|&goal| is_asked(goal)).collect();
     let built_in = |goal: usize| requirements[goal].objective.built_in();
     let test = |goal: usize| built_in(goal).map(|output| output.listed.about.name);
     while let Some(&first) = open.first() {
@@ -57,14 +89,19 @@ pub fn evaluate(
 }
 
 impl Requirement {
-    pub fn evaluate(&self, foam: &Foam, request: Request<'_>, purpose: Use) -> Result<Evaluation> {
-        let request = Request { purpose, ..request };
-        self.objective.evaluate(foam, &request)?.checked(self.objective.name(), foam.size(), &request)
+    pub fn is_distance(&self) -> bool {
+        self.objective.built_in().is_some_and(|output| output.target.is_some())
     }
 
     /// Finishing hits these again after each of its steps.
     pub fn is_cheap_constraint(&self) -> bool {
         self.goal.number().is_some() && !self.objective.is_costly()
+    }
+
+    /// Whether its trials are of the pixels, where its check is of the part.
+    pub fn has_rough_trials(&self, request: &Request<'_>) -> bool {
+        request.fidelity == Fidelity::Part
+            && self.objective.built_in().is_some_and(|output| output.listed.about.is_periodic)
     }
 
     pub fn is_met(&self, value: f64, request: &Request<'_>) -> bool {
@@ -76,6 +113,10 @@ impl Requirement {
 
     /// Never zero, since errors are measured in it.
     pub fn tolerance(&self) -> f64 {
-        self.goal.number().map_or(1.0, |number| self.objective.tolerance(number)).max(1e-12)
+        self.goal
+            .number()
+            .map_or(1.0, |number| self.objective.tolerance(number))
+            .max(self.least_tolerance)
+            .max(1e-12)
     }
 }

@@ -12,9 +12,10 @@ use crate::error::{Error, Result, require};
 use crate::foam::Size;
 use crate::gpu::{Gpu, MAX_BUFFER_FLOATS};
 use crate::nn::{Architecture, FileKind, Precision, UNet, WeightFile};
-use crate::tensor::Tensor;
+use crate::tensor::{Padding, Tensor};
 
 static SHIPPED_PRIOR: &[u8] = include_bytes!("../../data/prior.safetensors");
+static SHIPPED_CELL_PRIOR: &[u8] = include_bytes!("../../data/cell-prior.safetensors");
 
 pub struct Model {
     pub network: Arc<UNet>,
@@ -22,6 +23,8 @@ pub struct Model {
     pub prediction: Prediction,
     /// The size of the foams that it was trained on.
     pub size: Size,
+    /// Whether they were cells that repeat.
+    pub is_periodic: bool,
 }
 
 impl Model {
@@ -30,17 +33,24 @@ impl Model {
     }
 
     /// The estimate of the clean images behind noisy ones.
-    pub fn denoise(&self, noisy: &Tensor, level: NoiseLevel) -> Tensor {
+    pub fn denoise(&self, noisy: &Tensor, level: NoiseLevel, wraps: bool) -> Tensor {
         let levels = vec![level; noisy.shape()[0]];
-        let output = self.network.forward(&self.weights, noisy, &per_image(self.gpu(), &levels, |l| l.time));
+        let (times, padding) = (
+            per_image(self.gpu(), &levels, |level| level.time),
+            Padding::wrapped_if(wraps || self.is_periodic),
+        );
+        let output = self.network.forward(&self.weights, noisy, &times, padding);
         self.prediction.denoise(&output, noisy, &levels)
     }
 
     /// The bytes of a model file.
     pub fn encode(&self) -> Result<Vec<u8>> {
         let architecture = self.network.architecture();
-        let metadata =
+        let mut metadata =
             json!({ "architecture": architecture, "prediction": self.prediction, "size": self.size });
+        if self.is_periodic {
+            metadata["periodic"] = true.into();
+        }
         WeightFile::encode(
             FileKind::Model,
             &metadata,
@@ -80,8 +90,14 @@ impl ModelFile {
         Ok(Self { bytes: bytes.into(), path: path.into() })
     }
 
+    /// The built-in prior has a sibling for cells that repeat. Any other model serves for both.
+    pub fn for_cells(&self) -> Option<Self> {
+        self.is_built_in()
+            .then(|| Self { bytes: SHIPPED_CELL_PRIOR.into(), path: "the built-in prior of cells".into() })
+    }
+
     pub fn is_built_in(&self) -> bool {
-        *self.bytes == *SHIPPED_PRIOR
+        [SHIPPED_PRIOR, SHIPPED_CELL_PRIOR].contains(&&*self.bytes)
     }
 
     pub fn sha256(&self) -> String {
@@ -97,7 +113,13 @@ impl ModelFile {
             let size = file.value("size")?;
             largest_batch(&network, size)?;
             let weights = file.tensors(gpu, "", network.parameters())?;
-            Ok(Model { network, weights, prediction: file.value("prediction")?, size })
+            Ok(Model {
+                network,
+                weights,
+                prediction: file.value("prediction")?,
+                size,
+                is_periodic: file.value("periodic").unwrap_or(false),
+            })
         };
         decode().map_err(|cause: Error| Error::reading(&self.path, cause))
     }

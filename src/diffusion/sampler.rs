@@ -67,6 +67,7 @@ pub struct Sampler<'a> {
     model: &'a Model,
     settings: &'a SamplingSettings,
     size: Size,
+    wraps: bool,
     seed: u64,
     batch: usize,
     /// -1 or 1 where the clean image is known, and 0 elsewhere; none if it is known nowhere.
@@ -79,7 +80,12 @@ impl<'a> Sampler<'a> {
             .batch
             .min(largest_batch(&model.network, size)?)
             .min(MAX_BATCH_PIXELS.div_ceil(size.pixels()));
-        Ok(Self { model, settings, size, seed, batch, known: None })
+        Ok(Self { model, settings, size, wraps: false, seed, batch, known: None })
+    }
+
+    /// Makes cells that repeat, or not.
+    pub fn wrapping(self, wraps: bool) -> Self {
+        Self { wraps, ..self }
     }
 
     /// Pins the clean estimate of some pixels to solid or void, so that the rest grows around them.
@@ -129,7 +135,7 @@ impl<'a> Sampler<'a> {
     }
 
     fn denoise(&self, noisy: &Tensor, level: NoiseLevel) -> Tensor {
-        let clean = self.model.denoise(noisy, level);
+        let clean = self.model.denoise(noisy, level, self.wraps);
         let Some(known) = &self.known else { return clean };
         let free = known.iter().map(|value| 1.0 - value.abs()).collect();
         let [free, known] =
@@ -201,8 +207,9 @@ impl<'a> Sampler<'a> {
         };
         let densities = clean.map(Function::Projection { sharpness: step.sharpness });
         let estimates = finite(densities.read()?)?;
-        let foams =
-            estimates.chunks(self.size.pixels()).map(|density| Foam::new(self.size, density.to_vec()));
+        let foams = estimates
+            .chunks(self.size.pixels())
+            .map(|density| Ok(Foam::new(self.size, density.to_vec())?.periodic(self.wraps)));
         let pulls = guidance.pulls(foams.collect::<Result<_>>()?, step)?;
         let cotangent = self.upload(pulls.iter().map(|pull| pull.gradient.clone()));
         let gradient = tape.backward(&densities, &cotangent, &[variable])?.remove(0);
@@ -219,7 +226,8 @@ impl<'a> Sampler<'a> {
     /// The clean estimate after the last step, with each pixel in its likelier phase.
     pub fn finish(&self, latent: &Latent) -> Result<Foam> {
         let clean = self.denoise(&self.upload([latent.image.clone()].into_iter()), NoiseLevel::at(MIN_TIME));
-        Ok(Foam::from_mask(self.size, finite(clean.read()?)?.into_iter().map(|value| value > 0.0)))
+        Ok(Foam::from_mask(self.size, finite(clean.read()?)?.into_iter().map(|value| value > 0.0))
+            .periodic(self.wraps))
     }
 }
 

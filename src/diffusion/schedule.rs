@@ -75,6 +75,7 @@ pub struct SamplingSettings {
     pub taper: bool,
     pub sharpness: f64,
     pub guidance_end_time: f64,
+    pub periodic: bool,
 }
 
 impl SamplingSettings {

@@ -14,7 +14,7 @@ use crate::gpu::Gpu;
 use crate::nn::{AdamW, Architecture, Parameter, UNet, UpdateRule};
 use crate::random::{Purpose, normal_noise, stream};
 use crate::range::within;
-use crate::tensor::{Tape, Tensor};
+use crate::tensor::{Padding, Tape, Tensor};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -137,6 +137,17 @@ impl Trainer {
         Ok(Self { network, optimiser, steps_done: 0, settings: settings.clone(), data, seed, mean_weights })
     }
 
+    /// Takes a model's weights in place of random ones.
+    pub fn start_from(&mut self, model: Model) -> Result<()> {
+        require!(
+            model.network.architecture() == self.network.architecture()
+                && model.prediction == self.settings.prediction,
+            "the model to start from has another network or prediction than the settings; pass the --config that it was trained with"
+        );
+        self.optimiser = AdamW::new(model.weights);
+        Ok(())
+    }
+
     pub fn steps_done(&self) -> usize {
         self.steps_done
     }
@@ -144,7 +155,13 @@ impl Trainer {
     /// The moving average of the weights.
     pub fn model(&self) -> Model {
         let (prediction, size) = (self.settings.prediction, self.data.size());
-        Model { network: Arc::clone(&self.network), weights: self.optimiser.average(), prediction, size }
+        Model {
+            network: Arc::clone(&self.network),
+            weights: self.optimiser.average(),
+            prediction,
+            size,
+            is_periodic: self.data.is_periodic(),
+        }
     }
 
     pub fn step(&mut self) -> Result<StepReport> {
@@ -203,6 +220,14 @@ impl Trainer {
 
     fn losses(&self, weights: &[Tensor], batch: &NoisedBatch) -> Tensor {
         let times = per_image(batch.noisy.gpu(), &batch.levels, |level| level.time);
-        self.settings.prediction.loss(&self.network.forward(weights, &batch.noisy, &times), batch)
+        self.settings.prediction.loss(
+            &self.network.forward(
+                weights,
+                &batch.noisy,
+                &times,
+                Padding::wrapped_if(self.data.is_periodic()),
+            ),
+            batch,
+        )
     }
 }

@@ -12,12 +12,13 @@ use crate::foam::{Foam, Size};
 pub struct TrainingSet {
     size: Size,
     solid: Vec<bool>,
+    is_periodic: bool,
 }
 
 impl TrainingSet {
     /// The foams must have the same size. Grey ones are thresholded at one half.
     pub fn new(foams: impl IntoIterator<Item = Foam>) -> Result<Self> {
-        let mut set = Self { size: Size::square(1), solid: Vec::new() };
+        let mut set = Self { size: Size::square(1), solid: Vec::new(), is_periodic: true };
         for foam in foams {
             require!(
                 set.solid.is_empty() || foam.size() == set.size,
@@ -26,6 +27,7 @@ impl TrainingSet {
                 foam.size()
             );
             set.size = foam.size();
+            set.is_periodic &= foam.is_periodic();
             set.solid.extend(foam.mask());
         }
         require!(
@@ -38,6 +40,10 @@ impl TrainingSet {
 
     pub fn size(&self) -> Size {
         self.size
+    }
+
+    pub fn is_periodic(&self) -> bool {
+        self.is_periodic
     }
 
     pub fn count(&self) -> usize {
@@ -59,12 +65,15 @@ impl TrainingSet {
         pixels.iter().map(|&solid| if solid { 1.0 } else { -1.0 }).collect()
     }
 
-    /// A random training foam, turned and mirrored at random if asked.
+    /// A random training foam, turned and mirrored at random if asked. A cell is also shifted.
     pub(super) fn draw(&self, rng: &mut impl Rng, augment: bool) -> Vec<f32> {
         let image = self.image(rng.random_range(0..self.held_out().start));
         let Size { rows, columns } = self.size;
         let [flip_rows, flip_columns, transpose] = [(); 3].map(|()| rng.random::<bool>() && augment);
+        let [down, across] = [rows, columns]
+            .map(|side| if augment && self.is_periodic { rng.random_range(0..side) } else { 0 });
         let source = |pixel: usize| {
+            let pixel = (pixel / columns + down) % rows * columns + (pixel + across) % columns;
             let row = if flip_rows { rows - 1 - pixel / columns } else { pixel / columns };
             let column = if flip_columns { columns - 1 - pixel % columns } else { pixel % columns };
             if transpose && rows == columns { column * columns + row } else { row * columns + column }

@@ -1,7 +1,7 @@
 //! A binary foam under a Gaussian blur of one pixel, kept up to date as pixels change. The pixels
 //! that the blur would change are the bumps, notches and hairlines of its walls.
 
-use super::Size;
+use super::Lattice;
 
 const REACH: usize = 4;
 /// Weights are whole numbers, so that undoing a change restores every level exactly.
@@ -10,8 +10,8 @@ const UNIT: f64 = (1 << 20) as f64;
 #[derive(Clone)]
 pub(super) struct Blur {
     columns: usize,
-    /// By axis, then by a pixel's place: what it gives to those from `REACH` before it to `REACH` after.
-    weights: [Vec<[i64; 2 * REACH + 1]>; 2],
+    /// By axis, then by a pixel's place: the places that it gives to, and how much.
+    weights: [Vec<Vec<(usize, i64)>>; 2],
     /// Each blurred pixel, doubled, less a full one.
     levels: Vec<i64>,
     /// How many pixels the blur would change.
@@ -19,17 +19,22 @@ pub(super) struct Blur {
 }
 
 impl Blur {
-    /// Of a foam that is all void. Its edges reflect.
-    pub fn new(size: Size) -> Self {
+    /// Of a foam that is all void. Edges that do not wrap reflect.
+    pub fn new(lattice: Lattice) -> Self {
+        let size = lattice.size();
         let gaussian: [i64; 2 * REACH + 1] = std::array::from_fn(|at| {
             (UNIT * (-(at.abs_diff(REACH).pow(2) as f64) / 2.0).exp()).round() as i64
         });
         let weights = [size.rows, size.columns].map(|side| {
-            let mut weights = vec![[0; 2 * REACH + 1]; side];
+            let mut weights = vec![Vec::<(usize, i64)>::new(); side];
             for (target, at) in (0..side).flat_map(|target| (0..=2 * REACH).map(move |at| (target, at))) {
                 let folded = (target + at + 2 * side * REACH - REACH) % (2 * side);
-                let source = folded.min(2 * side - 1 - folded);
-                weights[source][target + REACH - source] += gaussian[at];
+                let shares = &mut weights
+                    [if lattice.wraps { folded % side } else { folded.min(2 * side - 1 - folded) }];
+                match shares.last_mut() {
+                    Some((last, weight)) if *last == target => *weight += gaussian[at],
+                    _ => shares.push((target, gaussian[at])),
+                }
             }
             weights
         });
@@ -42,15 +47,11 @@ impl Blur {
         let (row, column, sign) =
             (pixel / self.columns, pixel % self.columns, if solid[pixel] { 2 } else { -2 });
         self.changed += if (self.levels[pixel] > 0) == solid[pixel] { -1 } else { 1 };
-        let near =
-            |at: usize, axis: usize| at.saturating_sub(REACH)..(at + REACH + 1).min(self.weights[axis].len());
-        let (rows, columns) = (near(row, 0), near(column, 1));
-        for target_row in rows {
-            let down = sign * self.weights[0][row][target_row + REACH - row];
-            for target_column in columns.clone() {
+        for &(target_row, down) in &self.weights[0][row] {
+            for &(target_column, across) in &self.weights[1][column] {
                 let target = target_row * self.columns + target_column;
                 let was_solid = self.levels[target] > 0;
-                self.levels[target] += down * self.weights[1][column][target_column + REACH - column];
+                self.levels[target] += sign * down * across;
                 if was_solid != (self.levels[target] > 0) {
                     self.changed += if was_solid == solid[target] { 1 } else { -1 };
                 }

@@ -2,9 +2,9 @@
 
 use std::ops::{Add, Sub};
 
-use super::Lattice;
 use super::blur::Blur;
 use super::hull::Hull;
+use super::{Lattice, Offset};
 
 /// A region of at most this many pixels is a speck.
 pub(crate) const SPECK_PIXELS: usize = 2;
@@ -64,6 +64,8 @@ pub struct Form {
     blur: Blur,
     /// For each pixel of a pore that counts, that pore.
     labels: Vec<Option<usize>>,
+    /// For each such pixel, where it lies when its pore is laid out in one piece.
+    places: Vec<Offset>,
     /// With the pixels that each had when it was last counted.
     hulls: Vec<(Hull, isize)>,
     /// The pores that have changed since.
@@ -77,8 +79,9 @@ impl Form {
         let mut form = Self {
             lattice,
             solid: vec![false; solid.len()],
-            blur: Blur::new(lattice.size()),
+            blur: Blur::new(lattice),
             labels: vec![None; solid.len()],
+            places: vec![[0; 3]; solid.len()],
             hulls: Vec::new(),
             stale: Vec::new(),
             tally: Tally::default(),
@@ -88,14 +91,17 @@ impl Form {
             lattice.regions(solid, false).iter().filter(|pore| pore.len() > SPECK_PIXELS && counts(pore))
         {
             form.hulls.push(Default::default());
-            pore.iter().for_each(|&pixel| form.join(pixel, form.hulls.len() - 1));
+            let in_place =
+                || pore.iter().map(|&pixel| lattice.position(pixel).map(|at| at as isize)).collect();
+            let places = if lattice.wraps { lattice.unrolled(pore).places } else { in_place() };
+            places.into_iter().for_each(|place| form.join(place, form.hulls.len() - 1));
         }
         form
     }
 
-    fn join(&mut self, pixel: usize, pore: usize) {
-        let [_, row, column] = self.lattice.position(pixel);
-        self.labels[pixel] = Some(pore);
+    fn join(&mut self, place @ [_, row, column]: Offset, pore: usize) {
+        let pixel = self.lattice.folded(place);
+        (self.labels[pixel], self.places[pixel]) = (Some(pore), place);
         self.hulls[pore].0.add(row, column);
         self.touch(pore, 1);
     }
@@ -112,15 +118,17 @@ impl Form {
         let edge = |next: usize| if self.solid[next] == self.solid[pixel] { -1 } else { 1 };
         self.tally.edges += self.lattice.neighbours(pixel).map(edge).sum::<isize>();
         if let Some(pore) = self.labels[pixel].take() {
-            let row = self.lattice.row(pixel);
-            self.hulls[pore]
-                .0
-                .shrink(row, |&column| self.labels[self.lattice.site([0, row, column])] == Some(pore));
+            let row = self.places[pixel][1];
+            self.hulls[pore].0.shrink(row, |&column| {
+                let other = self.lattice.folded([0, row, column]);
+                self.labels[other] == Some(pore) && self.places[other] == [0, row, column]
+            });
             self.touch(pore, -1);
         } else if !self.solid[pixel]
-            && let Some(pore) = self.lattice.neighbours(pixel).find_map(|next| self.labels[next])
+            && let Some((step, next, pore)) =
+                self.lattice.steps(pixel).find_map(|(step, next)| Some((step, next, self.labels[next]?)))
         {
-            self.join(pixel, pore);
+            self.join(std::array::from_fn(|axis| self.places[next][axis] - step[axis]), pore);
         }
     }
 

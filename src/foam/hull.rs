@@ -5,18 +5,18 @@ use std::collections::VecDeque;
 /// A connected pore, by the ends of its rows.
 #[derive(Clone, Default)]
 pub(super) struct Hull {
-    top: usize,
+    top: isize,
     /// The first and the last column of each row.
-    rows: VecDeque<[usize; 2]>,
+    rows: VecDeque<[isize; 2]>,
 }
 
 impl Hull {
     /// The pixel must touch the pore, unless it is the first.
-    pub fn add(&mut self, row: usize, column: usize) {
+    pub fn add(&mut self, row: isize, column: isize) {
         if self.rows.is_empty() || row < self.top {
             self.top = row;
             self.rows.push_front([column; 2]);
-        } else if let Some([first, last]) = self.rows.get_mut(row - self.top) {
+        } else if let Some([first, last]) = self.rows.get_mut((row - self.top) as usize) {
             (*first, *last) = (column.min(*first), column.max(*last));
         } else {
             self.rows.push_back([column; 2]);
@@ -24,10 +24,10 @@ impl Hull {
     }
 
     /// After a row has lost a pixel. `is_left` says whether a column of it is still in the pore.
-    pub fn shrink(&mut self, row: usize, is_left: impl Fn(&usize) -> bool) {
-        let [first, last] = self.rows[row - self.top];
+    pub fn shrink(&mut self, row: isize, is_left: impl Fn(&isize) -> bool) {
+        let [first, last] = self.rows[(row - self.top) as usize];
         match (first..=last).find(&is_left).zip((first..=last).rfind(&is_left)) {
-            Some((first, last)) => self.rows[row - self.top] = [first, last],
+            Some((first, last)) => self.rows[(row - self.top) as usize] = [first, last],
             None if row == self.top => {
                 self.rows.pop_front();
                 self.top += 1;
@@ -38,8 +38,8 @@ impl Hull {
 
     /// The pixels whose centres lie in the hull of the midpoints of the pore's edges.
     pub fn pixels(&self) -> isize {
-        let left = first_columns_sum(self.rows.iter().map(|&[first, _]| first as isize));
-        let right = first_columns_sum(self.rows.iter().map(|&[_, last]| -(last as isize)));
+        let left = first_columns_sum(self.rows.iter().map(|&[first, _]| first));
+        let right = first_columns_sum(self.rows.iter().map(|&[_, last]| -last));
         self.rows.len() as isize - left - right
     }
 }

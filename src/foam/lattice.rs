@@ -1,5 +1,10 @@
 //! The pixels or voxels that a foam fills. Indexing, neighbours and regions are defined here alone.
 
+use std::array::from_fn;
+use std::collections::HashMap;
+
+use nalgebra::Vector3;
+
 use super::Size;
 
 /// Along the slices, the rows from the top, and the columns.
@@ -18,6 +23,33 @@ pub struct Lattice {
     pub wraps: bool,
 }
 
+/// A region in one piece.
+pub struct Unrolled {
+    /// One for each site. Each after the first is beside an earlier one.
+    pub places: Vec<Offset>,
+    /// Independent shifts that lead to copies which the region is joined to.
+    pub windings: Vec<Offset>,
+}
+
+impl Unrolled {
+    /// Whether the windings leave this direction out.
+    pub fn lacks(&self, shift: Offset) -> bool {
+        let (new, known) = (Vector3::from(shift), |at: usize| Vector3::from(self.windings[at]));
+        match self.windings.len() {
+            0 => shift != [0; 3],
+            1 => known(0).cross(&new) != Vector3::zeros(),
+            2 => known(0).cross(&known(1)).dot(&new) != 0,
+            _ => false,
+        }
+    }
+
+    fn wind(&mut self, shift: Offset) {
+        if shift != [0; 3] && self.lacks(shift) {
+            self.windings.push(shift);
+        }
+    }
+}
+
 impl From<Size> for Lattice {
     fn from(Size { rows, columns }: Size) -> Self {
         Self { sides: [1, rows, columns], wraps: false }
@@ -25,6 +57,10 @@ impl From<Size> for Lattice {
 }
 
 impl Lattice {
+    pub fn plane(size: Size, wraps: bool) -> Self {
+        Self { wraps, ..size.into() }
+    }
+
     /// Of one slice.
     pub fn size(self) -> Size {
         Size { rows: self.sides[1], columns: self.sides[2] }
@@ -36,6 +72,10 @@ impl Lattice {
 
     fn is_plane(self) -> bool {
         self.sides[0] == 1
+    }
+
+    pub fn dimensions(self) -> usize {
+        if self.is_plane() { 2 } else { 3 }
     }
 
     pub fn position(self, site: usize) -> Position {
@@ -67,9 +107,40 @@ impl Lattice {
 
     /// The sites that share an edge with this one, or in a volume a face.
     pub fn neighbours(self, site: usize) -> impl Iterator<Item = usize> {
+        self.steps(site).map(|(_, next)| next)
+    }
+
+    /// The same, each with the way to it.
+    pub fn steps(self, site: usize) -> impl Iterator<Item = (Offset, usize)> {
         let position = self.position(site);
         let faces = if self.is_plane() { &FACES[1..5] } else { &FACES };
-        faces.iter().filter_map(move |&offset| self.moved(position, offset))
+        faces.iter().filter_map(move |&offset| Some((offset, self.moved(position, offset)?)))
+    }
+
+    /// The site that a place in any copy of the lattice is a copy of.
+    pub fn folded(self, place: Offset) -> usize {
+        self.site(from_fn(|axis| place[axis].rem_euclid(self.sides[axis] as isize) as usize))
+    }
+
+    /// Lays a connected region out in one piece, across the edges that wrap.
+    pub fn unrolled(self, region: &[usize]) -> Unrolled {
+        let mut places: HashMap<usize, Option<Offset>> = region.iter().map(|&site| (site, None)).collect();
+        let mut unrolled =
+            Unrolled { places: vec![self.position(region[0]).map(|at| at as isize)], windings: Vec::new() };
+        places.insert(region[0], Some(unrolled.places[0]));
+        let mut visited = 0;
+        while let Some(&place) = unrolled.places.get(visited) {
+            for (step, next) in self.steps(self.folded(place)) {
+                let there: Offset = from_fn(|axis| place[axis] + step[axis]);
+                match places.get_mut(&next) {
+                    Some(known @ None) => unrolled.places.push(*known.insert(there)),
+                    Some(Some(known)) => unrolled.wind(from_fn(|axis| there[axis] - known[axis])),
+                    None => {}
+                }
+            }
+            visited += 1;
+        }
+        unrolled
     }
 
     /// The sites of each square, or in a volume each cube, that has this side and holds this site.
@@ -79,7 +150,7 @@ impl Lattice {
         // The site is the block's member `own`, and so the block's member `other` lies here.
         let member = move |own: usize, other: usize| {
             let [own, other] = [own, other].map(|member| block.position(member));
-            self.moved(position, std::array::from_fn(|axis| other[axis] as isize - own[axis] as isize))
+            self.moved(position, from_fn(|axis| other[axis] as isize - own[axis] as isize))
         };
         (0..=last)
             .rev()
@@ -91,8 +162,12 @@ impl Lattice {
         self.position(site)[1]
     }
 
-    /// Whether these sites reach both the top and the bottom row.
+    /// Whether a region reaches both the top and the bottom row; or, where the lattice wraps, its own
+    /// copies in every direction.
     pub fn spans(self, sites: &[usize]) -> bool {
+        if self.wraps {
+            return self.unrolled(sites).windings.len() == self.dimensions();
+        }
         [0, self.sides[1] - 1].iter().all(|&row| sites.iter().any(|&site| self.row(site) == row))
     }
 
@@ -135,6 +210,22 @@ mod tests {
             prop_assert!(blocks.iter().all(|block| block.len() == 1 << dimensions && block.contains(&site)));
             prop_assert!(!blocks.is_empty() && (!wraps || blocks.len() == 1 << dimensions));
         }
+    }
+
+    #[test]
+    fn a_stripe_winds_once_and_a_cross_spans() {
+        let lattice = Lattice::plane(Size::square(6), true);
+        let region = |is_in: fn(usize, usize) -> bool| {
+            lattice.regions(&Vec::from_iter((0..36).map(|at| is_in(at / 6, at % 6))), true).remove(0)
+        };
+        let regions = [
+            |row, column| row % 5 == 0 && column % 5 == 0,
+            |row, column| (row + column) % 6 < 2,
+            |row, column| row == 1 || column == 0,
+        ]
+        .map(region);
+        assert_eq!(regions.each_ref().map(|region| lattice.unrolled(region).windings.len()), [0, 1, 2]);
+        assert_eq!(regions.each_ref().map(|region| lattice.spans(region)), [false, false, true]);
     }
 
     #[test]

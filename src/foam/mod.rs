@@ -39,6 +39,11 @@ impl Size {
         self.rows * self.columns
     }
 
+    /// With both sides this many times as long.
+    pub(crate) const fn times(self, factor: usize) -> Self {
+        Self { rows: factor * self.rows, columns: factor * self.columns }
+    }
+
     /// Swaps the axes of an image of this size.
     pub(crate) fn transpose<T: Copy>(self, image: &[T]) -> Vec<T> {
         (0..self.pixels()).map(|at| image[at % self.rows * self.columns + at / self.rows]).collect()
@@ -56,6 +61,7 @@ impl fmt::Display for Size {
 pub struct Foam {
     size: Size,
     density: Vec<f32>,
+    is_periodic: bool,
 }
 
 impl Foam {
@@ -65,13 +71,33 @@ impl Foam {
         let fits = size.rows.checked_mul(size.columns) == Some(density.len());
         require!(fits, "{} densities do not fill {size}", density.len());
         require!(density.iter().all(|value| (0.0..=1.0).contains(value)), "densities must be from 0 to 1");
-        Ok(Self { size, density })
+        Ok(Self { size, density, is_periodic: false })
     }
 
     pub(crate) fn from_mask(size: Size, solid: impl IntoIterator<Item = bool>) -> Self {
         let density: Vec<f32> = solid.into_iter().map(f32::from).collect();
         assert_eq!(density.len(), size.pixels());
-        Self { size, density }
+        Self { size, density, is_periodic: false }
+    }
+
+    /// The same pixels as a cell that repeats in both directions, or as a foam that ends at its edges.
+    #[must_use]
+    pub fn periodic(self, is_periodic: bool) -> Self {
+        Self { is_periodic, ..self }
+    }
+
+    /// Whether it is a cell that repeats.
+    pub fn is_periodic(&self) -> bool {
+        self.is_periodic
+    }
+
+    /// A piece of the pattern that it makes when it repeats, from its own top left corner.
+    pub(crate) fn repeated(&self, size: Size) -> Self {
+        let Size { rows, columns } = self.size;
+        let density = |pixel: usize| {
+            self.density[pixel / size.columns % rows * columns + pixel % size.columns % columns]
+        };
+        Self { size, density: (0..size.pixels()).map(density).collect(), is_periodic: false }
     }
 
     /// The size in pixels.
@@ -80,7 +106,7 @@ impl Foam {
     }
 
     pub(crate) fn lattice(&self) -> Lattice {
-        self.size.into()
+        Lattice::plane(self.size, self.is_periodic)
     }
 
     pub(crate) fn is_binary(&self) -> bool {
@@ -91,7 +117,7 @@ impl Foam {
     pub(crate) fn padded(&self, rows: usize) -> Self {
         let pad = vec![1.0; rows * self.size.columns];
         let size = Size { rows: self.size.rows + 2 * rows, ..self.size };
-        Self { size, density: [&pad[..], &self.density, &pad].concat() }
+        Self { size, density: [&pad[..], &self.density, &pad].concat(), is_periodic: false }
     }
 
     /// The densities, row by row from the top.
@@ -106,7 +132,7 @@ impl Foam {
 
     pub(crate) fn transposed(&self) -> Self {
         let size = Size { rows: self.size.columns, columns: self.size.rows };
-        Self { size, density: self.size.transpose(&self.density) }
+        Self { size, density: self.size.transpose(&self.density), ..*self }
     }
 
     /// Which pixels are more solid than void.

@@ -22,6 +22,7 @@ pub struct DatasetSettings {
     pub max_fraction: f64,
     pub wall_pixels: f64,
     pub roundness: f64,
+    pub periodic: bool,
 }
 
 impl DatasetSettings {
@@ -58,7 +59,14 @@ impl DatasetSettings {
     /// The foam whose cells surround these (row, column) sites, of which there are at least two.
     pub fn foam_around(&self, sites: &[[f64; 2]], cell_pixels: f64, fraction: f64) -> Foam {
         let side = self.size_pixels;
-        let tree = ImmutableKdTree::<f64, 2>::new_from_slice(sites).expect("sites are finite");
+        let shifts: &[f64] = if self.periodic { &[0.0, -1.0, 1.0] } else { &[0.0] };
+        let copies = shifts
+            .iter()
+            .flat_map(|down| shifts.iter().map(move |across| [down * side as f64, across * side as f64]));
+        let sites: Vec<[f64; 2]> = copies
+            .flat_map(|shift| sites.iter().map(move |site| [site[0] + shift[0], site[1] + shift[1]]))
+            .collect();
+        let tree = ImmutableKdTree::<f64, 2>::new_from_slice(&sites).expect("sites are finite");
         let is_wall = |pixel: usize| {
             let point = [(pixel / side) as f64, (pixel % side) as f64];
             let near = tree
@@ -69,28 +77,30 @@ impl DatasetSettings {
         };
         let walls: Vec<f64> = (0..side * side).map(|pixel| f64::from(is_wall(pixel))).collect();
         let sigma = self.roundness * cell_pixels;
-        let smooth = blur_and_transpose(&blur_and_transpose(&walls, side, sigma), side, sigma);
+        let blurred = |image: &[f64]| blur_and_transpose(image, side, sigma, self.periodic);
+        let smooth = blurred(&blurred(&walls));
         Foam::from_mask(
             Size::square(side),
             highest(&smooth, (fraction * smooth.len() as f64).round() as usize),
         )
+        .periodic(self.periodic)
     }
 }
 
-/// A Gaussian blur along each row, cut at four sigma, with reflecting edges. Only ranks matter
+/// A Gaussian blur along each row, cut at four sigma, with edges that wrap or reflect. Only ranks matter
 /// afterwards, so it is not normalised.
-fn blur_and_transpose(image: &[f64], side: usize, sigma: f64) -> Vec<f64> {
+fn blur_and_transpose(image: &[f64], side: usize, sigma: f64, wraps: bool) -> Vec<f64> {
     let radius = (4.0 * sigma + 0.5) as isize;
     let weights: Vec<f64> =
         (-radius..=radius).map(|offset| (-0.5 * (offset as f64 / sigma).powi(2)).exp()).collect();
-    let reflect = |position: isize| {
+    let source = |position: isize| {
         let folded = position.rem_euclid(2 * side as isize) as usize;
-        folded.min(2 * side - 1 - folded)
+        if wraps { folded % side } else { folded.min(2 * side - 1 - folded) }
     };
     let mut blurred = vec![0.0; image.len()];
     for (row, line) in image.chunks(side).enumerate() {
         let padded: Vec<f64> =
-            (-radius..side as isize + radius).map(|position| line[reflect(position)]).collect();
+            (-radius..side as isize + radius).map(|position| line[source(position)]).collect();
         for (column, window) in padded.windows(weights.len()).enumerate() {
             blurred[column * side + row] =
                 window.iter().zip(&weights).map(|(value, weight)| value * weight).sum();

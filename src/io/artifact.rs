@@ -1,10 +1,13 @@
 //! Files that are made in memory, and written by whoever runs the work.
 
+use super::picture::tiled_png;
 use super::plot::{Panel, Series, Stroke, plot};
 use super::table::Table;
 use crate::curve::{Band, Curve};
+use crate::foam::Foam;
 
 /// A file's name and contents.
+#[derive(Clone)]
 pub struct Artifact {
     pub name: &'static str,
     pub bytes: Vec<u8>,
@@ -72,4 +75,9 @@ pub fn record_figure(record: &[[f64; 2]], target: &Curve) -> Artifact {
     ];
     let panel = Panel { x_label: "displacement (mm)".into(), y_label: "force (N)".into(), series };
     Artifact::figure(RECORD_FILE, plot(&[panel]), RECORD_CAPTION)
+}
+
+/// For a cell that repeats.
+pub fn tiled_figure(foam: &Foam) -> Option<Artifact> {
+    foam.is_periodic().then(|| Artifact::figure("tiled.png", tiled_png(foam), "The cell, tiled 3 x 3"))
 }

@@ -5,6 +5,7 @@ mod artifact;
 pub mod curve;
 pub mod export;
 mod lock;
+mod matrix;
 pub mod npy;
 mod output;
 pub mod picture;
@@ -13,8 +14,11 @@ pub mod scan;
 mod table;
 mod text;
 
-pub use artifact::{Artifact, RECORD_CAPTION, RECORD_FILE, band_csv, curve_csv, curve_svg, record_figure};
+pub use artifact::{
+    Artifact, RECORD_CAPTION, RECORD_FILE, band_csv, curve_csv, curve_svg, record_figure, tiled_figure,
+};
+pub use matrix::read_matrix;
 pub use output::{OutputDir, check_output_file, write_atomically};
-pub use plot::{Panel, Series, Stroke, plot};
+pub use plot::{Panel, Series, Stroke, plot, polar_plot};
 pub use table::Table;
 pub use text::read_text;

@@ -28,6 +28,17 @@ pub fn foam_png(foam: &Foam) -> Vec<u8> {
     }))
 }
 
+/// A cell three times in each direction, with the middle copy darkest.
+pub fn tiled_png(cell: &Foam) -> Vec<u8> {
+    let Size { rows, columns } = cell.size();
+    let zoom = (FIELD_SIDE / (3 * rows.max(columns))).max(1);
+    png(GrayImage::from_fn((3 * zoom * columns) as u32, (3 * zoom * rows) as u32, |x, y| {
+        let (row, column) = (y as usize / zoom, x as usize / zoom);
+        let shade = if (row / rows, column / columns) == (1, 1) { 1.0 } else { 0.7 };
+        grey(shade * cell.density()[row % rows * columns + column % columns])
+    }))
+}
+
 /// Foams of one size side by side, at twice their size.
 pub fn sheet_png(foams: &[Foam]) -> Vec<u8> {
     const GAP: usize = 8;
@@ -93,7 +104,7 @@ pub fn fill_triangle<P: GenericImage>(
 }
 
 /// Temperatures run from 0 (blue) to 1 (red), and the voids are paler.
-fn heat_colour(density: f32, temperature: f32) -> [f32; 3] {
+pub fn heat_colour(density: f32, temperature: f32) -> [f32; 3] {
     let colour =
         colorous::TURBO.eval_continuous(0.05 + 0.9 * f64::from(temperature)).as_array().map(f32::from);
     blend(blend(colour, [255.0; 3], 0.65), blend(colour, [0.0; 3], 0.15), density)

@@ -39,8 +39,25 @@ pub fn plot(panels: &[Panel]) -> String {
             .into_drawing_area();
         root.fill(&WHITE).expect("drawing to memory cannot fail");
         for (area, panel) in root.split_evenly((panels.len(), 1)).iter().zip(panels) {
-            draw(area, panel).expect("drawing to memory cannot fail");
+            draw(area, panel, [span(panel, 0, 0.01), span(panel, 1, 0.06)])
+                .expect("drawing to memory cannot fail");
         }
+    }
+    svg
+}
+
+/// Curves around the origin, on equal axes.
+pub fn polar_plot(unit: &str, series: Vec<Series>) -> String {
+    const SIDE: u32 = 380;
+    let reach = 1.08
+        * series.iter().flat_map(|series| &series.points).map(|[x, y]| x.hypot(*y)).fold(1e-30, f64::max);
+    let panel = Panel { x_label: format!("x ({unit})"), y_label: format!("y ({unit})"), series };
+    let mut svg = String::new();
+    {
+        // The margins and labels take 104 across and 86 down.
+        let root = SVGBackend::with_string(&mut svg, (SIDE + 104, SIDE + 86)).into_drawing_area();
+        root.fill(&WHITE).expect("drawing to memory cannot fail");
+        draw(&root, &panel, [-reach..reach, -reach..reach]).expect("drawing to memory cannot fail");
     }
     svg
 }
@@ -60,13 +77,17 @@ fn tick(value: &f64) -> String {
     if rounded.abs() < 1e-12 { "0".into() } else { rounded.to_string() }
 }
 
-fn draw(area: &DrawingArea<SVGBackend<'_>, Shift>, panel: &Panel) -> Result<(), Box<dyn std::error::Error>> {
+fn draw(
+    area: &DrawingArea<SVGBackend<'_>, Shift>,
+    panel: &Panel,
+    [across, up]: [Range<f64>; 2],
+) -> Result<(), Box<dyn std::error::Error>> {
     let mut chart = ChartBuilder::on(area)
         .margin(14)
         .margin_top(30)
         .x_label_area_size(42)
         .y_label_area_size(76)
-        .build_cartesian_2d(span(panel, 0, 0.01), span(panel, 1, 0.06))?;
+        .build_cartesian_2d(across, up)?;
     chart
         .configure_mesh()
         .max_light_lines(0)
@@ -97,7 +118,7 @@ fn draw(area: &DrawingArea<SVGBackend<'_>, Shift>, panel: &Panel) -> Result<(), 
             }
         };
         // The legend stands above the axes, where it hides no data.
-        let left = 92 + 170 * index as i32;
+        let left = 92 + (area.dim_in_pixel().0 as i32 - 130) / 3 * index as i32;
         area.draw(&Rectangle::new([(left, 12), (left + 10, 22)], colour.filled()))?;
         area.draw(&Text::new(series.label.as_str(), (left + 16, 11), ("sans-serif", 15)))?;
     }

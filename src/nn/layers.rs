@@ -1,10 +1,10 @@
-//! Config. They hold positions in a flat list of weights, so that one network serves the trained
+//! The layers. They hold positions in a flat list of weights, so that one network serves the trained
 //! weights, their average and their watched copies alike.
 
 use rand::{Rng, RngExt};
 
 use crate::gpu::{Binding, Param, Program};
-use crate::tensor::{Activation, ConvExtras, Stride, Tensor};
+use crate::tensor::{Activation, ConvExtras, Padding, Stride, Tensor};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Start {
@@ -99,6 +99,10 @@ impl Conv {
         self.fused(weights, x, Stride::One, ConvExtras::default())
     }
 
+    pub fn padded(&self, weights: &[Tensor], x: &Tensor, stride: Stride, padding: Padding) -> Tensor {
+        self.fused(weights, x, stride, ConvExtras { padding, ..Default::default() })
+    }
+
     /// A single input or output channel is padded to the four that the kernel needs.
     pub fn fused(&self, weights: &[Tensor], x: &Tensor, stride: Stride, extras: ConvExtras<'_>) -> Tensor {
         let [_, _, from, to] = weights[self.weight].dims().map(|size: usize| size.next_multiple_of(4));
@@ -132,14 +136,14 @@ pub(super) struct Residual {
 }
 
 impl Residual {
-    pub fn forward(&self, weights: &[Tensor], x: &Tensor, time: &Tensor) -> Tensor {
+    pub fn forward(&self, weights: &[Tensor], x: &Tensor, time: &Tensor, padding: Padding) -> Tensor {
         let shift = self.time.forward(weights, time);
         let h = self.norm1.forward(weights, x, Activation::Silu);
         let h = self.conv1.fused(
             weights,
             &h,
             Stride::One,
-            ConvExtras { shift: Some(&shift), ..Default::default() },
+            ConvExtras { padding, shift: Some(&shift), ..Default::default() },
         );
         let h = self.norm2.forward(weights, &h, Activation::Silu);
         let shortcut = self.shortcut.as_ref().map_or_else(|| x.clone(), |conv| conv.forward(weights, x));
@@ -147,7 +151,7 @@ impl Residual {
             weights,
             &h,
             Stride::One,
-            ConvExtras { residual: Some(&shortcut), ..Default::default() },
+            ConvExtras { padding, residual: Some(&shortcut), ..Default::default() },
         )
     }
 }

@@ -2,7 +2,7 @@
 
 use super::layers::{Attention, Builder, Conv, Norm, Parameter, Residual, Start, time_embedding};
 use super::{Architecture, Skips};
-use crate::tensor::{Activation, ConvExtras, Function, Stride, Tensor};
+use crate::tensor::{Activation, Function, Padding, Stride, Tensor};
 
 enum Stage {
     Residual(Residual),
@@ -66,7 +66,7 @@ impl UNet {
     }
 
     /// Maps [batch, rows, columns, 1] images at the given times to images of the same shape.
-    pub fn forward(&self, weights: &[Tensor], images: &Tensor, times: &Tensor) -> Tensor {
+    pub fn forward(&self, weights: &[Tensor], images: &Tensor, times: &Tensor, padding: Padding) -> Tensor {
         let embedding = time_embedding(times, self.architecture.embedding_width);
         let time = self
             .time_layers
@@ -76,19 +76,24 @@ impl UNet {
         let [_, _, columns, _] = images.dims();
         let patches = self.architecture.space_to_depth;
         let packed = if patches { images.space_to_depth() } else { images.resize_matrices(columns, 4) };
-        let mut h = self.stem.forward(weights, &packed);
+        let mut h = self.stem.padded(weights, &packed, Stride::One, padding);
         let mut skips = Vec::new();
         for stage in &self.stages {
             match stage {
-                Stage::Residual(block) => h = block.forward(weights, &h, &time),
+                Stage::Residual(block) => h = block.forward(weights, &h, &time, padding),
                 Stage::Attention(block) => h = block.forward(weights, &h),
                 Stage::SaveSkip => skips.push(h.clone()),
                 Stage::JoinSkip => h = h.concat(&skips.pop().expect("every join has a saved skip")),
-                Stage::Down(conv) => h = conv.fused(weights, &h, Stride::Two, ConvExtras::default()),
-                Stage::Up(conv) => h = conv.forward(weights, &h.upsample()),
+                Stage::Down(conv) => h = conv.padded(weights, &h, Stride::Two, padding),
+                Stage::Up(conv) => h = conv.padded(weights, &h.upsample(), Stride::One, padding),
             }
         }
-        let h = self.head.forward(weights, &self.head_norm.forward(weights, &h, Activation::Silu));
+        let h = self.head.padded(
+            weights,
+            &self.head_norm.forward(weights, &h, Activation::Silu),
+            Stride::One,
+            padding,
+        );
         if patches { h.depth_to_space() } else { h.resize_matrices(columns, 1) }
     }
 

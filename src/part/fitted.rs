@@ -92,7 +92,7 @@ fn smoothed(triangles: &Triangulation, loops: &[Vec<Point>], on_walls: usize) ->
     let inner = || (on_walls..around.len()).filter(|&vertex| !around[vertex].is_empty());
     for vertex in (0..SMOOTHING_PASSES).flat_map(|_| inner()) {
         let area = |vertices: &[Point], corners: &[usize; 3]| {
-            super::outline::signed_area(&corners.map(|at| vertices[at]))
+            super::tracing::signed_area(&corners.map(|at| vertices[at]))
         };
         let (mut moment, mut total) = ([0.0; 2], 0.0);
         for corners in &around[vertex] {

@@ -4,7 +4,8 @@ use std::array::from_fn;
 use std::collections::HashMap;
 use std::ops::Range;
 
-use super::outline::{Outline, signed_area};
+use super::outline::Outline;
+use super::tracing::signed_area;
 use super::triangulation::{Face, Refine, Triangulation};
 use crate::error::Result;
 

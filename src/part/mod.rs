@@ -7,6 +7,7 @@ mod fitted;
 mod mesh;
 mod outline;
 mod rim;
+mod tracing;
 mod triangulation;
 mod wall_slopes;
 

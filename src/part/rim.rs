@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use super::outline::signed_area;
+use super::tracing::signed_area;
 
 type Point = [f64; 2];
 

@@ -12,7 +12,7 @@ pub const VOLUME_FRACTION: Output = Output {
     meaning: "solid share of the area",
     unit: "",
     tolerance: Margin { relative: 0.0, floor: 0.005 },
-    needs_target: false,
+    distance_from: None,
 };
 
 pub struct Fraction;
@@ -30,6 +30,7 @@ impl Physics for Fraction {
             defaults: "",
             goals: &[VOLUME_FRACTION],
             headline: &VOLUME_FRACTION,
+            is_periodic: false,
             is_costly: false,
             largest_part_side: 2048,
         }

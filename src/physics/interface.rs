@@ -7,6 +7,7 @@ use serde_json::Value;
 
 use super::residuals::Residuals;
 use super::target_curve::TargetCurve;
+use super::target_tensor::TargetTensor;
 use crate::curve::Curve;
 use crate::error::{Result, require};
 use crate::foam::{Foam, Size};
@@ -26,6 +27,21 @@ pub trait Physics {
 
     /// What an output can be for any foam of this size, and of this solid fraction if one is given.
     fn range(&self, output: &Output, size: Size, fraction: Option<f64>) -> RangeInclusive<f64>;
+
+    /// Refuses goals on this test that no foam of this solid fraction could meet together.
+    fn check_together(&self, _wanted: &Wanted<'_>, _fraction: f64) -> Result<()> {
+        Ok(())
+    }
+
+    /// The least tolerance of an output, where that depends on the material.
+    fn least_tolerance(&self, _output: &Output) -> f64 {
+        0.0
+    }
+
+    /// Whether only pores that bend inward can meet the goals.
+    fn needs_reentrant_pores(&self, _wanted: &Wanted<'_>) -> bool {
+        false
+    }
 
     /// Refuses a target that plainly does not suit this test, or this size.
     fn check_target(&self, _target: &TargetCurve, _goal: Goal, _size: Size) -> Result<()> {
@@ -62,6 +78,8 @@ pub struct About {
     pub goals: &'static [Output],
     /// The output that `simulate` asks for, and that `--gradient` differentiates.
     pub headline: &'static Output,
+    /// Whether it tests a cell that repeats, rather than a specimen between plates.
+    pub is_periodic: bool,
     /// Whether a solve takes seconds.
     pub is_costly: bool,
     /// Its part solver takes no more pixels than a square of this side has.
@@ -89,8 +107,52 @@ pub struct Output {
     /// Empty for a ratio.
     pub unit: &'static str,
     pub tolerance: Margin,
-    /// Whether it is a distance from a target, without which it has no value.
-    pub needs_target: bool,
+    /// For a distance from a target, without which it has no value.
+    pub distance_from: Option<TargetKind>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum TargetKind {
+    Curve,
+    Tensor,
+}
+
+#[derive(Clone, Copy)]
+pub enum Target<'a> {
+    Curve(&'a TargetCurve),
+    Tensor(&'a TargetTensor),
+}
+
+impl<'a> Target<'a> {
+    pub fn curve(self) -> Option<&'a TargetCurve> {
+        if let Self::Curve(curve) = self { Some(curve) } else { None }
+    }
+
+    pub fn tensor(self) -> Option<&'a TargetTensor> {
+        if let Self::Tensor(tensor) = self { Some(tensor) } else { None }
+    }
+}
+
+/// The goals on one test.
+#[derive(Default)]
+pub struct Wanted<'a> {
+    pub goals: Vec<(&'static Output, Goal)>,
+    pub tensor: Option<&'a TargetTensor>,
+}
+
+impl Wanted<'_> {
+    /// The value that an output is to have.
+    pub fn value(&self, output: &Output) -> Option<f64> {
+        self.goals.iter().find_map(|&(known, goal)| {
+            if let Goal::Equal(value) = goal
+                && known == output
+            {
+                Some(value)
+            } else {
+                None
+            }
+        })
+    }
 }
 
 /// How far from its target a value may be.
@@ -136,13 +198,19 @@ impl Use {
 pub struct Query<'a> {
     pub gpu: &'a Gpu,
     pub outputs: &'a [&'static Output],
-    pub target: Option<&'a TargetCurve>,
+    pub target: Option<Target<'a>>,
     pub purpose: Use,
     pub fidelity: Fidelity,
     /// The diffusion time; 0 after sampling.
     pub time: f64,
     /// The same foam's checked curve, where that is known.
     pub known_curve: Option<&'a Curve>,
+}
+
+impl<'a> Query<'a> {
+    pub fn target_curve(&self) -> Option<&'a TargetCurve> {
+        self.target?.curve()
+    }
 }
 
 /// One foam's answers.
@@ -190,6 +258,16 @@ pub trait Run: Send + Sync {
 
     /// The files of both `simulate` and `sample`.
     fn figures(&self, foam: &Foam) -> Result<Vec<Artifact>>;
+
+    /// Those that also show what was wanted.
+    fn comparisons(&self, _wanted: &Wanted<'_>) -> Vec<Artifact> {
+        Vec::new()
+    }
+
+    /// The effective tensor of a cell, by rows, under its test's name.
+    fn tensor(&self) -> Option<(&'static str, Vec<Vec<f64>>)> {
+        None
+    }
 
     /// The further files of `simulate`. A test that has no size of its own takes this width.
     fn fields(&self, foam: &Foam, width_mm: f64) -> Result<Vec<Artifact>>;

@@ -6,7 +6,7 @@ use super::fraction::Fraction;
 use super::interface::{About, Output, Physics};
 
 macro_rules! tests {
-    ($($name:ident: $settings:ident,)*) => {
+    ($($name:ident: $settings:ident $(and $guest:ident::$other:ident)?,)*) => {
         /// The settings of every test.
         #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
         pub struct Tests {
@@ -16,32 +16,33 @@ macro_rules! tests {
         impl Tests {
             /// The tests that have a solver.
             pub fn solvers() -> Vec<&'static About> {
-                vec![$(super::$name::$settings::about()),*]
+                vec![$(super::$name::$settings::about(), $(super::$guest::$other::about(),)?)*]
             }
 
-            pub fn all(&self) -> Vec<Test<'_>> {
-                vec![Test::of(&Fraction), $(Test::of(&self.$name)),*]
+            pub fn all(&self) -> Vec<Test> {
+                vec![Test::of(Fraction), $(Test::of(self.$name.clone()), $(Test::of(super::$guest::$other(self.$name.clone())),)?)*]
             }
         }
     };
 }
 
+// A test after `and` has no settings of its own, and wraps those before it.
 tests! {
-    thermal: ThermalSettings,
+    thermal: ThermalSettings and conductivity::Conductivity,
     fracture: FractureSettings,
     compression: CompressionSettings,
+    stiffness: StiffnessSettings,
 }
 
 /// A test with its settings.
-#[derive(Clone, Copy)]
-pub struct Test<'a> {
+pub struct Test {
     pub about: &'static About,
-    pub physics: &'a dyn Physics,
+    pub physics: Box<dyn Physics>,
 }
 
-impl<'a> Test<'a> {
-    fn of<P: Physics>(physics: &'a P) -> Self {
-        Self { about: P::about(), physics }
+impl Test {
+    fn of<P: Physics + 'static>(physics: P) -> Self {
+        Self { about: P::about(), physics: Box::new(physics) }
     }
 }
 
@@ -53,8 +54,8 @@ pub struct Listed {
 }
 
 impl Tests {
-    /// In the order of a design's goals. Stored drafts depend on it, so a new test goes last in the
-    /// list, and a new output last in its test.
+    /// In the order of a design's goals. Stored drafts depend on it, so tests and outputs keep their order
+    /// among themselves.
     pub fn goals() -> impl Iterator<Item = Listed> {
         let tests = Self::solvers().into_iter().rev().chain([Fraction::about()]);
         tests.flat_map(|about| about.goals.iter().map(move |output| Listed { about, output }))
@@ -64,11 +65,11 @@ impl Tests {
         Self::goals().find(|listed| listed.output.name == name)
     }
 
-    pub fn named(&self, name: &str) -> Option<Test<'_>> {
+    pub fn named(&self, name: &str) -> Option<Test> {
         self.all().into_iter().find(|test| test.about.name == name)
     }
 
-    pub fn behind(&self, listed: Listed) -> &dyn Physics {
+    pub fn behind(&self, listed: Listed) -> Box<dyn Physics> {
         self.named(listed.about.name).expect("a listed output has a listed test").physics
     }
 }

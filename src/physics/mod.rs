@@ -1,18 +1,23 @@
 //! The tests, each a folder that implements [`interface::Physics`], and what their solvers share.
 //! A solver maps a density tensor to a response, recorded on the tape with its adjoint.
 
+pub mod cell;
 pub mod compression;
+pub mod conductivity;
 pub mod fraction;
 pub mod fracture;
 pub mod interface;
 pub mod linear;
 mod list;
 pub mod residuals;
+pub mod stiffness;
 mod target_curve;
+mod target_tensor;
 pub mod thermal;
 
 pub use list::{Listed, Tests};
 pub use target_curve::TargetCurve;
+pub use target_tensor::TargetTensor;
 
 use crate::error::Result;
 use crate::foam::{Foam, Size};

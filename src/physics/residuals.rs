@@ -24,9 +24,11 @@ const EVENNESS: f64 = 0.6;
 /// In the unit of the objective's value.
 #[derive(Clone)]
 pub struct Residuals {
-    pub values: Spans,
-    /// By each pixel's density.
-    pub slopes: Vec<Spans>,
+    pub values: Vec<f32>,
+    /// Pixel by pixel, that of each value by its density.
+    pub slopes: Vec<f32>,
+    /// Whether the least change of a wall may move them by chance, as buckling does.
+    pub are_noisy: bool,
 }
 
 /// The mean of a curve's values over each span.
@@ -37,31 +39,39 @@ pub fn span_means(values: &[f64]) -> Spans {
     })
 }
 
-pub fn mean_product(a: &Spans, b: &Spans) -> f32 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum::<f32>() / SPANS as f32
+fn mean_product(a: &[f32], b: &[f32]) -> f32 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum::<f32>() / a.len() as f32
 }
 
 impl Residuals {
     /// Of the RMS.
     pub fn gradient(&self) -> Vec<f32> {
         let rms = mean_product(&self.values, &self.values).sqrt().max(1e-12);
-        self.slopes.iter().map(|slopes| mean_product(slopes, &self.values) / rms).collect()
+        self.slopes.chunks(self.values.len()).map(|slopes| mean_product(slopes, &self.values) / rms).collect()
     }
 
     /// The damped Gauss-Newton step, in variables that move each density at these rates.
     pub fn step(&self, rates: &[f64]) -> Vec<f64> {
-        let row = |pixel: usize| self.slopes[pixel].map(|slope| f64::from(slope) * rates[pixel]);
-        let mut gram = [[0.0; SPANS]; SPANS];
-        for row in (0..rates.len()).map(row) {
-            gram = from_fn(|i| from_fn(|j| gram[i][j] + row[i] * row[j]));
+        let count = self.values.len();
+        let rows = || {
+            self.slopes
+                .chunks(count)
+                .zip(rates)
+                .map(|(slopes, rate)| Vec::from_iter(slopes.iter().map(|&slope| f64::from(slope) * rate)))
+        };
+        let mut gram = vec![vec![0.0; count]; count];
+        for row in rows() {
+            gram.iter_mut()
+                .zip(&row)
+                .for_each(|(sums, a)| sums.iter_mut().zip(&row).for_each(|(sum, b)| *sum += a * b));
         }
-        let mean = (0..SPANS).map(|i| gram[i][i]).sum::<f64>() / SPANS as f64;
+        let mean = (0..count).map(|i| gram[i][i]).sum::<f64>() / count as f64;
         let ridge = |i: usize| DAMPING * mean * (gram[i][i] / mean).max(1e-9).powf(EVENNESS);
         let entry = |i: usize, j: usize| gram[i][j] + if i == j { ridge(i) } else { 0.0 };
-        let weights = solve_positive_definite(entry, &self.values.map(f64::from)).unwrap_or_default();
-        (0..rates.len())
-            .map(|pixel| -row(pixel).iter().zip(&weights).map(|(a, b)| a * b).sum::<f64>())
-            .collect()
+        let weights =
+            solve_positive_definite(entry, &Vec::from_iter(self.values.iter().copied().map(f64::from)))
+                .unwrap_or_default();
+        rows().map(|row| -row.iter().zip(&weights).map(|(a, b)| a * b).sum::<f64>()).collect()
     }
 }
 
@@ -73,9 +83,9 @@ mod tests {
     fn a_step_mends_stiff_and_soft_residuals_alike_and_spares_held_pixels() {
         // Pixel i moves residual i alone, by a stiffness that varies tenfold.
         let stiffness = |span: usize| 1.0 + 9.0 * span as f32 / SPANS as f32;
-        let slopes =
-            (0..SPANS).map(|pixel| from_fn(|span| if span == pixel { stiffness(span) } else { 0.0 }));
-        let residuals = Residuals { values: [2.0; SPANS], slopes: slopes.collect() };
+        let slopes = (0..SPANS)
+            .flat_map(|pixel| (0..SPANS).map(move |span| if span == pixel { stiffness(span) } else { 0.0 }));
+        let residuals = Residuals { values: vec![2.0; SPANS], slopes: slopes.collect(), are_noisy: true };
         let rates: Vec<f64> = (0..SPANS).map(|pixel| if pixel == 3 { 0.0 } else { 0.5 }).collect();
         let step = residuals.step(&rates);
         assert_eq!(step[3], 0.0);

@@ -7,7 +7,7 @@ use super::stored::{read_stored, write_stored};
 use crate::design::{Design, Failure};
 use crate::error::{Error, Result};
 use crate::foam::Foam;
-use crate::io::{Artifact, OutputDir, Panel, Series, Stroke, Table, npy, picture, plot};
+use crate::io::{Artifact, OutputDir, Panel, Series, Stroke, Table, npy, picture, plot, tiled_figure};
 use crate::part::Fidelity;
 use crate::physics::fraction;
 
@@ -17,7 +17,8 @@ pub fn deliver(out: &OutputDir, index: usize, design: &Design) -> Result<DesignR
     out.write(&file, npy::encode_foam(&design.foam))?;
     out.write(&picture, picture::foam_png(&design.foam))?;
 
-    let mut files = Vec::new();
+    let mut files = Vec::from_iter(tiled_figure(&design.foam));
+    files.extend(design.comparisons.iter().cloned());
     for run in &design.runs {
         files.extend(run.figures(&design.foam)?);
     }
@@ -51,6 +52,12 @@ pub fn deliver(out: &OutputDir, index: usize, design: &Design) -> Result<DesignR
         fidelity: Some(design.fidelity).filter(|&fidelity| fidelity == Fidelity::Part),
         uncertainty,
         pixel,
+        tensors: design
+            .runs
+            .iter()
+            .filter_map(|run| run.tensor())
+            .map(|(name, rows)| (name.to_owned(), rows))
+            .collect(),
         index,
         file,
         picture,

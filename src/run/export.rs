@@ -1,16 +1,18 @@
 //! A foam as a part to print, an outline to cut, or a mesh for another solver.
 
 use std::path::{Path, PathBuf};
+use std::str::FromStr;
 
 use serde::Serialize;
 
 use super::runner::Runner;
 use crate::error::{Error, Result, require};
 use crate::foam::{Foam, Size};
-use crate::io::export::{Tension, dxf, inp, stl, svg, vtu};
+use crate::io::export::{Solid, dxf, inp, periodic_inp, stl, svg, vtu};
 use crate::io::{check_output_file, write_atomically};
 use crate::part::{Outline, Walls};
 use crate::physics::fracture::FractureSettings;
+use crate::physics::stiffness::StiffnessSettings;
 use crate::range::within;
 use crate::settings::Config;
 
@@ -41,6 +43,30 @@ pub struct Export {
     pub pads: bool,
     /// Removes solid that is not joined to the rest.
     pub drop_islands: bool,
+    /// Takes the foam as a cell that repeats. One that was designed as such needs no telling.
+    pub periodic: bool,
+    /// Repeats the cell. `width_mm` is then that of one cell.
+    pub tile: Option<Tiling>,
+}
+
+/// How often a cell is repeated. It parses from `ACROSSxDOWN`, such as `4x3`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Tiling {
+    across: usize,
+    down: usize,
+}
+
+impl FromStr for Tiling {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> std::result::Result<Self, Self::Err> {
+        let (across, down) = text.split_once(['x', 'X']).unwrap_or((text, text));
+        let count = |text: &str| text.trim().parse().ok().filter(|count| (1..=4096).contains(count));
+        count(across)
+            .zip(count(down))
+            .map(|(across, down)| Self { across, down })
+            .ok_or("expected two counts from 1 to 4096, such as 4x3")
+    }
 }
 
 /// The part that was written.
@@ -75,17 +101,24 @@ impl Runner<'_> {
         .map_err(|_| {
             Error::Input(format!("--out must end in .stl, .svg, .dxf, .inp or .vtu, not {}", out.display()))
         })?;
+        let (is_cell, Tiling { across, down }) =
+            (request.periodic || foam.is_periodic(), request.tile.unwrap_or(Tiling { across: 1, down: 1 }));
+        let size = Size { rows: down * foam.size().rows, columns: across * foam.size().columns };
         require!(
-            foam.size().pixels() <= MAX_PIXELS,
-            "a foam of {} is past the limit of {MAX_PIXELS} pixels; pass --resize",
-            foam.size()
+            size.pixels() <= MAX_PIXELS,
+            "a foam of {size} is past the limit of {MAX_PIXELS} pixels; pass --resize, or fewer tiles"
         );
-        let Size { rows, columns } = foam.size();
-        let [width_mm, depth_mm] = match format {
-            Format::Inp => {
-                [settings.fracture.height_mm * columns as f64 / rows as f64, settings.fracture.depth_mm]
-            }
-            _ => [settings.compression.width_mm, settings.compression.depth_mm],
+        require!(
+            !(request.pads && is_cell && format == Format::Inp),
+            "a periodic .inp has no plates, and so takes no --pads"
+        );
+        let is_tension = format == Format::Inp && !is_cell;
+        let [width_mm, depth_mm] = match is_tension {
+            true => [
+                settings.fracture.height_mm * foam.size().columns as f64 / foam.size().rows as f64,
+                settings.fracture.depth_mm,
+            ],
+            false => [settings.compression.width_mm, settings.compression.depth_mm],
         };
         let (width_mm, depth_mm) =
             (request.width_mm.unwrap_or(width_mm), request.depth_mm.unwrap_or(depth_mm));
@@ -94,16 +127,30 @@ impl Runner<'_> {
         check_output_file(out, self.overwrite)?;
 
         let pad_rows = if request.pads { settings.compression.pad_pixels } else { 0 };
-        let padded = foam.padded(pad_rows);
-        if format != Format::Vtu && !padded.is_binary() {
+        if format != Format::Vtu && !foam.is_binary() {
             self.note("warning: grey pixels are solid above a density of 0.5; see --threshold");
         }
-        let (foam, islands) = self.handle_islands(padded, request.drop_islands)?;
-        let height_mm = width_mm * foam.size().rows as f64 / columns as f64;
+        let repeats = request.tile.is_some() || (is_cell && !request.pads);
+        let given = if repeats { foam.clone().periodic(true) } else { foam.padded(pad_rows) };
+        let (cell, islands) = self.handle_islands(given, request.drop_islands)?;
+        let mut foam = if repeats { cell.repeated(size).padded(pad_rows) } else { cell.clone() };
+        let (width_mm, pixel_mm) = (width_mm * across as f64, width_mm / cell.size().columns as f64);
+        let height_mm = pixel_mm * foam.size().rows as f64;
 
         let mut area_mm2 = foam.volume_fraction() * width_mm * height_mm;
         let mut outline = || {
-            let outline = Outline::new(&foam, request.walls, width_mm);
+            let is_window = repeats && !request.pads && request.walls == Walls::Smooth;
+            if is_window {
+                foam = cell.repeated(Size { rows: size.rows + 1, columns: size.columns + 1 });
+            }
+            if request.tile.is_some() {
+                foam = self.trim_offcuts(foam.clone())?;
+            }
+            let outline = if is_window {
+                Outline::of_window(&cell, &foam, width_mm)
+            } else {
+                Outline::new(&foam, request.walls, width_mm)
+            };
             area_mm2 = outline.area_mm2();
             require!(!outline.loops.is_empty(), "the foam has no solid to export; see --invert");
             Ok(outline)
@@ -112,16 +159,28 @@ impl Runner<'_> {
             Format::Stl => stl(&outline()?, depth_mm)?,
             Format::Svg => svg(&outline()?).into(),
             Format::Dxf => dxf(&outline()?).into(),
-            Format::Vtu => vtu::pixels(&foam, width_mm / columns as f64, &[]).into(),
-            Format::Inp => {
+            Format::Vtu => vtu::pixels(&foam, pixel_mm, &[]).into(),
+            Format::Inp if is_tension => {
                 // The strain stays that of the fracture test, at any size.
                 let stretch_mm = settings.fracture.stretch_mm * height_mm / settings.fracture.height_mm;
                 let FractureSettings { young_solid_mpa, young_void_mpa, poisson, .. } = settings.fracture;
                 inp(
                     &foam,
-                    &Tension { height_mm, depth_mm, stretch_mm, young_solid_mpa, young_void_mpa, poisson },
+                    &Solid { height_mm, depth_mm, young_solid_mpa, young_void_mpa, poisson },
+                    stretch_mm,
                 )
                 .into()
+            }
+            Format::Inp => {
+                let StiffnessSettings { young_mpa, poisson, void_share, .. } = settings.stiffness;
+                let solid = Solid {
+                    height_mm,
+                    depth_mm,
+                    young_solid_mpa: young_mpa,
+                    young_void_mpa: void_share * young_mpa,
+                    poisson,
+                };
+                periodic_inp(&foam, &solid).into()
             }
         };
         write_atomically(out, &bytes)?;
@@ -130,7 +189,7 @@ impl Runner<'_> {
                 self.note("a DXF of release 12 stores no unit; choose millimetres when you import it")
             }
             Format::Inp => self.note(
-                "CalculiX will give the stiffness of `simulate fracture`; Abaqus's CPE4 is somewhat softer",
+                "CalculiX will give the stiffness that `simulate` finds on the pixels; Abaqus's CPE4 is somewhat softer",
             ),
             _ => {}
         }
@@ -143,32 +202,5 @@ impl Runner<'_> {
             loose_islands: islands,
             islands_dropped: request.drop_islands,
         })
-    }
-
-    /// An island is any piece but the largest that does not span from top to bottom.
-    fn handle_islands(&mut self, foam: Foam, drop: bool) -> Result<(Foam, usize)> {
-        let lattice = foam.lattice();
-        let mut islands = lattice.regions(&foam.mask(), true);
-        islands.sort_by_key(Vec::len);
-        islands.pop();
-        islands.retain(|piece| !lattice.spans(piece));
-        let (count, pixels) = (islands.len(), islands.concat());
-        if count == 0 {
-            return Ok((foam, 0));
-        }
-        if !drop {
-            self.note(format_args!(
-            "warning: {count} loose islands ({} pixels) would print as separate parts; pass --drop-islands to remove them",
-            pixels.len()
-        ));
-            return Ok((foam, count));
-        }
-        self.note(format_args!(
-            "dropped {count} loose islands ({} pixels); this changes the foam's properties",
-            pixels.len()
-        ));
-        let mut density = foam.density().to_vec();
-        pixels.into_iter().for_each(|pixel| density[pixel] = 0.0);
-        Ok((Foam::new(foam.size(), density)?, count))
     }
 }

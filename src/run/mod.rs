@@ -4,6 +4,7 @@ mod campaign;
 mod delivery;
 mod export;
 mod files;
+mod islands;
 mod merge;
 mod order;
 mod production;
@@ -15,7 +16,7 @@ mod stored;
 mod training;
 
 pub use campaign::{Campaign, Selection, Shard};
-pub use export::{Export, Exported};
+pub use export::{Export, Exported, Tiling};
 pub use order::MAX_COUNT;
 pub use record::{CampaignResult, DesignRecord, FailedDesign, Figure, error_bar, rounded};
 pub use report::REPORT_FILE;

@@ -8,16 +8,17 @@ use super::campaign::{Campaign, Selection, Shard};
 use super::record::CampaignResult;
 use super::runner::Runner;
 use crate::curve::Curve;
-use crate::design::{Brief, Property};
+use crate::design::{Brief, Job, Property};
 use crate::digest::sha256;
-use crate::error::{Result, require};
+use crate::error::{Error, Result, require};
 use crate::foam::{Foam, Size};
 use crate::goal::Goal;
 use crate::gpu::AdapterInfo;
-use crate::io::Artifact;
+use crate::io::{Artifact, read_matrix};
 use crate::part::Fidelity;
 use crate::physics::fraction::VOLUME_FRACTION;
-use crate::physics::{Listed, TargetCurve};
+use crate::physics::interface::{Output, TargetKind};
+use crate::physics::{Listed, TargetCurve, TargetTensor};
 use crate::range::within;
 use crate::settings::{Config, Settings};
 
@@ -49,6 +50,8 @@ fn yes() -> bool {
 struct Inputs {
     size: Size,
     target: Option<Curve>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    tensors: Vec<TargetTensor>,
     keep_solid: Option<Image>,
     keep_void: Option<Image>,
     start: Option<Image>,
@@ -81,7 +84,15 @@ impl Inputs {
             (given, _) => given.clone(),
         };
         let target = as_read.as_ref().map(|target| target.curve().clone());
-        Ok((Self { size, target, keep_solid, keep_void, start, strength: campaign.strength }, as_read))
+        let tensor = |(output, file): (&Output, &str)| {
+            let rows = read_matrix(file.as_ref())?;
+            TargetTensor::named(output.name, &rows).map_err(|cause| Error::reading(file.as_ref(), cause))
+        };
+        let tensors = settings.goals.tensor_files().map(tensor).collect::<Result<_>>()?;
+        Ok((
+            Self { size, target, tensors, keep_solid, keep_void, start, strength: campaign.strength },
+            as_read,
+        ))
     }
 }
 
@@ -182,9 +193,11 @@ impl Order {
         warn_of_conflicts(&goals, settings, inputs.size, runner);
         let mut brief = Brief::default().size(inputs.size);
         for (Listed { output, .. }, goal) in goals {
-            let property = match target.clone().filter(|_| output.needs_target) {
-                Some(target) => Property::CurveError(target),
-                None => Property::named(output.name)?,
+            let tensor = inputs.tensors.iter().find(|tensor| tensor.name() == output.name);
+            let property = match (output.distance_from, &target, tensor) {
+                (Some(TargetKind::Curve), Some(target), _) => Property::CurveError(target.clone()),
+                (_, _, Some(tensor)) => Property::TensorError(tensor.clone().checked()?),
+                _ => Property::named(output.name)?,
             };
             brief = brief.goal(property, goal);
         }
@@ -204,7 +217,7 @@ impl Order {
     }
 
     /// A result with no designs yet.
-    pub fn result(&self, adapter: &AdapterInfo, settings: &Settings, fidelity: Fidelity) -> CampaignResult {
+    pub fn result(&self, adapter: &AdapterInfo, settings: &Settings, job: &Job<'_>) -> CampaignResult {
         CampaignResult {
             adapter: serde_json::json!(adapter),
             model_sha256: self.model_sha256.clone(),
@@ -214,7 +227,8 @@ impl Order {
             count: self.count,
             size: self.inputs.size,
             settings: serde_json::json!(settings),
-            fidelity: Some(fidelity).filter(|&fidelity| fidelity == Fidelity::Part),
+            periodic: job.is_periodic(),
+            fidelity: Some(job.fidelity()).filter(|&fidelity| fidelity == Fidelity::Part),
             designs: Vec::new(),
             failed: Vec::new(),
         }
@@ -225,7 +239,8 @@ impl Order {
 fn warn_of_conflicts(goals: &[(Listed, Goal)], settings: &Settings, size: Size, runner: &mut Runner<'_>) {
     let fraction = goals.iter().find(|(listed, _)| *listed.output == VOLUME_FRACTION);
     let Some(&(_, Goal::Equal(fraction @ 0.0..=1.0))) = fraction else { return };
-    for &(listed, goal) in goals {
+    // Those on a cell are refused instead.
+    for &(listed, goal) in goals.iter().filter(|(listed, _)| !listed.about.is_periodic) {
         let [alone, together] =
             [None, Some(fraction)].map(|at| settings.tests.behind(listed).range(listed.output, size, at));
         if goal.is_feasible(&alone) && !goal.is_feasible(&together) {

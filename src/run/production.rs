@@ -15,6 +15,7 @@ use crate::diffusion::ModelFile;
 use crate::error::{Error, Result, require};
 use crate::io::{OutputDir, RECORD_FILE};
 use crate::part::Fidelity;
+use crate::settings::Settings;
 
 const ORDER_FILE: &str = "order.json";
 const DRAFTS_FILE: &str = "drafts.json";
@@ -62,8 +63,12 @@ impl Runner<'_> {
         earlier.as_ref().map_or(Ok(()), |earlier| earlier.keep_meaning(&mut settings))?;
         settings.finishing.fidelity = campaign.fidelity.unwrap_or(settings.finishing.fidelity);
         let designer = Designer::on(&self.open_gpu(settings.device.schedule)?, settings.clone(), &model)?;
-        let order =
-            Order::new(campaign, &settings, Prior { sha256: model.sha256(), size: designer.size() }, self)?;
+        let order = Order::new(
+            campaign,
+            &settings,
+            Prior { sha256: sha256_in_use(&model, &settings)?, size: designer.size() },
+            self,
+        )?;
         let start = Start { is_resumed, needs_part: campaign.fidelity == Some(Fidelity::Part) };
         self.produce(&order.selecting(campaign.selection, earlier.as_ref())?, &designer, out, start)
     }
@@ -78,9 +83,9 @@ impl Runner<'_> {
         );
         let earlier: Order = read_stored(&out.join(ORDER_FILE))?;
         let (settings, model) = (earlier.settings()?, ModelFile::read(earlier.model.as_deref())?);
-        let designer = Designer::on(&self.open_gpu(settings.device.schedule)?, settings, &model)?;
         let mut order = earlier.clone();
-        order.model_sha256 = model.sha256();
+        order.model_sha256 = sha256_in_use(&model, &settings)?;
+        let designer = Designer::on(&self.open_gpu(settings.device.schedule)?, settings, &model)?;
         self.produce(
             &order.selecting(selection, Some(&earlier))?,
             &designer,
@@ -124,7 +129,7 @@ impl Runner<'_> {
         write_stored(&out, ORDER_FILE, order)?;
         order.record_figure().map_or(Ok(()), |figure| out.write(figure.name, figure.bytes))?;
         self.note(format_args!("designing on {}", request.gpu.info()));
-        let result = order.result(request.gpu.info(), request.settings, job.fidelity());
+        let result = order.result(request.gpu.info(), request.settings, &job);
         let mut production = Production { out: &out, job, result, listed: 0 };
         if let Err(error) = production.make(&order.indices(), request.settings.sampling.steps, self) {
             // The designs' own records are safe, whether or not this list of them can be written.
@@ -138,6 +143,12 @@ impl Runner<'_> {
         report::publish(&mut production.result, &out)?;
         Ok(production.result)
     }
+}
+
+fn sha256_in_use(model: &ModelFile, settings: &Settings) -> Result<String> {
+    let is_periodic = settings.sampling.periodic
+        || settings.goals.goals()?.iter().any(|(listed, _)| listed.about.is_periodic);
+    Ok(model.for_cells().filter(|_| is_periodic).as_ref().unwrap_or(model).sha256())
 }
 
 #[derive(Clone, Copy)]

@@ -1,5 +1,7 @@
 //! The result of `sample`: what `result.json` holds.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
@@ -30,6 +32,9 @@ pub struct CampaignResult {
     /// Of each design.
     pub size: Size,
     pub(super) settings: Value,
+    /// Whether the designs are cells that repeat.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub periodic: bool,
     /// It is there when the designs' numbers are those of their parts.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub fidelity: Option<Fidelity>,
@@ -71,6 +76,9 @@ pub struct DesignRecord {
     pub(super) uncertainty: Map<String, Value>,
     #[serde(default, skip_serializing_if = "Map::is_empty")]
     pub(super) pixel: Map<String, Value>,
+    /// A cell's `conductivity` or `stiffness`, by rows, where a goal is on it.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub tensors: BTreeMap<String, Vec<Vec<f64>>>,
     /// Whether every goal is met.
     pub met: bool,
     /// How it did on each.

@@ -10,9 +10,9 @@ use super::stored::{joined, json_text};
 use crate::curve::Curve;
 use crate::error::{Error, Result, require};
 use crate::foam::Foam;
-use crate::io::{OutputDir, check_output_file, npy, write_atomically};
+use crate::io::{OutputDir, check_output_file, npy, tiled_figure, write_atomically};
 use crate::part::Fidelity;
-use crate::physics::interface::{Query, Solved, Use};
+use crate::physics::interface::{Query, Solved, Target, Use, Wanted};
 use crate::physics::{TargetCurve, Tests, fraction};
 use crate::settings::Config;
 
@@ -30,6 +30,8 @@ pub struct Simulation {
     pub target: Option<TargetCurve>,
     /// Whether to find the derivative by each pixel's density. It is always that of the pixels.
     pub gradient: bool,
+    /// The output that the derivative is of, in place of the test's first.
+    pub gradient_of: Option<String>,
     /// A folder for curves, pictures and fields.
     pub out: Option<PathBuf>,
     pub(crate) gradient_file: Option<PathBuf>,
@@ -44,6 +46,7 @@ impl Simulation {
             fidelity: Fidelity::Pixel,
             target: None,
             gradient: false,
+            gradient_of: None,
             out: None,
             gradient_file: None,
         }
@@ -56,7 +59,8 @@ impl Simulation {
 pub struct Simulated {
     /// Of a test that loads the foam step by step.
     pub curve: Option<Curve>,
-    /// Of `k_eff`, `energy_j` or `mse_n2`, by each pixel's density; empty unless it was asked for.
+    /// Of the output that was named, or else of `k_eff`, `energy_j`, `mse_n2`, `k_xx` or `young_x_mpa`, by
+    /// each pixel's density; empty unless it was asked for.
     pub gradient: Vec<f32>,
     pub(crate) json: Value,
 }
@@ -65,6 +69,11 @@ impl Simulated {
     /// A number by its key in `foam-wgpu simulate --json`, such as `k_eff`.
     pub fn value(&self, name: &str) -> Option<f64> {
         self.json[name].as_f64()
+    }
+
+    /// A cell's effective tensor, by rows.
+    pub fn tensor(&self) -> Option<Vec<Vec<f64>>> {
+        serde_json::from_value(self.json["tensor"].clone()).ok()
     }
 
     /// How far that number may be off, for a test of the part.
@@ -83,9 +92,27 @@ impl Runner<'_> {
             Error::Input(format!("unknown test {name:?}; the tests are {}", names.join(", ")))
         })?;
         let (headline, target) = (test.about.headline, request.target.as_ref());
-        require!(headline.needs_target || target.is_none(), "the {name} test takes no --target");
+        let needs_target = headline.distance_from.is_some();
+        let mut outputs = vec![headline];
+        if let Some(wanted) = request.gradient_of.as_deref().filter(|&wanted| wanted != headline.name) {
+            let known = || test.about.goals.iter().filter(|output| output.distance_from.is_none());
+            let names: Vec<&str> = known()
+                .map(|output| output.name)
+                .filter(|&known| known != headline.name)
+                .chain([headline.name])
+                .collect();
+            let unknown = || {
+                Error::Input(format!(
+                    "the {name} test has no gradient of {wanted:?}; it has those of {}",
+                    names.join(", ")
+                ))
+            };
+            outputs.push(known().find(|output| output.name == wanted).ok_or_else(unknown)?);
+        }
+        let foam = &foam.clone().periodic(test.about.is_periodic);
+        require!(needs_target || target.is_none(), "the {name} test takes no --target");
         require!(
-            !(headline.needs_target && request.gradient) || target.is_some(),
+            !(needs_target && request.gradient) || target.is_some(),
             "--gradient of the {name} test needs --target"
         );
         let is_part = request.fidelity == Fidelity::Part;
@@ -98,18 +125,29 @@ impl Runner<'_> {
         let gpu = &self.open_gpu(settings.device.schedule)?;
         self.note(format_args!("simulating on {}", gpu.info()));
         let solve = |foam: &Foam, purpose, fidelity| -> Result<Solved> {
-            let query =
-                Query { gpu, outputs: &[headline], target, purpose, fidelity, time: 0.0, known_curve: None };
+            let query = Query {
+                gpu,
+                outputs: &outputs,
+                target: target.map(Target::Curve),
+                purpose,
+                fidelity,
+                time: 0.0,
+                known_curve: None,
+            };
             Ok(test.physics.solve(std::slice::from_ref(foam), &query)?.remove(0))
         };
         let differentiated =
             request.gradient.then(|| solve(foam, Use::Differentiate, Fidelity::Pixel)).transpose()?;
-        let readings = differentiated.iter().flat_map(|solved| &solved.readings);
+        let readings = differentiated.iter().filter_map(|solved| solved.readings.last());
         let gradient: Vec<f32> = readings.flat_map(|reading| reading.slopes.clone()).collect();
         if is_part && !foam.is_binary() {
             self.note("warning: grey pixels are solid above a density of 0.5; see --threshold");
         }
-        let foam = &if is_part { Foam::from_mask(foam.size(), foam.mask()) } else { foam.clone() };
+        let foam = &if is_part {
+            Foam::from_mask(foam.size(), foam.mask()).periodic(foam.is_periodic())
+        } else {
+            foam.clone()
+        };
         let solved = differentiated
             .filter(|_| !is_part)
             .map_or_else(|| solve(foam, Use::Check, request.fidelity), Ok)?;
@@ -129,8 +167,13 @@ impl Runner<'_> {
         }
         if let Some(out) = out {
             let fields = run.fields(foam, settings.tests.compression.width_mm)?;
-            for file in
-                run.figures(foam)?.into_iter().chain(fields).chain(target.and_then(TargetCurve::figure))
+            let comparisons = run.comparisons(&Wanted::default()).into_iter().chain(tiled_figure(foam));
+            for file in run
+                .figures(foam)?
+                .into_iter()
+                .chain(fields)
+                .chain(comparisons)
+                .chain(target.and_then(TargetCurve::figure))
             {
                 out.write(file.name, file.bytes)?;
             }

@@ -14,7 +14,11 @@ use crate::physics::Tests;
 /// Every key with its default and its meaning, as the text of a config.
 pub(super) static DEFAULTS: LazyLock<String> = LazyLock::new(|| {
     let (_title, general) = include_str!("../../configs/small.toml").split_once('\n').expect("it has lines");
-    let tests: String = Tests::solvers().iter().map(|about| format!("\n{}", about.defaults)).collect();
+    let tests: String = Tests::solvers()
+        .iter()
+        .filter(|about| !about.defaults.is_empty())
+        .map(|about| format!("\n{}", about.defaults))
+        .collect();
     format!("{general}{tests}\n{}", super::goals::defaults())
 });
 const PAPER: &str = include_str!("../../configs/paper.toml");

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result, require};
 use crate::goal::Goal;
-use crate::physics::interface::Output;
+use crate::physics::interface::{Output, TargetKind};
 use crate::physics::{Listed, Tests};
 use crate::range::within;
 
@@ -18,6 +18,7 @@ pub struct GoalSettings {
     /// The name or the file of a target curve.
     pub curve: String,
     pub curve_tolerance_percent: f64,
+    pub tensor_tolerance_percent: f64,
 }
 
 /// An output's meaning with its unit.
@@ -31,7 +32,8 @@ pub(super) fn defaults() -> String {
     format!(
         "# Each goal is a number, \"<= N\", \">= N\", \"max\", \"min\", or \"\" for none.\n[goals]\n{}\
          curve = \"\" # to match in compression: hyperelastic, linear, plateau, buckling or a file; its distance is minimised unless bounded\n\
-         curve_tolerance_percent = 5.0 # a minimised distance above this counts as a miss\n",
+         curve_tolerance_percent = 5.0 # a minimised distance above this counts as a miss\n\
+         tensor_tolerance_percent = 2.0 # likewise for a whole tensor\n",
         Tests::goals().map(line).collect::<String>()
     )
 }
@@ -39,14 +41,31 @@ pub(super) fn defaults() -> String {
 impl GoalSettings {
     pub(super) fn validate(&self) -> Result<()> {
         within("goals.curve_tolerance_percent", self.curve_tolerance_percent, 0.0..=100.0)?;
+        within("goals.tensor_tolerance_percent", self.tensor_tolerance_percent, 0.0..=100.0)?;
         self.goals().map(drop)
+    }
+
+    fn text(&self, output: &Output) -> Option<&str> {
+        self.by_output.get(output.name).map(String::as_str).filter(|text| !text.trim().is_empty())
+    }
+
+    /// The goals on whole tensors, each with its file.
+    pub fn tensor_files(&self) -> impl Iterator<Item = (&'static Output, &str)> {
+        let outputs = Tests::goals()
+            .map(|listed| listed.output)
+            .filter(|output| output.distance_from == Some(TargetKind::Tensor));
+        outputs.filter_map(|output| Some((output, self.text(output)?)))
     }
 
     pub fn goals(&self) -> Result<Vec<(Listed, Goal)>> {
         let mut goals = Vec::new();
         for listed in Tests::goals() {
-            let Output { name, needs_target, .. } = *listed.output;
-            let text = self.by_output.get(name).filter(|text| !text.trim().is_empty());
+            let (name, text) = (listed.output.name, self.text(listed.output));
+            if listed.output.distance_from == Some(TargetKind::Tensor) {
+                goals.extend(text.map(|_| (listed, Goal::Minimise)));
+                continue;
+            }
+            let needs_target = listed.output.distance_from.is_some();
             let goal = text.map(|text| text.parse()).transpose();
             let goal = goal.map_err(|cause: Error| Error::Input(format!("goals.{name}: {cause}")))?;
             let has_target = needs_target && !self.curve.is_empty();

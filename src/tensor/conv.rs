@@ -12,9 +12,25 @@ pub enum Stride {
     Two = 2,
 }
 
-/// What is added to a convolution's result.
+/// What lies past an image's edge.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub enum Padding {
+    #[default]
+    Zeros,
+    /// The opposite edge.
+    Wrapped,
+}
+
+impl Padding {
+    pub fn wrapped_if(wraps: bool) -> Self {
+        if wraps { Self::Wrapped } else { Self::Zeros }
+    }
+}
+
+/// A convolution's padding, and what is added to its result.
 #[derive(Default, Clone, Copy)]
 pub struct ConvExtras<'a> {
+    pub padding: Padding,
     /// One value per channel.
     pub bias: Option<&'a Tensor>,
     /// One value per image and channel.
@@ -29,21 +45,21 @@ enum Direction {
 }
 
 impl Tensor {
-    /// Convolves with [size, size, in, out] weights, padding with zeros. The size is 1 or 3.
+    /// Convolves with [size, size, in, out] weights. The size is 1 or 3.
     pub fn conv(&self, weights: &Self, stride: Stride, extras: ConvExtras<'_>) -> Self {
         let output = convolve(self, weights, Direction::Forward(stride), extras);
         let [batch, _, _, channels] = output.dims();
         let inputs = [Some(self), Some(weights), extras.bias, extras.shift, extras.residual];
         let shape_of = |term: Option<&Self>| term.map(|term| term.shape.clone()).unwrap_or_default();
         let (bias_shape, shift_shape) = (shape_of(extras.bias), shape_of(extras.shift));
-        let (input, weights) = (self.detach(), weights.detach());
+        let (input, weights, padding) = (self.detach(), weights.detach(), extras.padding);
         output.record(&inputs, move |cotangent, wanted| {
             let by_parameters = (wanted[1] || wanted[2])
-                .then(|| parameter_gradients(&input, cotangent, weights.shape[0], stride));
+                .then(|| parameter_gradients(&input, cotangent, weights.shape[0], stride, padding));
             let (by_weights, by_bias) =
                 by_parameters.map(|ParameterGradients { weights, bias }| (weights, bias)).unzip();
             Ok(vec![
-                wanted[0].then(|| input_gradient(cotangent, &weights, stride)),
+                wanted[0].then(|| input_gradient(cotangent, &weights, stride, padding)),
                 by_weights.filter(|_| wanted[1]).map(|sums| Self::new(sums, &weights.shape)),
                 by_bias.filter(|_| wanted[2]).map(|sums| Self::new(sums, &bias_shape)),
                 wanted[3].then(|| Self::new(sum_rows(cotangent, batch, channels), &shift_shape)),
@@ -53,9 +69,9 @@ impl Tensor {
     }
 }
 
-fn input_gradient(cotangent: &Tensor, weights: &Tensor, stride: Stride) -> Tensor {
+fn input_gradient(cotangent: &Tensor, weights: &Tensor, stride: Stride, padding: Padding) -> Tensor {
     let spread = if stride == Stride::Two { cotangent.spread(true) } else { cotangent.clone() };
-    convolve(&spread, weights, Direction::Transposed, ConvExtras::default())
+    convolve(&spread, weights, Direction::Transposed, ConvExtras { padding, ..Default::default() })
 }
 
 fn convolve(input: &Tensor, weights: &Tensor, direction: Direction, extras: ConvExtras<'_>) -> Tensor {
@@ -82,17 +98,23 @@ fn convolve(input: &Tensor, weights: &Tensor, direction: Direction, extras: Conv
     }
 
     let unused = Tensor::allocate(gpu, &[4]);
-    let kernel =
-        kernel(gpu.by_schedule(Program::TensorConv, Program::TensorConvTiled), input, size, stride, channels)
-            .constant(Const::Transposed, direction == Direction::Transposed)
-            .set(Param::HasBias, extras.bias.is_some())
-            .set(Param::HasShift, extras.shift.is_some())
-            .set(Param::HasResidual, extras.residual.is_some())
-            .bind(Binding::Weights, weights)
-            .bind(Binding::Residual, extras.residual.unwrap_or(input))
-            .bind(Binding::Bias, extras.bias.unwrap_or(&unused))
-            .bind(Binding::Shift, extras.shift.unwrap_or(&unused))
-            .bind(Binding::Output, &output);
+    let kernel = kernel(
+        gpu.by_schedule(Program::TensorConv, Program::TensorConvTiled),
+        input,
+        size,
+        stride,
+        extras.padding,
+        channels,
+    )
+    .constant(Const::Transposed, direction == Direction::Transposed)
+    .set(Param::HasBias, extras.bias.is_some())
+    .set(Param::HasShift, extras.shift.is_some())
+    .set(Param::HasResidual, extras.residual.is_some())
+    .bind(Binding::Weights, weights)
+    .bind(Binding::Residual, extras.residual.unwrap_or(input))
+    .bind(Binding::Bias, extras.bias.unwrap_or(&unused))
+    .bind(Binding::Shift, extras.shift.unwrap_or(&unused))
+    .bind(Binding::Output, &output);
     let depth = size * size * in_channels;
     if gpu.is_software() {
         let [tile_rows, tile_columns, tile_groups] = [2, 8, 2];
@@ -116,6 +138,7 @@ fn kernel<'a>(
     input: &'a Tensor,
     size: usize,
     stride: usize,
+    padding: Padding,
     out_channels: usize,
 ) -> Kernel<'a> {
     let [batch, rows, columns, channels] = input.dims();
@@ -124,6 +147,7 @@ fn kernel<'a>(
         .kernel(program)
         .constant(Const::Size, size)
         .constant(Const::Stride, stride)
+        .constant(Const::Wraps, size > 1 && padding == Padding::Wrapped)
         .set(Param::Batch, batch)
         .set(Param::InRows, rows)
         .set(Param::InColumns, columns)
@@ -148,11 +172,13 @@ fn parameter_gradients(
     cotangent: &Tensor,
     size: usize,
     stride: Stride,
+    padding: Padding,
 ) -> ParameterGradients {
     let gpu = input.gpu();
     let ([batch, rows, columns, to], from) = (cotangent.dims(), input.shape[3]);
     let program = gpu.by_schedule(Program::TensorConvWeightGradient, Program::TensorConvWeightGradientTiled);
-    let kernel = kernel(program, input, size, stride as usize, to).bind(Binding::OutputGradient, cotangent);
+    let kernel =
+        kernel(program, input, size, stride as usize, padding, to).bind(Binding::OutputGradient, cotangent);
     let floats = size * size * from * to;
     if gpu.is_software() {
         let [tile_in, tile_out] = if size == 1 { [4, 2] } else { [1, 2] };

@@ -12,7 +12,7 @@ mod reduce;
 mod tape;
 mod tiles;
 
-pub use conv::{ConvExtras, Stride};
+pub use conv::{ConvExtras, Padding, Stride};
 pub use elementwise::Function;
 pub use norm::Activation;
 pub use reduce::sum_rows;

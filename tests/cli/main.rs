@@ -1,6 +1,7 @@
 //! The product as its users meet it, in one binary so that wgpu is linked once.
 
 mod bad_input;
+mod cells;
 mod curve;
 mod export;
 mod files;

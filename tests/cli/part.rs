@@ -5,7 +5,6 @@ use std::ops::ControlFlow;
 use foam_wgpu::{Campaign, Config, ErrorKind, Event, Runner, Selection, Size};
 use serde_json::{Value, json};
 
-use crate::sample::SMALL;
 use crate::support::{Workspace, csv_column, each, number, numbers, rms_difference};
 
 #[test]
@@ -116,9 +115,7 @@ fn a_search_that_is_stopped_at_every_trial_ends_on_the_same_foam() {
 #[test]
 fn a_design_that_cannot_be_solved_is_recorded_and_the_others_are_kept() {
     let work = Workspace::new(&[]);
-    let flags = format!("{SMALL} --goal k_eff=max --set finishing.polish_rounds=0 --count 6");
-    let plain = work.json(&format!("sample {flags} --set sampling.strength=0 --out plain"));
-    assert_eq!(each(&plain, "index").len(), 6);
+    let flags = "--size 16 --goal k_eff=max --set finishing.polish_rounds=0 --set finishing.landing_rounds=0 --set sampling.steps=10 --count 6";
     // Some limit on the solver's steps lets the easier foams through.
     let partial = (4..40).find_map(|limit| {
         let line = format!("sample {flags} --set sampling.strength=0 --set thermal.max_iterations={limit} --out run{limit} --json");

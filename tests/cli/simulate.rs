@@ -102,13 +102,7 @@ fn compression_agrees_with_another_solver() {
 #[test]
 fn a_small_step_against_the_full_rollouts_gradient_lowers_the_error() {
     let work = Workspace::new(&["open.npy"]);
-    let save = |name: &str, density: &[f64]| {
-        use npyz::WriterBuilder;
-        let file = std::fs::File::create(work.path(name)).unwrap();
-        let mut writer =
-            npyz::WriteOptions::new().default_dtype().shape(&[64, 64]).writer(file).begin_nd().unwrap();
-        writer.extend(density.iter().copied()).and_then(|()| writer.finish()).unwrap();
-    };
+    let save = |name: &str, density: &[f64]| work.save(name, 64, density.iter().copied());
     // Just inside [0, 1], so that pixels can move both ways.
     let density: Vec<f64> =
         work.array::<u8>("open.npy").iter().map(|&solid| 0.05 + 0.85 * f64::from(solid)).collect();

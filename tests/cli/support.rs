@@ -46,6 +46,15 @@ impl Workspace {
             .unwrap();
     }
 
+    /// A square array.
+    pub fn save(&self, name: &str, side: u64, values: impl Iterator<Item = f64>) {
+        use npyz::WriterBuilder;
+        let file = std::fs::File::create(self.path(name)).unwrap();
+        let mut writer =
+            npyz::WriteOptions::new().default_dtype().shape(&[side, side]).writer(file).begin_nd().unwrap();
+        writer.extend(values).and_then(|()| writer.finish()).unwrap();
+    }
+
     pub fn array<T: npyz::Deserialize>(&self, name: &str) -> Vec<T> {
         npyz::NpyFile::new(&self.read(name)[..]).unwrap().into_vec().unwrap()
     }

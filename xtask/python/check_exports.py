@@ -69,6 +69,42 @@ def check_stiffness() -> float:
     return abs(float(totals.split()[1]) / float(ours) - 1)
 
 
+def check_tiling(foam: Foam) -> None:
+    run("export foam.npy --periodic --out cell.stl")
+    cell = trimesh.load_mesh("cell.stl")
+    assert cell.is_watertight and cell.is_winding_consistent
+    assert_near("cell volume", cell.volume, float(foam.mean()) * 30 * 30 * 60, 0.002)
+    run("export foam.npy --tile 3x2 --out tiles.stl")
+    tiles = trimesh.load_mesh("tiles.stl")
+    assert tiles.is_volume and tiles.body_count == 1
+    assert_near("tiling volume", tiles.volume, 6 * cell.volume, 0.03)
+
+
+def check_tensor() -> float:
+    """Returns how far CalculiX's tensor is from ours, in the Frobenius norm."""
+    run("export foam.npy --periodic --out cell.inp")
+    subprocess.run(["ccx", "cell"], capture_output=True, check=True)
+    columns = []
+    for step in Path("cell.dat").read_text().split(" stresses (")[1:]:
+        rows = [line.split() for line in step.splitlines()[1:]]
+        stresses = np.array([row for row in rows if len(row) == 8], float)
+        columns.append(stresses[:, [2, 3, 5]].mean(0) / 1e-3)
+    ours = np.array(run("simulate stiffness foam.npy")["tensor"])
+    error = float(np.linalg.norm(np.array(columns).T - ours) / np.linalg.norm(ours))
+    assert error <= 0.01, (columns, ours)
+    return error
+
+
+def check_cells() -> None:
+    run("sample --periodic --count 3 --seed 11 --out cells")
+    for path in sorted(Path("cells").glob("foam-???.npy")):
+        np.save("foam.npy", np.load(path))
+        check_tiling(np.load(path))
+        print(f"{path}: the tiling is one body; CalculiX within {check_tensor():.1e}")
+    np.save("foam.npy", np.load("foam.npy")[:37, :53])
+    print(f"37 x 53: CalculiX within {check_tensor():.1e}")
+
+
 def check_grids(foam: Foam) -> None:
     run("export foam.npy --out part.vtu")
     density = meshio.read("part.vtu").cell_data["density"][0]
@@ -76,6 +112,8 @@ def check_grids(foam: Foam) -> None:
     for physics, field in [
         ("thermal", "temperature_k"),
         ("fracture --set fracture.load_steps=2", "displacement_mm"),
+        ("conductivity", "temperature_y_k"),
+        ("stiffness", "displacement_xy_mm"),
         ("compression --set compression.travel_mm=1", "mises_mpa"),
     ]:
         run(f"simulate {physics} foam.npy --out run")
@@ -94,6 +132,7 @@ def main() -> None:
             for pads in (False, True):
                 check_outlines(foam, walls, pads)
         print(f"{foam.shape}: outlines hold; CalculiX within {check_stiffness():.1e}")
+    check_cells()
     check_grids(noise)
     print("meshio reads every .vtu")
 

@@ -92,19 +92,24 @@ def curve() -> Figure:
     return figure
 
 
+def side_by_side(paths: list[Path]) -> Figure:
+    pictures = [imread(path) for path in paths]
+    widths = [picture.shape[1] / picture.shape[0] for picture in pictures]
+    figure = blank(3 * sum(widths), 3)
+    panels = figure.subplots(1, len(paths), width_ratios=widths)
+    for axes, picture in zip(panels, pictures):
+        axes.imshow(picture, cmap="gray")
+        axes.set_axis_off()
+    return figure
+
+
 def designs() -> Figure:
     paths = [
         files("thermal-30", "-temperature.png")[0],
         files("energy", "-crack.png")[0],
         files("curve-plateau", "-stress.png")[0],
     ]
-    pictures = [imread(path) for path in paths]
-    widths = [picture.shape[1] / picture.shape[0] for picture in pictures]
-    figure = blank(3 * sum(widths), 3)
-    for axes, picture in zip(figure.subplots(1, 3, width_ratios=widths), pictures):
-        axes.imshow(picture)
-        axes.set_axis_off()
-    return figure
+    return side_by_side(paths)
 
 
 def fidelities() -> Figure:
@@ -125,6 +130,19 @@ def fidelities() -> Figure:
     return figure
 
 
+def cells() -> Figure:
+    figure = blank(8, 9.6)
+    names = ["auxetic", "young", "tensor", "bulk", "skew"]
+    rows = {name: [np.tile(c, (2, 2)) for c in foams(f"cell-{name}")] for name in names}
+    sheet(figure, rows)
+    return figure
+
+
+def auxetic() -> Figure:
+    endings = ["-tiled.png", "-stiffness-cases.png"]
+    return side_by_side([files("cell-auxetic", ending)[0] for ending in endings])
+
+
 FIGURES: list[Callable[[], Figure]] = [
     prior,
     thermal,
@@ -132,6 +150,8 @@ FIGURES: list[Callable[[], Figure]] = [
     curve,
     designs,
     fidelities,
+    cells,
+    auxetic,
 ]
 
 if __name__ == "__main__":

@@ -9,9 +9,10 @@ use anyhow::{Result, ensure};
 use crate::machine::{python_with, target_dir};
 use crate::product::{Product, json, number, printed_json};
 
-const DESIGNS: [(&str, &str); 4] = [
+const DESIGNS: [(&str, &str); 5] = [
     ("thermal-design", "--objective thermal --target 30"),
     ("large-design", "--objective thermal --target 30 --size 128"),
+    ("cell-design", "--goal young_x_mpa=0.2 --goal young_y_mpa=0.08 --volume-fraction 0.45"),
     ("energy-design", "--objective energy"),
     ("curve-design", "--objective curve --target plateau"),
 ];

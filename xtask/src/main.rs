@@ -39,7 +39,7 @@ enum Task {
     Ci,
     /// Measure speed and memory; keep the machine quiet meanwhile
     Bench {
-        /// Suites of `foam-wgpu bench`, or thermal-design, large-design, energy-design or curve-design [default: all]
+        /// Suites of `foam-wgpu bench`, or thermal-design, large-design, cell-design, energy-design or curve-design [default: all]
         suites: Vec<String>,
         /// Also time a float64 solver, run as `python FILE fracture FOAM.npy`
         #[arg(long, value_name = "FILE")]

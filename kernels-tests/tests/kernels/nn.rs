@@ -46,7 +46,7 @@ fn whole_networks_match_their_twin_and_its_finite_differences() {
         check_operation(
             &gpu,
             &inputs,
-            |x| network.forward(&x[1..], &x[0], &times.upload(&gpu)),
+            |x| network.forward(&x[1..], &x[0], &times.upload(&gpu), Default::default()),
             |x| {
                 twin::UNet { architecture: &architecture, weights: names().zip(&x[1..]).collect() }
                     .forward(&x[0], &times.values)

@@ -1,4 +1,4 @@
-use foam_wgpu::internals::tensor::{Activation, ConvExtras, Function, Stride, Tensor, sum_rows};
+use foam_wgpu::internals::tensor::{Activation, ConvExtras, Function, Padding, Stride, Tensor, sum_rows};
 use kernels_tests::check::{assert_close, both_schedules, check_operation, gpu};
 use kernels_tests::{Array, tensor as twin};
 use proptest::prelude::*;
@@ -49,14 +49,14 @@ fn functions_hold_far_into_saturation() {
 fn convolutions_on_any_shape() {
     let gpus = both_schedules();
     let kinds = prop::sample::select(vec![(3, Stride::One), (3, Stride::Two), (1, Stride::One)]);
-    proptest!(crate::seeded(24), |((size, stride) in kinds, batch in 1..4_usize, rows in 1..8_usize, columns in 1..12_usize, from in 1..11_usize, to in 1..11_usize)| {
+    proptest!(crate::seeded(24), |((size, stride) in kinds, batch in 1..4_usize, rows in 1..8_usize, columns in 1..12_usize, from in 1..11_usize, to in 1..11_usize, wraps: bool)| {
         let (step, from, to) = (stride as usize, 4 * from, 4 * to);
         let inputs = random([&[batch, step * rows, step * columns, from], &[size, size, from, to], &[to], &[batch, to], &[batch, rows, columns, to]]);
-        let conv = |x: &[Tensor]| x[0].conv(&x[1], stride, ConvExtras { bias: x.get(2), shift: x.get(3), residual: x.get(4) });
+        let conv = |x: &[Tensor]| x[0].conv(&x[1], stride, ConvExtras { padding: Padding::wrapped_if(wraps), bias: x.get(2), shift: x.get(3), residual: x.get(4) });
         for gpu in &gpus {
-            check_operation(gpu, &inputs[..2], conv, |x| twin::conv(&x[0], &x[1], step));
+            check_operation(gpu, &inputs[..2], conv, |x| twin::conv(&x[0], &x[1], step, wraps));
             check_operation(gpu, &inputs, conv, |x| {
-                let biased = twin::add_channels(&twin::add_channels(&twin::conv(&x[0], &x[1], step), &x[2]), &x[3]);
+                let biased = twin::add_channels(&twin::add_channels(&twin::conv(&x[0], &x[1], step, wraps), &x[2]), &x[3]);
                 twin::combine(1.0, &biased, 1.0, &x[4])
             });
         }

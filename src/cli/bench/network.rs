@@ -89,7 +89,7 @@ impl Bench<'_> {
         self.figures.insert("paper_parameters".into(), network.parameter_count().into());
         self.record(
             "paper_forward_s",
-            median_seconds(&gpu, 5, || Ok(network.forward(&weights, &image, &time)))?,
+            median_seconds(&gpu, 5, || Ok(network.forward(&weights, &image, &time, Default::default())))?,
         );
         Ok(())
     }

@@ -9,7 +9,7 @@ use crate::part::Fidelity;
 use crate::physics::Specimen;
 use crate::physics::compression::{CompressionSettings, Keep, compress, compress_each};
 use crate::physics::fracture::{Body, FractureSettings, pull};
-use crate::physics::interface::{Physics, Query, Solved, Use};
+use crate::physics::interface::{Physics, Query, Solved, Target, Use};
 use crate::physics::linear::{Preconditioning, Tolerance};
 use crate::physics::thermal::{ThermalSettings, conduct};
 use crate::physics::{TargetCurve, Tests};
@@ -27,7 +27,7 @@ fn test<P: Physics>(gpu: &Gpu, physics: &P, foam: &Foam, purpose: Use) -> Result
     let query = Query {
         gpu,
         outputs,
-        target: target.as_ref(),
+        target: target.as_ref().map(Target::Curve),
         purpose,
         fidelity: Fidelity::Pixel,
         time: 0.0,

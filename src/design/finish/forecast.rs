@@ -19,7 +19,9 @@ const GIVE_PIXELS: f64 = 8.0;
 const STEEPEST: f64 = 6.0;
 /// The variance of a pixel's effect on a residual, over that effect's square. The largest effects are
 /// at points of contact, where a move is as likely to start a snap-through.
-const DOUBT: f64 = 5.0;
+const NOISY_DOUBT: f64 = 5.0;
+/// The same where nothing snaps.
+const DOUBT: f64 = 0.1;
 /// Two meshes give different curves partly by chance. The next foam shares this much of the difference.
 const SHARED_DIFFERENCE: f64 = 0.7;
 
@@ -29,6 +31,8 @@ pub struct Level {
     parts: Vec<f64>,
     /// For an RMS, the mean square that its residuals leave out.
     rest: Option<f64>,
+    /// See [`Residuals::are_noisy`](crate::physics::residuals::Residuals).
+    pub is_noisy: bool,
 }
 
 fn mean_square(values: impl ExactSizeIterator<Item = f64>) -> f64 {
@@ -39,17 +43,14 @@ fn mean_square(values: impl ExactSizeIterator<Item = f64>) -> f64 {
 impl Level {
     pub fn of(evaluation: &Evaluation) -> Self {
         let Some(residuals) = &evaluation.residuals else {
-            return Self { parts: vec![evaluation.value], rest: None };
+            return Self { parts: vec![evaluation.value], ..Self::default() };
         };
-        let parts = residuals.values.map(f64::from);
+        let parts: Vec<f64> = residuals.values.iter().copied().map(f64::from).collect();
         Self {
-            rest: Some((evaluation.value.powi(2) - mean_square(parts.into_iter())).max(0.0)),
-            parts: parts.into(),
+            rest: Some((evaluation.value.powi(2) - mean_square(parts.iter().copied())).max(0.0)),
+            parts,
+            is_noisy: residuals.are_noisy,
         }
-    }
-
-    pub fn is_rms(&self) -> bool {
-        self.rest.is_some()
     }
 
     pub fn value(&self) -> f64 {
@@ -69,12 +70,16 @@ impl Level {
     pub fn plus(&self, change: &Self) -> Self {
         let parts =
             self.parts.iter().enumerate().map(|(at, part)| part + change.parts.get(at).unwrap_or(&0.0));
-        Self { parts: parts.collect(), rest: self.rest.map(|rest| rest + change.rest.unwrap_or(0.0)) }
+        Self {
+            parts: parts.collect(),
+            rest: self.rest.map(|rest| rest + change.rest.unwrap_or(0.0)),
+            ..*self
+        }
     }
 
     /// Moves what is added to a trial's level toward the difference from this check of the same foam.
     pub fn learn(&mut self, check: &Self, trial: &Self) {
-        let share = if check.is_rms() { SHARED_DIFFERENCE } else { 1.0 };
+        let share = if check.is_noisy { SHARED_DIFFERENCE } else { 1.0 };
         self.parts.resize(check.parts.len(), 0.0);
         for ((shift, check), trial) in self.parts.iter_mut().zip(&check.parts).zip(&trial.parts) {
             *shift += share * (check - trial - *shift);
@@ -91,7 +96,7 @@ pub struct Forecast {
     pub is_cheap_constraint: bool,
     goal: Goal,
     tolerance: f64,
-    uncertainty: f64,
+    pub uncertainty: f64,
     /// Pixel by pixel, one for each part of the level. It is empty if they are not known.
     slopes: Arc<[f32]>,
     /// The RMS of the value's slopes along the walls: what a pixel is worth.
@@ -116,23 +121,20 @@ impl Forecast {
         }
     }
 
-    /// `gradient` is that of the value.
+    /// The level of one evaluation, with the slopes of the same or another.
     pub fn new(
         requirement: &Requirement,
         evaluation: &Evaluation,
-        gradient: &[f32],
+        sloped: &Evaluation,
         shape: &Shape<'_>,
     ) -> Self {
+        let gradient = &sloped.gradient;
         let on_walls = gradient.iter().enumerate().filter(|&(pixel, _)| shape.is_on_wall(pixel));
         let sizes: Vec<f64> = on_walls.map(|(_, slope)| slope.abs().into()).collect();
         Self {
             level: Level::of(evaluation),
             uncertainty: evaluation.uncertainty.unwrap_or(0.0),
-            slopes: evaluation
-                .residuals
-                .as_ref()
-                .map_or(gradient, |residuals| residuals.slopes.as_flattened())
-                .into(),
+            slopes: sloped.residuals.as_ref().map_or(gradient, |residuals| &residuals.slopes)[..].into(),
             grain: sizes.iter().copied().reduce(f64::min).unwrap_or(0.0),
             pixel_worth: mean_square(sizes.into_iter()).sqrt(),
             ..Self::unknown(requirement)
@@ -142,16 +144,17 @@ impl Forecast {
     /// The change that moving a stretch is expected to make.
     pub fn effect(&self, stretch: &Stretch) -> Level {
         let (count, sign) = (self.level.parts.len(), if stretch.to_solid { 1.0 } else { -1.0 });
+        let doubt = if self.level.is_noisy { NOISY_DOUBT } else { DOUBT };
         let (mut parts, mut variance) = (vec![0.0; count], 0.0);
         for slopes in
             stretch.pixels.iter().filter_map(|pixel| self.slopes.get(pixel * count..(pixel + 1) * count))
         {
             for (part, slope) in parts.iter_mut().zip(slopes.iter().copied().map(f64::from)) {
                 *part += sign * slope + self.skew * slope.abs();
-                variance += DOUBT * slope * slope / count as f64;
+                variance += doubt * slope * slope / count as f64;
             }
         }
-        Level { parts, rest: self.level.rest.map(|_| variance) }
+        Level { parts, rest: self.level.rest.map(|_| variance), ..self.level }
     }
 
     fn shortfall(&self, change: &Level) -> f64 {

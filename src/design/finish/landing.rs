@@ -3,14 +3,15 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::forecast::{Forecast, cheap_error};
+use super::forecast::{Forecast, Level, cheap_error};
 use super::limits::Limits;
 use super::region::{Aim, Region};
-use crate::design::requirement::{Requirement, evaluate};
+use crate::design::requirement::{Requirement, evaluate, evaluate_goals};
 use crate::design::shape::{Editor, Shape, Stretch};
 use crate::design::{Evaluation, Request};
 use crate::error::{Error, Result};
 use crate::foam::Foam;
+use crate::goal::Goal;
 use crate::physics::interface::Use;
 
 const FRUITLESS_ROUNDS: usize = 10;
@@ -27,6 +28,38 @@ pub struct Ledger {
     pub skews: Vec<f64>,
     /// How often each was evaluated.
     pub calls: Vec<usize>,
+    /// What turns a trial's level into that of a check.
+    pub shifts: Vec<Level>,
+    /// Of its last check.
+    pub uncertainties: Vec<f64>,
+}
+
+impl Ledger {
+    pub fn new(goals: usize) -> Self {
+        Self {
+            skews: vec![0.0; goals],
+            calls: vec![0; goals],
+            shifts: vec![Level::default(); goals],
+            uncertainties: vec![0.0; goals],
+        }
+    }
+
+    pub fn fits(&self, goals: usize) -> bool {
+        [self.skews.len(), self.calls.len(), self.shifts.len(), self.uncertainties.len()] == [goals; 4]
+    }
+
+    /// A trial's forecast, with what has been learnt of its goal.
+    pub fn corrected(&self, goal: usize, mut forecast: Forecast, requirement: &Requirement) -> Forecast {
+        (forecast.level, forecast.skew) = (forecast.level.plus(&self.shifts[goal]), self.skews[goal]);
+        // A bound is kept at a distance, and a target is hit as well as it can be.
+        if forecast.is_cheap_constraint
+            && forecast.uncertainty == 0.0
+            && !matches!(requirement.goal, Goal::Equal(_))
+        {
+            forecast.uncertainty = self.uncertainties[goal];
+        }
+        forecast
+    }
 }
 
 pub struct Lander<'a> {
@@ -45,37 +78,65 @@ fn softened(shape: &Shape<'_>) -> Result<Foam> {
         if shape.solid[pixel] { 1.0 - share } else { share }
     };
     Foam::new(shape.lattice().size(), (0..shape.solid.len()).map(density).collect())
+        .map(|foam| foam.periodic(shape.lattice().wraps))
 }
 
 impl Lander<'_> {
-    /// Where a trial gave no slopes, they are those of the softened foam, or else of the sharp one. If
-    /// both fail to solve, the goal proposes nothing.
-    pub fn forecast(&mut self, goal: usize, trial: &Evaluation, shape: &Shape<'_>) -> Result<Forecast> {
-        let requirement = &self.requirements[goal];
-        if requirement.objective.built_in().is_some() && !trial.gradient.is_empty() {
-            return Ok(Forecast::new(requirement, trial, &trial.gradient, shape));
-        }
-        let request = Request { known_curve: trial.run.as_ref().and_then(|run| run.curve()), ..self.request };
+    /// One for each goal that has a trial. Where that gave no slopes, they are those of the softened foam, or
+    /// else of the sharp one. If both fail to solve, the goal proposes nothing.
+    pub fn forecasts(
+        &mut self,
+        trials: &[Option<Evaluation>],
+        shape: &Shape<'_>,
+    ) -> Result<Vec<Option<Forecast>>> {
+        let mut sloped: Vec<Option<Evaluation>> = (self.requirements.iter().zip(trials))
+            .map(|(requirement, trial)| {
+                trial
+                    .clone()
+                    .filter(|trial| requirement.objective.built_in().is_some() && !trial.gradient.is_empty())
+            })
+            .collect();
+        let known_curve =
+            (trials.iter().zip(self.requirements).filter(|(_, requirement)| requirement.is_distance()))
+                .find_map(|(trial, _)| trial.as_ref()?.run.as_ref()?.curve());
+        let request = Request { known_curve, purpose: Use::Steer, ..self.request };
         for foam in [softened(shape)?, shape.foam()] {
-            self.ledger.calls[goal] += 1;
-            match requirement.evaluate(&foam, request, Use::Steer) {
-                Err(Error::Numerical(_)) => {}
-                steered => return Ok(Forecast::new(requirement, trial, &steered?.gradient, shape)),
+            let is_open = |goal: usize| trials[goal].is_some() && sloped[goal].is_none();
+            for (goal, outcome) in evaluate_goals(self.requirements, is_open, &[foam], &request)
+                .remove(0)
+                .into_iter()
+                .enumerate()
+            {
+                self.ledger.calls[goal] += usize::from(outcome.is_some());
+                match outcome {
+                    None | Some(Err(Error::Numerical(_))) => {}
+                    Some(steered) => sloped[goal] = Some(steered?),
+                }
             }
         }
-        Ok(Forecast::new(requirement, trial, &[], shape))
+        let flat = Evaluation::new(0.0, Vec::new());
+        let forecast = |goal: usize| {
+            Some(Forecast::new(
+                &self.requirements[goal],
+                trials[goal].as_ref()?,
+                sloped[goal].as_ref().unwrap_or(&flat),
+                shape,
+            ))
+        };
+        Ok((0..trials.len()).map(forecast).collect())
     }
 
     /// Solves for the cheap constraints, and leaves the other forecasts as they are.
     pub fn refresh(&mut self, shape: &Shape<'_>, forecasts: &mut [Forecast]) -> Result<()> {
         let request = Request { purpose: Use::Trial, ..self.request };
         let outcomes =
-            evaluate(self.requirements, Requirement::is_cheap_constraint, &[shape.foam()], &request);
-        for (goal, outcome) in outcomes.into_iter().flatten().enumerate() {
-            if let Some(trial) = outcome.transpose()? {
+            evaluate(self.requirements, Requirement::is_cheap_constraint, &[shape.foam()], &request)
+                .remove(0);
+        let trials = outcomes.into_iter().map(Option::transpose).collect::<Result<Vec<_>>>()?;
+        for (goal, forecast) in self.forecasts(&trials, shape)?.into_iter().enumerate() {
+            if let Some(forecast) = forecast {
                 self.ledger.calls[goal] += 1;
-                forecasts[goal] = self.forecast(goal, &trial, shape)?;
-                forecasts[goal].skew = self.ledger.skews[goal];
+                forecasts[goal] = self.ledger.corrected(goal, forecast, &self.requirements[goal]);
             }
         }
         Ok(())
@@ -83,7 +144,7 @@ impl Lander<'_> {
 
     /// Closes broken walls, takes back stubs, rounds corners and thickens hairlines, until the form is within its limits.
     pub fn mend(&mut self, editor: &mut Editor<'_>, forecasts: &mut [Forecast]) -> Result<()> {
-        let settings = &self.request.settings.finishing;
+        let settings = &editor.shape().canvas.finishing(&self.request.settings.finishing);
         let (limits, region) = (Limits::wanted(settings), Region::new(editor.shape(), 1));
         if editor.tally().convexity() < settings.min_convexity {
             let mut shape = editor.shape().clone();

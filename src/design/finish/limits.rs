@@ -47,7 +47,11 @@ impl Limits {
     /// For mending a foam that may be past them.
     pub fn wanted(settings: &FinishingSettings) -> Self {
         let soft = Bounds {
-            convexity: 1.0 - (1.0 - MARGIN) * (1.0 - settings.min_convexity),
+            convexity: if settings.min_convexity > 0.0 {
+                1.0 - (1.0 - MARGIN) * (1.0 - settings.min_convexity)
+            } else {
+                0.0
+            },
             roughness: (1.0 - MARGIN) * settings.max_roughness,
         };
         Self { hard: Bounds { convexity: 0.0, roughness: f64::MAX }, soft }
@@ -74,7 +78,8 @@ impl Limits {
 
     /// Negative for a change that mends the form.
     pub fn cost(self, form: Tally, change: Tally) -> f64 {
-        let spoilt = change.rough as f64 + CONCAVE_SHARE * (change.hull_pixels - change.pore_pixels) as f64;
+        let concave_share = if self.soft.convexity > 0.0 { CONCAVE_SHARE } else { 0.0 };
+        let spoilt = change.rough as f64 + concave_share * (change.hull_pixels - change.pore_pixels) as f64;
         TOLL * spoilt.max(0.0) + FINE * (self.excess(form + change) - self.excess(form))
     }
 }

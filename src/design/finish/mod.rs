@@ -1,6 +1,7 @@
 //! From the sampler's last image to the foam that is delivered: clean-up, then one search that moves
 //! stretches of wall toward the goals, and keeps the foam a foam.
 
+mod budget;
 mod forecast;
 mod landing;
 mod limits;

@@ -26,10 +26,6 @@ impl Requirement {
             _ => self.is_met(value, request),
         }
     }
-
-    fn is_distance(&self) -> bool {
-        self.objective.built_in().is_some_and(|output| output.listed.output.needs_target)
-    }
 }
 
 /// Constraints first; once they hold, the relative gains of the other goals.

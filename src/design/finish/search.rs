@@ -6,6 +6,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::budget::Budget;
 use super::forecast::{Forecast, Level, open_loss};
 use super::landing::{Lander, Ledger};
 use super::limits::Limits;
@@ -17,16 +18,9 @@ use crate::design::{Evaluation, Request};
 use crate::error::{Error, Result};
 use crate::physics::interface::Use;
 
-/// While a goal is missed, the search makes this many legs.
-const MAX_LEGS: usize = 3;
-/// An RMS needs no backward run for its slopes, so this many of its trials count as one round.
-const RMS_TRIALS_PER_ROUND: usize = 2;
 /// Any change stirs the buckling a little. So the search moves to a foam whose RMS is within this
 /// factor of the best, rather than rest on one that was lucky.
 const SLACK: f64 = 1.1;
-/// A smaller step would gain less than it stirs.
-const LEAST_PIXELS: usize = 16;
-
 /// All that a search needs to go on.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Progress {
@@ -43,7 +37,8 @@ pub struct Progress {
     checked: Option<Checked>,
     /// Whether the centre's slopes are still to be counted.
     is_centre_new: bool,
-    shifts: Vec<Level>,
+    /// Trials in a row that brought no gain.
+    failures: usize,
     trials: usize,
     legs: usize,
 }
@@ -51,6 +46,8 @@ pub struct Progress {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 enum Stage {
+    /// The cheap constraints are to be hit again, with new shifts.
+    Land,
     Start,
     Steps,
     Check,
@@ -79,7 +76,7 @@ impl Progress {
             .into_iter()
             .chain(checked.map(|checked| &checked.solid))
             .all(|solid| solid.len() == pixels)
-            && [self.ledger.calls.len(), self.ledger.skews.len(), self.shifts.len()] == [goals; 3]
+            && self.ledger.fits(goals)
             && (checked.is_some() || self.stage != Stage::Done)
     }
 }
@@ -137,7 +134,11 @@ impl<'a> Search<'a> {
     }
 
     fn values(&self, levels: &[Level]) -> Vec<f64> {
-        levels.iter().zip(&self.progress.shifts).map(|(level, shift)| level.plus(shift).value()).collect()
+        levels
+            .iter()
+            .zip(&self.progress.ledger.shifts)
+            .map(|(level, shift)| level.plus(shift).value())
+            .collect()
     }
 
     /// The foam to deliver with its check, once nothing more is asked.
@@ -148,14 +149,20 @@ impl<'a> Search<'a> {
     /// The next foam to evaluate for every goal; none when the search is over.
     pub fn ask(&mut self) -> Result<Option<(Shape<'a>, Use)>> {
         self.pending = Pending::Stage;
+        if self.progress.stage == Stage::Land {
+            self.land_again()?;
+        }
         while self.progress.stage == Stage::Steps {
-            let Progress { centre, trials, legs, .. } = &self.progress;
-            let per_round = if centre.levels.iter().any(Level::is_rms) { RMS_TRIALS_PER_ROUND } else { 1 };
+            let (Progress { centre, trials, legs, failures, .. }, budget) =
+                (&self.progress, Budget::of(self.requirements));
             // Later legs start near their end.
-            let allowed =
-                self.request.settings.finishing.polish_rounds * per_round * if *legs == 0 { 3 } else { 2 };
-            let values = self.values(&centre.levels);
-            if 3 * trials >= allowed || is_settled(self.requirements, &values, &self.request) {
+            let thirds = self.request.settings.finishing.polish_rounds
+                * budget.trials_per_round
+                * if *legs == 0 { 3 } else { 2 };
+            if 3 * trials >= thirds
+                || *failures >= budget.failures
+                || is_settled(self.requirements, &self.values(&centre.levels), &self.request)
+            {
                 self.progress.stage = Stage::Check;
             } else if self.centre_trial.is_none() {
                 return Ok(Some((self.shape(&centre.solid), Use::Trial)));
@@ -175,6 +182,26 @@ impl<'a> Search<'a> {
         })
     }
 
+    /// If that fails, the foam stays as it is.
+    fn land_again(&mut self) -> Result<()> {
+        let (shape, limits) = (self.shape(&self.progress.centre.solid), self.progress.limits);
+        let mut lander = Lander {
+            requirements: self.requirements,
+            request: self.request,
+            ledger: &mut self.progress.ledger,
+        };
+        let mut forecasts = Vec::from_iter(self.requirements.iter().map(Forecast::unknown));
+        match lander
+            .refresh(&shape, &mut forecasts)
+            .and_then(|()| lander.land(Editor::new(shape), forecasts, limits))
+        {
+            Err(Error::Numerical(_)) => {}
+            landed => self.progress.centre.solid = landed?.solid,
+        }
+        self.progress.stage = Stage::Start;
+        Ok(())
+    }
+
     /// One step from the centre, with the cheap constraints met again.
     fn propose(&mut self) -> Result<Option<Shape<'a>>> {
         let mut editor = Editor::new(self.shape(&self.progress.centre.solid));
@@ -187,17 +214,13 @@ impl<'a> Search<'a> {
                 &mut uncounted
             };
             let mut lander = Lander { requirements, request: *request, ledger };
-            let trials = self.centre_trial.iter().flatten().enumerate();
-            self.forecasts = Some(
-                trials
-                    .map(|(goal, trial)| lander.forecast(goal, trial, editor.shape()))
-                    .collect::<Result<_>>()?,
-            );
+            let trials: Vec<_> = self.centre_trial.iter().flatten().cloned().map(Some).collect();
+            self.forecasts = Some(lander.forecasts(&trials, editor.shape())?.into_iter().flatten().collect());
         }
-        let mut model = self.forecasts.clone().unwrap_or_default();
-        for ((forecast, shift), &skew) in model.iter_mut().zip(&progress.shifts).zip(&progress.ledger.skews) {
-            (forecast.level, forecast.skew) = (forecast.level.plus(shift), skew);
-        }
+        let forecasts = self.forecasts.iter().flatten().cloned().enumerate();
+        let model: Vec<Forecast> = forecasts
+            .map(|(goal, forecast)| progress.ledger.corrected(goal, forecast, &requirements[goal]))
+            .collect();
         let mut expected = model.clone();
         let made = progress.region.step(&mut editor, &mut expected, progress.limits, Aim::Improve);
         let promised = open_loss(&model, &[]) - open_loss(&expected, &[]);
@@ -233,9 +256,11 @@ impl<'a> Search<'a> {
             (Pending::Stage, Stage::Steps) => return outcome.map(|trial| self.centre_trial = Some(trial)),
             (Pending::Stage, Stage::Done) => return outcome.map(|check| self.check = Some(check)),
             (Pending::Stage, Stage::Check) => self.end_leg(outcome)?,
-            (Pending::Stage, Stage::Start) => {
+            (Pending::Stage, Stage::Land | Stage::Start) => {
                 self.progress.stage = if outcome.is_ok() { Stage::Steps } else { Stage::Check };
-                outcome.into_iter().for_each(|trial| self.move_to(self.progress.first.clone(), trial, true));
+                outcome
+                    .into_iter()
+                    .for_each(|trial| self.move_to(self.progress.centre.solid.clone(), trial, true));
             }
             (Pending::Step { shape, made, promised, model }, _) => match outcome {
                 Ok(trial) => self.judge(shape, trial, &made, promised, model),
@@ -264,17 +289,18 @@ impl<'a> Search<'a> {
     ) {
         let levels: Vec<Level> = trial.iter().map(Level::of).collect();
         let before = open_loss(&model, &[]);
-        for ((forecast, level), shift) in model.iter_mut().zip(&levels).zip(&self.progress.shifts) {
+        for ((forecast, level), shift) in model.iter_mut().zip(&levels).zip(&self.progress.ledger.shifts) {
             forecast.level = level.plus(shift);
         }
         let (values, best) = (self.values(&levels), self.values(&self.progress.best.levels));
         let excused: Vec<f64> = values
             .iter()
             .zip(&levels)
-            .map(|(value, level)| if level.is_rms() { value / SLACK } else { *value })
+            .map(|(value, level)| if level.is_noisy { value / SLACK } else { *value })
             .collect();
         let has_moved = is_better(self.requirements, &excused, &best);
         self.progress.region.learn(made, (before - open_loss(&model, &[])) / promised, has_moved);
+        self.progress.failures = if has_moved { 0 } else { self.progress.failures + 1 };
         if has_moved {
             self.move_to(shape.solid, trial, is_better(self.requirements, &values, &best));
         }
@@ -294,31 +320,52 @@ impl<'a> Search<'a> {
             }
         };
         progress.legs += 1;
-        for ((shift, check), trial) in progress.shifts.iter_mut().zip(&check).zip(&progress.best.levels) {
+        for ((shift, check), trial) in
+            progress.ledger.shifts.iter_mut().zip(&check).zip(&progress.best.levels)
+        {
             shift.learn(&Level::of(check), trial);
         }
         let scores: Vec<f64> = (requirements.iter().zip(&check))
             .map(|(requirement, check)| requirement.goal.cautious(check.value, check.uncertainty))
             .collect();
-        let is_missed = requirements.iter().zip(&scores).any(|(requirement, &score)| {
-            !requirement.is_cheap_constraint() && !requirement.is_well_met(score, &self.request)
-        });
-        let goes_on = is_missed && progress.legs < MAX_LEGS && !progress.best.levels.is_empty();
+        progress.ledger.uncertainties = check.iter().map(|check| check.uncertainty.unwrap_or(0.0)).collect();
+        let missed = || {
+            requirements
+                .iter()
+                .zip(&scores)
+                .filter(|(requirement, score)| !requirement.is_well_met(**score, &self.request))
+                .map(|(requirement, _)| requirement)
+        };
+        let next = match () {
+            () if progress.legs >= Budget::of(requirements).legs || progress.best.levels.is_empty() => {
+                Stage::Done
+            }
+            () if missed().any(|requirement| lands_roughly(requirement, &self.request)) => Stage::Land,
+            () if missed().any(|requirement| !requirement.is_cheap_constraint()) => Stage::Steps,
+            () => Stage::Done,
+        };
         if progress.checked.as_ref().is_none_or(|checked| is_better(requirements, &scores, &checked.scores)) {
             (progress.checked, self.check) =
                 (Some(Checked { solid: progress.best.solid.clone(), scores }), Some(check));
         }
-        progress.stage = if goes_on { Stage::Steps } else { Stage::Done };
+        (progress.stage, progress.failures) = (next, 0);
         (progress.centre, progress.trials, progress.is_centre_new) = (progress.best.clone(), 0, true);
         (self.centre_trial, self.forecasts) = (self.best_trial.clone(), None);
         Ok(())
     }
 }
 
+/// Whether a goal is hit on trials that differ from its check.
+fn lands_roughly(requirement: &Requirement, request: &Request<'_>) -> bool {
+    requirement.is_cheap_constraint()
+        && requirement.has_rough_trials(request)
+        && request.settings.finishing.landing_rounds > 0
+}
+
 /// The start of a search: the foam mended, and landed on its cheap constraints.
 fn settle(requirements: &[Requirement], request: Request<'_>, start: &Shape<'_>) -> Result<Progress> {
-    let (settings, goals) = (&request.settings.finishing, requirements.len());
-    let mut ledger = Ledger { skews: vec![0.0; goals], calls: vec![0; goals] };
+    let (settings, goals) = (&start.canvas.finishing(&request.settings.finishing), requirements.len());
+    let mut ledger = Ledger::new(goals);
     let mut lander = Lander { requirements, request, ledger: &mut ledger };
     let (mut editor, mut forecasts) =
         (Editor::new(start.clone()), Vec::from_iter(requirements.iter().map(Forecast::unknown)));
@@ -333,16 +380,20 @@ fn settle(requirements: &[Requirement], request: Request<'_>, start: &Shape<'_>)
     let has_steps = settings.polish_rounds > 0 && !requirements.iter().all(Requirement::is_cheap_constraint);
     let standing = Standing { solid: first.clone(), levels: Vec::new() };
     Ok(Progress {
-        stage: if has_steps { Stage::Start } else { Stage::Check },
+        stage: if has_steps || requirements.iter().any(|requirement| lands_roughly(requirement, &request)) {
+            Stage::Start
+        } else {
+            Stage::Check
+        },
         limits,
-        region: Region::new(start, LEAST_PIXELS),
+        region: Region::new(start, Budget::of(requirements).least_pixels),
         ledger,
         first,
         centre: standing.clone(),
         best: standing,
         checked: None,
         is_centre_new: true,
-        shifts: vec![Level::default(); goals],
+        failures: 0,
         trials: 0,
         legs: 0,
     })

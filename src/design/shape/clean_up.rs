@@ -1,9 +1,11 @@
-//! Makes a foam one piece that spans from plate to plate, without specks or thin walls.
+//! Makes a foam one piece that spans from plate to plate, or to its own copies,
+//! without specks or thin walls.
 
 use std::collections::VecDeque;
 
 use super::Shape;
-use crate::foam::SPECK_PIXELS;
+use crate::design::canvas::Canvas;
+use crate::foam::{Lattice, Offset, SPECK_PIXELS};
 
 /// Each repair can make work for another, but only held pixels keep that going this long.
 const MAX_PASSES: usize = 8;
@@ -24,6 +26,7 @@ impl Shape<'_> {
             let before = self.solid.clone();
             self.join_pieces();
             self.thicken();
+            self.weld_hinges();
             self.fill_specks();
             if self.solid == before {
                 break;
@@ -67,6 +70,9 @@ impl Shape<'_> {
             }
             routes = self.routes_from(anchor);
         }
+        if lattice.wraps {
+            return self.join_copies(anchor);
+        }
         // Without solid at its sides, the part would be narrower than it was ordered.
         for axis in if self.canvas.is_voronoi { 1..3 } else { 1..2 } {
             for end in [0, lattice.sides[axis] - 1] {
@@ -74,6 +80,44 @@ impl Shape<'_> {
                 let nearest = border.min_by_key(|&pixel| routes.gaps[pixel]).expect("a border has pixels");
                 self.bridge(&routes, nearest);
             }
+        }
+    }
+
+    /// Bridges a cell to its own copies, by the shortest ways from the middle of three by three.
+    fn join_copies(&mut self, anchor: usize) {
+        let lattice = self.lattice();
+        let wide = Lattice::from(lattice.size().times(3));
+        let original = |site: usize| lattice.folded(wide.position(site).map(|at| at as isize));
+        let in_copy = |[_, down, across]: Offset| {
+            let ([_, row, column], [_, rows, columns]) = (lattice.position(anchor), lattice.sides);
+            wide.site([0, row + (1 + down) as usize * rows, column + (1 + across) as usize * columns])
+        };
+        for _ in 0..lattice.dimensions() {
+            let piece = lattice.regions(&self.solid, true).into_iter().find(|piece| piece.contains(&anchor));
+            let unrolled = lattice.unrolled(&piece.expect("the anchor is solid"));
+            let is_lacking = |copy: &Offset| {
+                unrolled.lacks(std::array::from_fn(|axis| copy[axis] * lattice.sides[axis] as isize))
+            };
+            let lacking: Vec<Offset> =
+                (0..9).map(|at| [0, at / 3 - 1, at % 3 - 1]).filter(is_lacking).collect();
+            if lacking.is_empty() {
+                return;
+            }
+            let held = (0..wide.sites()).map(|site| self.canvas.held[original(site)]).collect();
+            let canvas = Canvas { lattice: wide, held, ..*self.canvas };
+            let mut tiled = Shape {
+                canvas: &canvas,
+                solid: (0..wide.sites()).map(|site| self.solid[original(site)]).collect(),
+                wall: self.wall,
+            };
+            let routes = tiled.routes_from(in_copy([0; 3]));
+            tiled.bridge(
+                &routes,
+                lacking.into_iter().map(in_copy).min_by_key(|&end| routes.gaps[end]).expect("one is lacking"),
+            );
+            (0..wide.sites())
+                .filter(|&site| tiled.solid[site])
+                .for_each(|site| self.solid[original(site)] = true);
         }
     }
 

@@ -32,10 +32,17 @@ pub struct Editor<'a> {
 }
 
 impl<'a> Editor<'a> {
-    /// A pore that a mask shapes is the user's, and need not be convex.
+    /// A pore that a mask shapes is the user's, and need not be convex. One that runs round a cell has no hull.
     pub fn new(shape: Shape<'a>) -> Self {
         let is_free = |&pixel: &usize| shape.lattice().neighbours(pixel).all(|next| shape.is_free(next));
-        Self { form: Form::new(shape.lattice(), &shape.solid, |pore| pore.iter().all(is_free)), shape }
+        let is_closed =
+            |pore: &[usize]| !shape.lattice().wraps || shape.lattice().unrolled(pore).windings.is_empty();
+        Self {
+            form: Form::new(shape.lattice(), &shape.solid, |pore| {
+                pore.iter().all(is_free) && is_closed(pore)
+            }),
+            shape,
+        }
     }
 
     pub fn shape(&self) -> &Shape<'a> {
@@ -131,7 +138,7 @@ mod tests {
 
     use super::*;
     use crate::design::canvas::Canvas;
-    use crate::foam::Size;
+    use crate::foam::{Lattice, Size};
 
     proptest! {
         #![proptest_config(crate::random::seeded_cases(96))]
@@ -140,12 +147,13 @@ mod tests {
         fn any_image_becomes_printable_and_moves_keep_it_so(
             solid in (0.0..1.0).prop_flat_map(|share| prop::collection::vec(prop::bool::weighted(share), 20 * 24)),
             wall in 1..4_usize,
+            wraps: bool,
             picks in prop::collection::vec(any::<usize>(), 8),
         ) {
             let size = Size { rows: 20, columns: 24 };
             // A solid block beside a void one.
             let hold = |pixel: usize| ((6..11).contains(&(pixel / 24)) && (8..16).contains(&(pixel % 24))).then_some(pixel % 24 < 12);
-            let canvas = Canvas { lattice: size.into(), held: (0..size.pixels()).map(hold).collect(), is_voronoi: true };
+            let canvas = Canvas { lattice: Lattice::plane(size, wraps), held: (0..size.pixels()).map(hold).collect(), is_voronoi: true, is_reentrant: false };
             let solid = solid.iter().zip(&canvas.held).map(|(&solid, held)| held.unwrap_or(solid)).collect();
             let mut shape = Shape { canvas: &canvas, solid, wall };
             shape.clean_up();

@@ -28,7 +28,9 @@ impl Shape<'_> {
         }
         let is_shrunk_to_speck = |next: usize| self.solid[next] != to_solid && self.is_in_speck(next);
         let leaves_speck = |&pixel: &usize| self.lattice().neighbours(pixel).any(is_shrunk_to_speck);
-        if pending.is_some_and(|rest| rest.is_empty()) && !flipped.iter().any(leaves_speck) {
+        if pending.is_some_and(|rest| rest.is_empty())
+            && !flipped.iter().any(|pixel| leaves_speck(pixel) || self.has_hinge_near(*pixel))
+        {
             return Some(flipped);
         }
         self.fill(&flipped, !to_solid);

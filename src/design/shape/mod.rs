@@ -6,6 +6,7 @@
 mod clean_up;
 mod editor;
 mod flips;
+mod hinges;
 mod partition;
 
 pub use editor::{Editor, Stretch};
@@ -26,7 +27,7 @@ impl Shape<'_> {
     }
 
     pub fn foam(&self) -> Foam {
-        Foam::from_mask(self.lattice().size(), self.solid.iter().copied())
+        Foam::from_mask(self.lattice().size(), self.solid.iter().copied()).periodic(self.lattice().wraps)
     }
 
     pub fn is_free(&self, pixel: usize) -> bool {
@@ -75,7 +76,14 @@ impl Shape<'_> {
             flaws.push(format!("the solid is in {} pieces", pieces.len()));
         }
         if !pieces.iter().any(|piece| lattice.spans(piece)) {
-            flaws.push("no solid spans from top to bottom".into());
+            flaws.push(
+                if lattice.wraps {
+                    "no solid joins its own copies in every direction"
+                } else {
+                    "no solid spans from top to bottom"
+                }
+                .into(),
+            );
         }
         let specks =
             lattice.regions(&self.solid, false).iter().filter(|pore| pore.len() <= SPECK_PIXELS).count();

@@ -3,6 +3,8 @@
 use super::row::{Row, TRIAL_ROWS, check_size, usual_columns};
 use crate::error::{Error, Result};
 
+/// These follow a `#`, and are no comments.
+const SPREADSHEET_ERRORS: [&str; 7] = ["DIV/0!", "N/A", "NAME?", "NULL!", "NUM!", "REF!", "VALUE!"];
 /// In order of preference: the later ones also occur inside numbers.
 const SEPARATORS: [Separator; 5] = [
     Separator::Byte(b'\t'),
@@ -24,7 +26,9 @@ impl Separator {
         let mut has_numbers = false;
         for (line, text) in (1..).zip(lines) {
             // NumPy writes its header as a comment; any other comment is skipped.
-            let comment = text.strip_prefix('#');
+            let comment = text
+                .strip_prefix('#')
+                .filter(|rest| !SPREADSHEET_ERRORS.iter().any(|error| rest.starts_with(error)));
             let row = Row { line, cells: self.split(comment.unwrap_or(text)) };
             let is_skipped = comment.is_some() && (has_numbers || !row.numeric_columns().is_empty());
             if !is_skipped && row.cells.iter().any(|cell| !cell.is_empty()) {

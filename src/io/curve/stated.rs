@@ -165,6 +165,9 @@ pub fn units(sheet: &Sheet, axis: Axis, column: usize, rows: &[&Row], values: &[
     let stated = stated.filter(|unit| {
         unit.is_relative() || !axis.is_relative(&heading) || own[0].is_some() || bracketed(&heading).is_some()
     });
+    if stated.is_none() && Axis::is_named(&UNIT_WORDS, &sheet.heading(column + 1)) {
+        return Err(unclear(&format!("{heading:?}"), "has a column, but that is empty"));
+    }
     let (name, is_small) = (format!("{heading:?}"), values.iter().all(|value| value.abs() <= 1.0));
     let usual = match (stated, axis) {
         // A spreadsheet stores a cell that shows 20% as 0.2.

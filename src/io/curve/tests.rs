@@ -142,6 +142,8 @@ fn an_ambiguous_file_names_the_flag_that_settles_it() {
     assert_refuses(plain("").replace("900", "n/a"), "line 4");
     assert_refuses(plain("").replace("900", "NaN"), "line 4");
     assert_refuses(plain("disp,force\n").replacen("0,0", "n/a,0", 1), "line 2");
+    assert_refuses(plain("").replace("4.5", "#DIV/0!"), "line 4");
+    assert_refuses(plain("disp,load,load unit\n"), "empty");
     assert_refuses("", "no rows");
 }
 

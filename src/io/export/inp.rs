@@ -2,28 +2,33 @@
 
 use crate::foam::{Foam, Size};
 
-/// A specimen that is clamped at the bottom and pulled at the top.
-pub struct Tension {
+/// The size and the materials of a specimen.
+pub struct Solid {
     pub height_mm: f64,
     pub depth_mm: f64,
-    pub stretch_mm: f64,
     pub young_solid_mpa: f64,
     pub young_void_mpa: f64,
     pub poisson: f64,
 }
 
-/// One plane-strain quad per pixel, both phases, and one static step. Units are N, mm and MPa.
-pub fn inp(foam: &Foam, settings: &Tension) -> String {
+/// The number of a pixel's top left corner.
+pub(super) fn node(size: Size, row: usize, column: usize) -> usize {
+    row * (size.columns + 1) + column + 1
+}
+
+/// CalculiX reads at most 20 characters of a number.
+pub(super) fn number(value: f64) -> String {
+    format!("{value:.9e}")
+}
+
+/// One plane-strain quad per pixel, in both phases. Units are N, mm and MPa.
+pub(super) fn mesh(foam: &Foam, settings: &Solid) -> String {
     let Size { rows, columns } = foam.size();
     let pixel_mm = settings.height_mm / rows as f64;
-    let node = |row: usize, column: usize| row * (columns + 1) + column + 1;
-    // CalculiX reads at most 20 characters of a number.
-    let number = |value: f64| format!("{value:.9e}");
-
+    let node = |row: usize, column: usize| node(foam.size(), row, column);
     let mut text = String::from(
-        "*HEADING\nfoam-wgpu tension test in N, mm and MPa\n\
-         ** CalculiX integrates CPE4 fully, as foam-wgpu does. Abaqus takes the volume\n\
-         ** change at one point of each element, and so gives a somewhat lower force.\n*NODE, NSET=NALL\n",
+        "** CalculiX integrates CPE4 fully, as foam-wgpu does. Abaqus takes the volume\n\
+         ** change at one point of each element, and so is somewhat softer.\n*NODE, NSET=NALL\n",
     );
     for (row, column) in (0..=rows).flat_map(|row| (0..=columns).map(move |column| (row, column))) {
         text += &format!(
@@ -49,6 +54,14 @@ pub fn inp(foam: &Foam, settings: &Tension) -> String {
             &format!("*MATERIAL, NAME={name}\n*ELASTIC\n{}, {}\n", number(young), number(settings.poisson));
         text += &format!("*SOLID SECTION, ELSET={name}, MATERIAL={name}\n{}\n", number(settings.depth_mm));
     }
+    text + &format!("*ELSET, ELSET=EALL, GENERATE\n1, {}, 1\n", solid.len())
+}
+
+/// A specimen that is clamped at the bottom and pulled at the top, in one static step.
+pub fn inp(foam: &Foam, solid: &Solid, stretch_mm: f64) -> String {
+    let Size { rows, columns } = foam.size();
+    let node = |row: usize, column: usize| node(foam.size(), row, column);
+    let mut text = format!("*HEADING\nfoam-wgpu tension test in N, mm and MPa\n{}", mesh(foam, solid));
     for (name, first, last, step) in [
         ("TOP", node(0, 0), node(0, columns), 1),
         ("BOTTOM", node(rows, 0), node(rows, columns), 1),
@@ -60,6 +73,6 @@ pub fn inp(foam: &Foam, settings: &Tension) -> String {
     text + &format!(
         "*STEP\n*STATIC\n*BOUNDARY\nBOTTOM, 1, 2, 0.0\nTOP, 1, 1, 0.0\nTOP, 2, 2, {}\n\
          *NODE PRINT, NSET=TOP, TOTALS=YES\nRF\n*NODE FILE\nU\n*EL FILE\nS\n*END STEP\n",
-        number(settings.stretch_mm)
+        number(stretch_mm)
     )
 }

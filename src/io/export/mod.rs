@@ -2,9 +2,11 @@
 
 mod drawing;
 mod inp;
+mod periodic_inp;
 mod stl;
 pub mod vtu;
 
 pub use drawing::{dxf, svg};
-pub use inp::{Tension, inp};
+pub use inp::{Solid, inp};
+pub use periodic_inp::periodic_inp;
 pub use stl::stl;

@@ -13,7 +13,9 @@ use crate::foam::{Foam, Size};
 use crate::goal::Goal;
 use crate::gpu::Gpu;
 use crate::part::Fidelity;
-use crate::physics::interface::{About, Margin, Output, Physics, Query, Reading, Run, Solved, Use};
+use crate::physics::interface::{
+    About, Margin, Output, Physics, Query, Reading, Run, Solved, TargetKind, Use,
+};
 use crate::physics::residuals::Residuals;
 use crate::physics::{Specimen, TargetCurve};
 
@@ -25,7 +27,7 @@ const CURVE_ERROR: Output = Output {
     meaning: "RMS distance of the compression curve from goals.curve",
     unit: "% of its peak",
     tolerance: Margin { relative: 0.01, floor: 1e-3 },
-    needs_target: true,
+    distance_from: Some(TargetKind::Curve),
 };
 const SQUARED_ERROR: Output = Output {
     name: "mse_n2",
@@ -42,6 +44,7 @@ impl Physics for CompressionSettings {
             defaults: include_str!("defaults.toml"),
             goals: &[CURVE_ERROR],
             headline: &SQUARED_ERROR,
+            is_periodic: false,
             is_costly: true,
             largest_part_side: 256,
         }
@@ -94,8 +97,10 @@ impl Physics for CompressionSettings {
     }
 
     fn solve(&self, foams: &[Foam], query: &Query<'_>) -> Result<Vec<Solved>> {
-        let settings =
-            Self { travel_mm: query.target.map_or(self.travel_mm, TargetCurve::travel_mm), ..self.clone() };
+        let settings = Self {
+            travel_mm: query.target_curve().map_or(self.travel_mm, TargetCurve::travel_mm),
+            ..self.clone()
+        };
         let by_adjoint = query.purpose == Use::Steer && self.guidance_gradient == GuidanceGradient::Adjoint;
         if query.fidelity == Fidelity::Pixel || by_adjoint {
             return settings.solve_pixels(foams, query);
@@ -121,8 +126,9 @@ impl CompressionSettings {
             let Compression { curve, response, frames, sensitivity, particle_mm, steps, time_step_s } = run;
             // A checked curve removes a cheaper run's bias from the gradient's direction.
             let force_n = &query.known_curve.unwrap_or(&curve).force_n;
-            let slopes =
-                query.target.map(|target| specimen.gradient(&response, &target.error_slopes(force_n)));
+            let slopes = query
+                .target_curve()
+                .map(|target| specimen.gradient(&response, &target.error_slopes(force_n)));
             let film = Film { frames, grain: Grain::Squares { side_mm: particle_mm } };
             let run = Crushed { curve, film, sensitivity, steps, time_step_s };
             Ok(answer(run, None, slopes.transpose()?.flatten(), query))
@@ -147,7 +153,7 @@ impl CompressionSettings {
 /// `slopes` are those of the mean squared error, where an adjoint gave them.
 fn answer(mut run: Crushed, band: Option<Band>, mut slopes: Option<Vec<f32>>, query: &Query<'_>) -> Solved {
     let sensitivity = run.sensitivity.take();
-    let outcome = Outcome { run, band, target: query.target.cloned() };
+    let outcome = Outcome { run, band, target: query.target_curve().cloned() };
     let distance = |target: &TargetCurve| {
         let (force_n, uncertainty) = (&outcome.run.curve.force_n, outcome.uncertainty());
         let uncertainty = uncertainty.and_then(|half_widths| half_widths[query.outputs[0].name].as_f64());
@@ -165,5 +171,5 @@ fn answer(mut run: Crushed, band: Option<Band>, mut slopes: Option<Vec<f32>>, qu
         let slopes = residuals.as_ref().map_or_else(chained, Residuals::gradient);
         Reading { value: target.rmse_percent(force_n), uncertainty, slopes, residuals }
     };
-    Solved { readings: Vec::from_iter(query.target.map(distance)), run: Some(Arc::new(outcome)) }
+    Solved { readings: Vec::from_iter(query.target_curve().map(distance)), run: Some(Arc::new(outcome)) }
 }

@@ -21,7 +21,7 @@ const ENERGY: Output = Output {
     unit: "J",
     // The check of a fracture run is itself only good to a load step.
     tolerance: Margin { relative: 0.03, floor: 1e-12 },
-    needs_target: false,
+    distance_from: None,
 };
 
 impl Physics for FractureSettings {
@@ -32,6 +32,7 @@ impl Physics for FractureSettings {
             defaults: include_str!("defaults.toml"),
             goals: &[ENERGY],
             headline: &ENERGY,
+            is_periodic: false,
             is_costly: true,
             largest_part_side: 256,
         }
@@ -69,9 +70,9 @@ impl Physics for FractureSettings {
 impl FractureSettings {
     /// The same solver on a finer raster of the part. The crack's width is set in mm, so it stays.
     fn solve_part(&self, foam: &Foam, query: &Query<'_>) -> Result<Solved> {
-        let (outline, Size { rows, columns }) = (Outline::of_part(foam), foam.size());
+        let outline = Outline::of_part(foam);
         let [coarser, foam] = [self.part_refinement - 1, self.part_refinement]
-            .map(|factor| outline.raster(Size { rows: factor * rows, columns: factor * columns }));
+            .map(|factor| outline.raster(foam.size().times(factor)));
         let run = pull(self, &Specimen::new(query.gpu, &foam, false).density)?;
         let coarser = pull(self, &Specimen::new(query.gpu, &coarser, false).density)?.curve;
         let uncertainty = Some(self.energy_uncertainty_j(&run.curve, &coarser));

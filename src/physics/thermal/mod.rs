@@ -26,10 +26,11 @@ pub struct ThermalSettings {
     pub preconditioner: Preconditioning,
     pub tolerance: f64,
     pub max_iterations: usize,
+    pub part_refinement: usize,
 }
 
 impl ThermalSettings {
-    fn check_ranges(&self) -> Result<()> {
+    pub(super) fn check_ranges(&self) -> Result<()> {
         within("thermal.k_solid", self.k_solid, 1e-9..=1e9)?;
         within("thermal.k_void", self.k_void, 1e-9..=1e9)?;
         let [low, high] = self.bounds();
@@ -38,6 +39,7 @@ impl ThermalSettings {
             "thermal.k_solid and thermal.k_void may differ by a factor of at most {MAX_CONTRAST}"
         );
         within("thermal.tolerance", self.tolerance, 1e-7..=0.1)?;
+        within("thermal.part_refinement", self.part_refinement, 2..=16)?;
         within("thermal.max_iterations", self.max_iterations, 1..=10_000_000)
     }
 

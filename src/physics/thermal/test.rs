@@ -23,7 +23,7 @@ const VERTICAL: Output = Output {
     meaning: "conductivity from top to bottom",
     unit: "W/(m K)",
     tolerance: Margin { relative: 0.01, floor: 1e-11 },
-    needs_target: false,
+    distance_from: None,
 };
 const HORIZONTAL: Output =
     Output { name: "k_eff_horizontal", meaning: "conductivity from left to right", ..VERTICAL };
@@ -36,6 +36,7 @@ impl Physics for ThermalSettings {
             defaults: include_str!("defaults.toml"),
             goals: &[VERTICAL, HORIZONTAL],
             headline: &VERTICAL,
+            is_periodic: false,
             is_costly: false,
             largest_part_side: 512,
         }

@@ -127,7 +127,14 @@ fn figure(folder: &Path, name: &str, caption: &str) -> Result<String> {
     let data = base64::prelude::BASE64_STANDARD
         .encode(std::fs::read(&path).map_err(|cause| Error::reading(&path, cause))?);
     let (kind, class) = if name.ends_with(".svg") { ("svg+xml", "plot") } else { ("png", "pixels") };
-    let width = if name.ends_with(".svg") || name.ends_with("snapshots.png") { "wide" } else { "narrow" };
+    let width = if (name.ends_with(".svg") && !name.ends_with("polar.svg"))
+        || name.ends_with("snapshots.png")
+        || name.ends_with("cases.png")
+    {
+        "wide"
+    } else {
+        "narrow"
+    };
     let caption = escape(caption);
     Ok(format!(
         "<figure class=\"{width}\"><img class=\"{class}\" alt=\"{caption}\" src=\"data:image/{kind};base64,{data}\"><figcaption>{caption}</figcaption></figure>\n"

@@ -10,7 +10,7 @@ use serde::Serialize;
 pub use plan::Training;
 
 use super::runner::Runner;
-use crate::diffusion::{Checkpoint, Model, RunRecord, Sampler, SamplingSettings, Trainer};
+use crate::diffusion::{Checkpoint, Model, ModelFile, RunRecord, Sampler, SamplingSettings, Trainer};
 use crate::digest::sha256;
 use crate::error::{Error, Result, require};
 use crate::foam::Foam;
@@ -69,7 +69,11 @@ impl Runner<'_> {
         let gpu = self.open_gpu(settings.device.schedule)?;
         let summary = format!("{} foams of {}", data.count(), data.size());
         let mut trainer = Trainer::new(&gpu, &settings.network, training, data, record.seed)?;
-        checkpoint.map_or(Ok(()), |checkpoint| checkpoint.restore(&mut trainer))?;
+        match (checkpoint, &request.start) {
+            (Some(checkpoint), _) => checkpoint.restore(&mut trainer)?,
+            (None, Some(path)) => trainer.start_from(ModelFile::read(Some(path))?.load(&gpu)?)?,
+            (None, None) => {}
+        }
         require!(
             trainer.steps_done() <= training.steps,
             "the run is already at step {}, past --steps",

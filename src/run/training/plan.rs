@@ -26,13 +26,22 @@ pub struct Training {
     pub read_options: ReadOptions,
     /// Fixes the generated foams, the first weights and every batch. A new run takes 0 without it.
     pub seed: Option<u64>,
+    /// A model file whose weights a new run starts from, to fine-tune it.
+    pub start: Option<PathBuf>,
     pub(crate) resume: bool,
 }
 
 impl Training {
     /// A new run on generated foams.
     pub fn new(config: Config) -> Self {
-        Self { config, data: None, read_options: ReadOptions::default(), seed: None, resume: false }
+        Self {
+            config,
+            data: None,
+            read_options: ReadOptions::default(),
+            seed: None,
+            start: None,
+            resume: false,
+        }
     }
 }
 
@@ -79,7 +88,7 @@ impl Plan {
             }
         };
         let data = match &source {
-            Some(source) => read(source, runner)?,
+            Some(source) => read(source, settings.dataset.periodic, runner)?,
             None => TrainingSet::new(
                 (0..settings.dataset.count).map(|index| settings.dataset.generate(seed, index)),
             )?,
@@ -111,7 +120,7 @@ fn check_unchanged(record: &RunRecord, seed: u64, settings: &toml::Table) -> Res
     Ok(())
 }
 
-fn read(source: &DataSource, runner: &mut Runner<'_>) -> Result<TrainingSet> {
+fn read(source: &DataSource, is_periodic: bool, runner: &mut Runner<'_>) -> Result<TrainingSet> {
     let set = read_foams(&source.path, &source.options)?;
     for (path, warning) in set.warnings.iter().take(MAX_WARNINGS) {
         runner.warn_of(path, [warning.clone()]);
@@ -121,7 +130,7 @@ fn read(source: &DataSource, runner: &mut Runner<'_>) -> Result<TrainingSet> {
     runner.warn_of(&source.path, advise_on_phases(&set.foams[0]));
     let count = set.foams.len();
     let fraction = set.foams.iter().map(Foam::volume_fraction).sum::<f64>() / count as f64;
-    let data = TrainingSet::new(set.foams)?;
+    let data = TrainingSet::new(set.foams.into_iter().map(|foam| foam.periodic(is_periodic)))?;
     runner.note(format_args!(
         "read {}: {count} foams of {}, mean solid fraction {fraction:.4}",
         source.path.display(),

@@ -23,12 +23,12 @@ const CURVES: [Curve; 4] = [
     Curve { name: "buckling", papers_median: "4.2" },
 ];
 
-fn table_with_shape(columns: &[&str]) -> String {
+pub fn table_with_shape(columns: &[&str]) -> String {
     header(&[columns, &SHAPE].concat())
 }
 
 /// These cells, then the medians of the designs' shape.
-fn row_with_shape(cells: &[&str], designs: &Rows) -> Result<String> {
+pub fn row_with_shape(cells: &[&str], designs: &Rows) -> Result<String> {
     let shape =
         |key: &str, digits| Ok(listed(&[median(&designs.column(&format!("/morphology/{key}"))?)], digits));
     let shape = [shape("convexity", 3), shape("roughness", 3), shape("pores", 0)]
@@ -38,7 +38,7 @@ fn row_with_shape(cells: &[&str], designs: &Rows) -> Result<String> {
 }
 
 /// Each design's value with its error bar, in a unit that is this many times smaller.
-fn with_bars(designs: &Rows, name: &str, scale: f64, digits: usize) -> Result<String> {
+pub fn with_bars(designs: &Rows, name: &str, scale: f64, digits: usize) -> Result<String> {
     let (values, bars) =
         (designs.column(&format!("/{name}"))?, designs.column(&format!("/uncertainty/{name}"))?);
     let shown = |(value, bar): (&f64, &f64)| format!("{:.digits$} ± {:.digits$}", scale * value, scale * bar);

@@ -1,6 +1,7 @@
 //! The paper's experiments, with default settings and seed 0. Each finished run is kept in the
 //! build folder, so a study that is stopped goes on where it was.
 
+mod cells;
 mod designs;
 mod lab;
 mod prior;
@@ -24,6 +25,8 @@ pub enum Study {
     Curve,
     /// Several goals at once
     Combined,
+    /// Periodic cells
+    Cells,
     /// The README's picture, and that of the two fidelities
     Cover,
 }
@@ -40,6 +43,7 @@ pub fn run(chosen: &[Study], jobs: Option<NonZeroUsize>, judge: Option<PathBuf>)
             Study::Energy => designs::energy(&lab)?,
             Study::Curve => designs::curve(&lab)?,
             Study::Combined => designs::combined(&lab)?,
+            Study::Cells => cells::cells(&lab)?,
             Study::Cover => {
                 designs::cover(&lab)?;
                 continue;

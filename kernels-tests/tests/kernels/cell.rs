@@ -1,0 +1,127 @@
+use foam_wgpu::Size;
+use foam_wgpu::internals::foam::Lattice;
+use foam_wgpu::internals::physics::cell::{Hierarchy, Law, homogenise};
+use foam_wgpu::internals::physics::linear::{Operator, Preconditioner, Tolerance};
+use kernels_tests::Array;
+use kernels_tests::cell::Cell;
+use kernels_tests::check::{assert_close, both_schedules, gpu, settings, slope};
+use nalgebra::{DMatrix, DVector};
+use proptest::prelude::*;
+
+const EXACT: Tolerance =
+    Tolerance { relative: 2e-5, absolute: 3e-4, max_iterations: 3000, setting: "the limit" };
+
+fn grey_cell(sides: [usize; 3], is_elastic: bool, seed: u64) -> Cell {
+    let (lattice, law) =
+        (Lattice { sides, wraps: true }, if is_elastic { Law::elastic(0.3) } else { Law::Conduction });
+    Cell { lattice, law, shares: Array::random(&[lattice.sites()], seed).map(|x| x.max(0.01)).values }
+}
+
+#[test]
+fn the_operator_and_its_cycle_match_the_twin_in_the_plane_and_in_space() {
+    let gpus = both_schedules();
+    for (seed, (sides, is_elastic)) in (0..)
+        .zip([[1, 5, 7], [1, 1, 6], [3, 4, 2]].into_iter().flat_map(|sides| [(sides, false), (sides, true)]))
+    {
+        let cell = grey_cell(sides, is_elastic, seed);
+        let field = Array::random(&[4 * cell.unknowns()], seed);
+        let lanes = DMatrix::from_row_slice(cell.unknowns(), 4, &field.values);
+        let cycled = DMatrix::from_columns(&Vec::from_iter(
+            lanes.column_iter().map(|lane| cell.v_cycle(&DVector::from(lane))),
+        ));
+        for gpu in &gpus {
+            let (hierarchy, field) =
+                (Hierarchy::new(gpu, cell.lattice, cell.law, cell.shares.clone()), field.upload(gpu));
+            assert_close(
+                "product",
+                &Array::read(&hierarchy.apply(&field)).values,
+                (cell.matrix() * &lanes).transpose().as_slice(),
+                1e-5,
+            );
+            assert_close(
+                "cycle",
+                &Array::read(&hierarchy.precondition(&field)).values,
+                cycled.transpose().as_slice(),
+                1e-4,
+            );
+        }
+    }
+}
+
+#[test]
+fn tensors_and_their_slopes_on_any_small_cell() {
+    let gpus = both_schedules();
+    let sides = prop_oneof![[1..2_usize, 1..7_usize, 1..7_usize], [2..4_usize, 2..4_usize, 2..4_usize]];
+    proptest!(crate::seeded(10), |(sides in sides, is_elastic: bool, seed: u64)| {
+        let cell = grey_cell(sides, is_elastic && sides[0] == 1, seed);
+        let (expected, direction) = (cell.tensor(), Array::random(&[cell.shares.len()], seed ^ 1));
+        let weights = DMatrix::from_row_slice(expected.nrows(), expected.nrows(), &Array::random(&[expected.len()], seed ^ 2).values);
+        let change = slope(1e-6, |distance| {
+            let shares = cell.shares.iter().zip(&direction.values).map(|(share, along)| share + distance * along).collect();
+            Cell { shares, ..cell.clone() }.tensor().dot(&weights)
+        });
+        for gpu in &gpus {
+            let solved = homogenise(gpu, cell.lattice, cell.law, cell.shares.clone(), Tolerance { absolute: 1e-5, ..EXACT }).unwrap();
+            assert_close("tensor", solved.tensor.as_slice(), expected.as_slice(), 1e-5);
+            let slopes = Array::new(&direction.shape, solved.slopes(std::slice::from_ref(&weights)).unwrap());
+            prop_assert!((slopes.dot(&direction) - change).abs() <= 1e-3 * slopes.dot(&slopes).sqrt());
+        }
+    });
+}
+
+#[test]
+fn a_laminate_is_exact_even_across_its_void() {
+    let (lattice, void) = (Lattice::plane(Size { rows: 37, columns: 53 }, true), 1e-6);
+    let shares: Vec<f64> =
+        (0..lattice.sites()).map(|site| if lattice.row(site) % 9 < 4 { 1.0 } else { void }).collect();
+    let mean = |power: i32| {
+        (shares.iter().map(|share| share.powi(power)).sum::<f64>() / shares.len() as f64).powi(power)
+    };
+    let law @ Law::Elasticity { lame, shear } = Law::elastic(0.3) else { unreachable!() };
+    let [heat, stiffness] = [Law::Conduction, law]
+        .map(|law| homogenise(&gpu(), lattice, law, shares.clone(), EXACT).unwrap().tensor);
+    let across = lame + 2.0 * shear;
+    for (found, expected) in [
+        (heat[(0, 0)], mean(1)),
+        (heat[(1, 1)], mean(-1)),
+        (stiffness[(0, 0)], (across - lame * lame / across) * mean(1) + lame * lame / across * mean(-1)),
+        (stiffness[(1, 1)], across * mean(-1)),
+        (stiffness[(2, 2)], shear * mean(-1)),
+    ] {
+        assert_close("entry", &[found], &[expected], 1e-4);
+    }
+}
+
+#[test]
+fn loose_islands_do_not_spoil_a_stiffness() {
+    let lattice = Lattice::plane(Size { rows: 12, columns: 13 }, true);
+    let is_solid = |[_, row, column]: [usize; 3]| {
+        row < 2
+            || column < 2
+            || ((4..7).contains(&row) && (4..10).contains(&column))
+            || (row, column) == (9, 7)
+    };
+    let shares =
+        (0..lattice.sites()).map(|site| if is_solid(lattice.position(site)) { 1.0 } else { 1e-6 }).collect();
+    let cell = Cell { lattice, law: Law::elastic(0.3), shares };
+    let solved = homogenise(&gpu(), lattice, cell.law, cell.shares.clone(), EXACT).unwrap();
+    assert_close("tensor", solved.tensor.as_slice(), cell.tensor().as_slice(), 1e-5);
+}
+
+#[test]
+fn iterations_hardly_grow_with_the_number_of_cells() {
+    let iterations = [48, 144].map(|side| {
+        let changes = [
+            &*format!("dataset.size_pixels={side}"),
+            "dataset.periodic=true",
+            "dataset.min_fraction=0.6",
+            "dataset.max_cell_pixels=10",
+        ];
+        let foam = settings(&changes).dataset.generate(1, 0);
+        let shares = foam.density().iter().map(|&density| f64::from(density).max(1e-6)).collect();
+        homogenise(&gpu(), Lattice::plane(foam.size(), true), Law::elastic(0.3), shares, EXACT)
+            .unwrap()
+            .iterations
+    });
+    assert!(iterations[1] <= 2 * iterations[0] && iterations[1] < 150, "{iterations:?}");
+}

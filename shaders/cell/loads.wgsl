@@ -1,0 +1,6 @@
+// The mean gradient of each load case: for each of three axes, the slopes of three components.
+#read loads: vec4f
+
+fn load_slope(axis: u32) -> mat3x4f {
+    return mat3x4f(loads(3 * axis), loads(3 * axis + 1), loads(3 * axis + 2));
+}

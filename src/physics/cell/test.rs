@@ -1,0 +1,209 @@
+//! What a query of either cell test solves, and how its outputs follow from the tensor.
+
+use std::sync::Arc;
+
+use nalgebra::DMatrix;
+
+use super::homogenise::{Homogenised, homogenise};
+use super::multigrid::Law;
+use super::outcome::{Outcome, Phases, Quantities};
+use crate::error::Result;
+use crate::foam::Foam;
+use crate::part::{Fidelity, Outline};
+use crate::physics::TargetTensor;
+use crate::physics::interface::{Output, Query, Reading, Solved, Use};
+use crate::physics::linear::Tolerance;
+use crate::physics::residuals::Residuals;
+
+/// While steering a grey foam, the void has at least this share, which lets a gap feel the walls on both its sides.
+const STEERING_VOID: f64 = 5e-4;
+/// A grey estimate's share is its density to this power. Else grey would be stiffer than any foam of
+/// its fraction, and guidance would settle for it.
+const STEERING_POWER: i32 = 2;
+/// Taking a pixel from a wall does this much more than its slope says, and adding one this much less.
+const CONCAVITY: f64 = 0.25;
+
+/// A test of a cell with its settings.
+pub struct CellTest {
+    pub quantities: &'static Quantities,
+    pub law: Law,
+    pub phases: Phases,
+    pub part_refinement: usize,
+    pub max_iterations: usize,
+    /// The key of that setting.
+    pub setting: &'static str,
+}
+
+/// A solve, with what turns it into the user's units and rows.
+struct Solution {
+    solved: Homogenised,
+    unit: f64,
+    /// Of each site's share, by its density.
+    rates: Vec<f64>,
+    /// Whether its slopes are to foretell moves of its walls: see [`at_walls`].
+    moves_walls: bool,
+}
+
+/// The void's own slope says what a trace of material would do there, which a whole pixel never does. A free
+/// wall that moves gains or loses the energy of the solid just behind it. There are `width` slopes to a site.
+fn at_walls(slopes: &[f64], width: usize, solved: &Homogenised) -> Vec<f64> {
+    let is_solid = |site: &usize| solved.shares[*site] == 1.0;
+    let slope = |at: usize| {
+        let (site, own) = (at / width, at % width);
+        if is_solid(&site) {
+            return (1.0 + CONCAVITY) * slopes[at];
+        }
+        let beside: Vec<f64> =
+            solved.lattice.neighbours(site).filter(is_solid).map(|next| slopes[next * width + own]).collect();
+        (1.0 - CONCAVITY) * beside.iter().sum::<f64>() / beside.len().max(1) as f64
+    };
+    (0..slopes.len()).map(slope).collect()
+}
+
+/// The solver's y runs up, and an image's rows down.
+fn upside_down<T: Copy>(values: &[T], rows: usize) -> Vec<T> {
+    values.chunks(values.len() / rows).rev().flatten().copied().collect()
+}
+
+impl Solution {
+    fn tensor(&self) -> DMatrix<f64> {
+        &self.solved.tensor * self.unit
+    }
+
+    /// Pixel by pixel, by its density: see [`Homogenised::slopes`].
+    fn slopes(&self, sums: &[DMatrix<f64>]) -> Result<Vec<f32>> {
+        let by_share = self.solved.slopes(sums)?;
+        let by_share =
+            if self.moves_walls { at_walls(&by_share, sums.len(), &self.solved) } else { by_share };
+        let slopes: Vec<f32> = by_share
+            .iter()
+            .enumerate()
+            .map(|(at, slope)| (slope * self.unit * self.rates[at / sums.len()]) as f32)
+            .collect();
+        Ok(upside_down(&slopes, self.solved.lattice.size().rows))
+    }
+}
+
+impl CellTest {
+    fn solution(&self, foam: &Foam, query: &Query<'_>) -> Result<Solution> {
+        let moves_walls =
+            matches!(self.law, Law::Elasticity { .. }) && !query.purpose.is_reported() && foam.is_binary();
+        let (Phases { mut void, solid }, is_steering) =
+            (self.phases, query.purpose == Use::Steer && !moves_walls);
+        if is_steering {
+            void = void.max(STEERING_VOID * solid);
+        }
+        let power = if is_steering && query.time > 0.0 { STEERING_POWER } else { 1 };
+        let (unit, density) = (void.max(solid), upside_down(foam.density(), foam.size().rows));
+        let density = || density.iter().copied().map(f64::from);
+        let shares = density().map(|density| (void + (solid - void) * density.powi(power)) / unit).collect();
+        // Void that touches a wall would else have no slope at all.
+        let rates = density()
+            .map(|density| (solid - void) / unit * f64::from(power) * density.max(0.05).powi(power - 1))
+            .collect();
+        let absolute = match query.purpose {
+            Use::Steer => 2e-2,
+            Use::Trial => 5e-3,
+            Use::Check if query.fidelity == Fidelity::Part => 2e-3,
+            Use::Check => 3e-4,
+            Use::Differentiate => 1e-5,
+        };
+        let tolerance = Tolerance {
+            relative: 2e-5,
+            absolute,
+            max_iterations: self.max_iterations,
+            setting: self.setting,
+        };
+        let solved =
+            homogenise(query.gpu, foam.clone().periodic(true).lattice(), self.law, shares, tolerance)?;
+        Ok(Solution { solved, unit, rates, moves_walls })
+    }
+
+    /// `coarser` is the tensor of a part on a coarser raster.
+    fn reading(
+        &self,
+        output: &Output,
+        solution: &Solution,
+        coarser: Option<&DMatrix<f64>>,
+        query: &Query<'_>,
+    ) -> Result<Reading> {
+        let (tensor, has_slopes) = (solution.tensor(), query.purpose.wants_slopes() || solution.moves_walls);
+        if let Some(target) =
+            query.target.and_then(|target| target.tensor()).filter(|_| output.distance_from.is_some())
+        {
+            let norm = target.matrix().norm();
+            let residuals = residuals(target, solution, has_slopes)?;
+            return Ok(Reading {
+                value: (&tensor - target.matrix()).norm() / norm,
+                uncertainty: coarser.map(|coarser| (&tensor - coarser).norm() / norm),
+                slopes: residuals.gradient(),
+                residuals: Some(residuals),
+            });
+        }
+        let value = |tensor: &DMatrix<f64>| (self.quantities.value)(output, tensor);
+        let slopes = has_slopes.then(|| solution.slopes(&[by_entries(value, &tensor)])).transpose()?;
+        Ok(Reading {
+            uncertainty: coarser.map(|coarser| (value(coarser) - value(&tensor)).abs()),
+            ..Reading::new(value(&tensor), slopes)
+        })
+    }
+}
+
+/// The derivative of a function of a symmetric matrix by its entries, by central differences in double precision.
+fn by_entries(function: impl Fn(&DMatrix<f64>) -> f64, tensor: &DMatrix<f64>) -> DMatrix<f64> {
+    let step = 1e-4 * tensor.symmetric_eigenvalues().min().max(1e-9 * tensor.norm());
+    DMatrix::from_fn(tensor.nrows(), tensor.nrows(), |i, j| {
+        let change = entry(tensor.nrows(), i, j) * step;
+        (function(&(tensor + &change)) - function(&(tensor - &change))) / (2.0 * step)
+    })
+}
+
+/// The symmetric weights that pick one entry.
+fn entry(side: usize, i: usize, j: usize) -> DMatrix<f64> {
+    DMatrix::from_fn(side, side, |a, b| (f64::from((a, b) == (i, j)) + f64::from((a, b) == (j, i))) / 2.0)
+}
+
+/// One for each independent entry, scaled so that their RMS is the relative distance.
+fn residuals(target: &TargetTensor, solution: &Solution, has_slopes: bool) -> Result<Residuals> {
+    let (side, wanted) = (solution.solved.tensor.nrows(), target.matrix());
+    let scale = |i: usize, j: usize| {
+        ((side * (side + 1) / 2 * if i == j { 1 } else { 2 }) as f64).sqrt() / wanted.norm()
+    };
+    let sums: Vec<DMatrix<f64>> = (0..side)
+        .flat_map(|i| (i..side).map(move |j| (i, j)))
+        .map(|(i, j)| entry(side, i, j) * scale(i, j))
+        .collect();
+    let miss = solution.tensor() - &wanted;
+    Ok(Residuals {
+        values: sums.iter().map(|weights| weights.dot(&miss) as f32).collect(),
+        slopes: if has_slopes { solution.slopes(&sums)? } else { Vec::new() },
+        are_noisy: false,
+    })
+}
+
+/// Only a check is of the part. A trial takes the pixels, and finishing learns the difference.
+pub fn solve(test: &CellTest, foams: &[Foam], query: &Query<'_>) -> Result<Vec<Solved>> {
+    let solve = |foam: &Foam| {
+        let (solution, coarser) = if query.fidelity == Fidelity::Part && query.purpose == Use::Check {
+            let outline = Outline::of_part(&foam.clone().periodic(true));
+            let on_raster = |factor: usize| test.solution(&outline.raster(foam.size().times(factor)), query);
+            (on_raster(test.part_refinement)?, Some(on_raster(test.part_refinement / 2)?.tensor()))
+        } else {
+            (test.solution(foam, query)?, None)
+        };
+        let readings = query
+            .outputs
+            .iter()
+            .map(|output| test.reading(output, &solution, coarser.as_ref(), query))
+            .collect::<Result<_>>()?;
+        let run = Outcome {
+            quantities: test.quantities,
+            tensor: solution.tensor(),
+            solved: solution.solved,
+            coarser,
+            phases: test.phases,
+        };
+        Ok(Solved { readings, run: Some(Arc::new(run)) })
+    };
+    foams.iter().map(solve).collect()
+}

@@ -1,0 +1,133 @@
+//! The conductivity tensor of a cell that repeats. It has the materials of the thermal test.
+
+use std::ops::RangeInclusive;
+
+use nalgebra::DMatrix;
+
+use super::cell::{self, CellTest, Law, Phases, Picture, Quantities};
+use super::interface::{About, Margin, Output, Physics, Query, Solved, TargetKind, Wanted};
+use super::thermal::ThermalSettings;
+use crate::error::{Result, require};
+use crate::foam::{Foam, Size};
+
+pub struct Conductivity(pub ThermalSettings);
+
+const K_XX: Output = Output {
+    name: "k_xx",
+    meaning: "a cell's conductivity along x, to the right",
+    unit: "W/(m K)",
+    tolerance: Margin { relative: 0.01, floor: 1e-11 },
+    distance_from: None,
+};
+const K_YY: Output = Output { name: "k_yy", meaning: "a cell's conductivity along y, upward", ..K_XX };
+const K_XY: Output =
+    Output { name: "k_xy", meaning: "the off-diagonal entry of a cell's conductivity", ..K_XX };
+const WHOLE: Output = Output {
+    name: "conductivity",
+    meaning: "a file with a cell's whole conductivity tensor; the relative distance from it is minimised",
+    unit: "",
+    distance_from: Some(TargetKind::Tensor),
+    ..K_XX
+};
+
+const ABOUT: About = About {
+    name: "conductivity",
+    summary: "A cell that repeats: its conductivity tensor",
+    defaults: "",
+    goals: &[K_XX, K_YY, K_XY, WHOLE],
+    headline: &K_XX,
+    is_periodic: true,
+    is_costly: false,
+    largest_part_side: 256,
+};
+
+static QUANTITIES: Quantities = Quantities {
+    about: &ABOUT,
+    value: |output, tensor| tensor[(usize::from(*output == K_YY), usize::from(*output != K_XX))],
+    along: |tensor, angle| {
+        let (y, x) = angle.sin_cos();
+        tensor[(0, 0)] * x * x + 2.0 * tensor[(0, 1)] * x * y + tensor[(1, 1)] * y * y
+    },
+    on_axes: [&K_XX, &K_YY],
+    polar: Picture { file: "conductivity-polar.svg", caption: "Conductivity in each direction" },
+    cases: Picture {
+        file: "conductivity-cases.png",
+        caption: "Temperature under a mean gradient along x, and along y",
+    },
+    field_names: &["temperature_x_k", "temperature_y_k"],
+};
+
+impl Conductivity {
+    /// The bounds of Hashin and Shtrikman, in the form that Murat, Tartar, Lurie and Cherkaev gave them for
+    /// any anisotropy. They limit the two principal values together.
+    fn check_principal_values(&self, tensor: &DMatrix<f64>, fraction: f64) -> Result<()> {
+        let (principal, [series, parallel]) = (tensor.symmetric_eigenvalues(), self.0.bounds_at(fraction));
+        let (low, high, slack) = (principal.min(), principal.max(), 1e-4 * parallel);
+        require!(
+            low > 0.0,
+            "the conductivity tensor is not positive definite: its least eigenvalue is {low:.4}, and must be above 0"
+        );
+        require!(
+            series - slack <= low && high <= parallel + slack,
+            "its principal conductivities {low:.4} and {high:.4} are outside the Reuss and Voigt bounds: the feasible range is {series:.4} to {parallel:.4}"
+        );
+        // Given the higher one, the lower one that meets each bound exactly.
+        let [least, most] = self.0.bounds().map(|phase| {
+            phase + 1.0 / (1.0 / (series - phase) + 1.0 / (parallel - phase) - 1.0 / (high - phase))
+        });
+        require!(
+            (least - slack..=most + slack).contains(&low) || parallel - series <= slack,
+            "its principal conductivities {low:.4} and {high:.4} are outside the Hashin-Shtrikman bounds: beside the second, the feasible range of the first is {least:.4} to {most:.4}"
+        );
+        Ok(())
+    }
+}
+
+impl Physics for Conductivity {
+    fn about() -> &'static About {
+        &ABOUT
+    }
+
+    fn validate(&self) -> Result<()> {
+        self.0.check_ranges()
+    }
+
+    fn range(&self, output: &Output, _size: Size, fraction: Option<f64>) -> RangeInclusive<f64> {
+        let [low, high] = fraction.map_or(self.0.bounds(), |fraction| self.0.bounds_at(fraction));
+        match output.distance_from {
+            Some(_) => 0.0..=f64::INFINITY,
+            None if *output == K_XY => (low - high) / 2.0..=(high - low) / 2.0,
+            None => low..=high,
+        }
+    }
+
+    fn check_together(&self, wanted: &Wanted<'_>, fraction: f64) -> Result<()> {
+        cell::check_ranges(wanted, |output| {
+            (self.range(output, Size::square(1), Some(fraction)), "Reuss and Voigt bounds")
+        })?;
+        let by_entries = wanted.value(&K_XX).zip(wanted.value(&K_YY)).map(|(xx, yy)| {
+            let xy = wanted.value(&K_XY).unwrap_or(0.0);
+            DMatrix::from_row_slice(2, 2, &[xx, xy, xy, yy])
+        });
+        let whole = wanted.tensor.map(|tensor| tensor.matrix());
+        by_entries.iter().chain(&whole).try_for_each(|tensor| self.check_principal_values(tensor, fraction))
+    }
+
+    /// An entry off the diagonal may well be zero, so it is judged beside the others.
+    fn least_tolerance(&self, output: &Output) -> f64 {
+        if *output == K_XY { 1e-3 * self.0.bounds()[1] } else { 0.0 }
+    }
+
+    fn solve(&self, foams: &[Foam], query: &Query<'_>) -> Result<Vec<Solved>> {
+        let ThermalSettings { k_void: void, k_solid: solid, part_refinement, max_iterations, .. } = self.0;
+        let test = CellTest {
+            quantities: &QUANTITIES,
+            law: Law::Conduction,
+            phases: Phases { void, solid },
+            part_refinement,
+            max_iterations,
+            setting: "thermal.max_iterations",
+        };
+        cell::solve(&test, foams, query)
+    }
+}
