@@ -43,6 +43,30 @@ impl Array {
         self.shape[..].try_into().unwrap()
     }
 
+    /// Images as volumes of one slice, and the weights of either likewise.
+    pub fn as_volumes(&self, slice_axis: usize) -> Self {
+        let mut shape = self.shape.clone();
+        shape.splice(slice_axis..slice_axis, (shape.len() == 4).then_some(1));
+        Self { shape, values: self.values.clone() }
+    }
+
+    /// Undoes that for images, if the other is of images.
+    pub fn ranked_like(mut self, other: &Self) -> Self {
+        self.shape.drain(1..6 - other.shape.len());
+        self
+    }
+
+    /// Images or volumes as [batch, pixels, channels].
+    pub fn as_lists(&self) -> Self {
+        let (batch, channels) = (self.shape[0], self.shape[self.shape.len() - 1]);
+        Self::new(&[batch, self.values.len() / (batch * channels), channels], self.values.clone())
+    }
+
+    /// Undoes that, with the sides of the other.
+    pub fn shaped_like(self, other: &Self) -> Self {
+        Self::new(&[&other.shape[..other.shape.len() - 1], &self.shape[2..]].concat(), self.values)
+    }
+
     pub fn at<const RANK: usize>(&self, position: [usize; RANK]) -> f64 {
         self.values[position.iter().zip(&self.shape).fold(0, |index, (at, side)| index * side + at)]
     }

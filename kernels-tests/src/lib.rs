@@ -11,6 +11,7 @@ pub mod crush;
 pub mod fracture;
 pub mod linear;
 pub mod nn;
+pub mod render;
 pub mod tensor;
 pub mod thermal;
 pub mod triangle;

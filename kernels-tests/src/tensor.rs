@@ -34,98 +34,120 @@ pub fn sum_rows(x: &Array) -> Array {
     Array::from_fn([outer, width], |[o, c]| (0..rows).map(|r| x.at([o, r, c])).sum())
 }
 
-pub fn conv(x: &Array, weights: &Array, stride: usize, wraps: bool) -> Array {
-    let ([batch, rows, columns, from], [size, _, _, to]) = (x.dims(), weights.dims());
-    Array::from_fn([batch, rows / stride, columns / stride, to], |[image, row, column, out]| {
-        let mut sum = 0.0;
-        for (ky, kx) in (0..size * size).map(|tap| (tap / size, tap % size)) {
-            let (y, x_at) =
-                ((row * stride + ky).wrapping_sub(size / 2), (column * stride + kx).wrapping_sub(size / 2));
-            let (y, x_at) = if wraps {
-                (y.wrapping_add(rows) % rows, x_at.wrapping_add(columns) % columns)
-            } else {
-                (y, x_at)
+pub fn conv(input: &Array, weights: &Array, stride: usize, wraps: bool) -> Array {
+    let (x, weights) = (input.as_volumes(1), weights.as_volumes(0));
+    let ([batch, slices, rows, columns, from], [depth, size, _, _, to]) = (x.dims(), weights.dims());
+    let output = Array::from_fn(
+        [batch, slices.div_ceil(stride), rows / stride, columns / stride, to],
+        |[image, slice, row, column, out]| {
+            let seen = |at: usize, tap: usize, taps: usize, side: usize| {
+                let place = at * stride + tap + side - taps / 2;
+                (wraps || place / side == 1).then_some(place % side)
             };
-            if y < rows && x_at < columns {
-                sum +=
-                    (0..from).map(|c| x.at([image, y, x_at, c]) * weights.at([ky, kx, c, out])).sum::<f64>();
-            }
-        }
-        sum
-    })
+            let term = |tap: usize| {
+                let (kz, ky, kx) = (tap / (size * size), tap / size % size, tap % size);
+                let (z, y, across) = (
+                    seen(slice, kz, depth, slices)?,
+                    seen(row, ky, size, rows)?,
+                    seen(column, kx, size, columns)?,
+                );
+                Some(
+                    (0..from)
+                        .map(|c| x.at([image, z, y, across, c]) * weights.at([kz, ky, kx, c, out]))
+                        .sum::<f64>(),
+                )
+            };
+            (0..depth * size * size).filter_map(term).sum()
+        },
+    );
+    output.ranked_like(input)
 }
 
 /// Adds one value per channel, or one per image and channel.
-pub fn add_channels(x: &Array, values: &Array) -> Array {
-    let shape: [usize; 4] = x.dims();
-    Array::from_fn(shape, |at| x.at(at) + values.values[(at[0] * shape[3] + at[3]) % values.values.len()])
+pub fn add_channels(input: &Array, values: &Array) -> Array {
+    let x = input.as_lists();
+    let added = |at @ [image, _, channel]: [usize; 3]| {
+        x.at(at) + values.values[(image * x.shape[2] + channel) % values.values.len()]
+    };
+    Array::from_fn(x.dims(), added).shaped_like(input)
 }
 
-pub fn norm(x: &Array, affine: &Array, groups: usize) -> Array {
-    let [batch, rows, columns, channels] = x.dims();
+pub fn norm(input: &Array, affine: &Array, groups: usize) -> Array {
+    let x = input.as_lists();
+    let [batch, pixels, channels] = x.dims();
     let width = channels / groups;
     let mean_of = |image, group, function: &dyn Fn(f64) -> f64| {
-        let members = Array::from_fn([rows, columns, width], |[r, c, k]| {
-            function(x.at([image, r, c, group * width + k]))
-        });
+        let members =
+            Array::from_fn([pixels, width], |[pixel, k]| function(x.at([image, pixel, group * width + k])));
         members.values.iter().sum::<f64>() / members.values.len() as f64
     };
     let mean = Array::from_fn([batch, groups], |[i, g]| mean_of(i, g, &|value| value));
     let variance =
         Array::from_fn([batch, groups], |[i, g]| mean_of(i, g, &|value| (value - mean.at([i, g])).powi(2)));
-    Array::from_fn(x.dims(), |at @ [image, _, _, channel]| {
+    let output = Array::from_fn(x.dims(), |at @ [image, _, channel]| {
         let group = [image, channel / width];
         affine.at([0, channel]) * (x.at(at) - mean.at(group)) / (variance.at(group) + 1e-5).sqrt()
             + affine.at([1, channel])
-    })
+    });
+    output.shaped_like(input)
 }
 
 /// The twin of `matmul` and `softmax` together.
-pub fn attention(qkv: &Array, heads: usize) -> Array {
-    let [batch, rows, columns, triple] = qkv.dims();
-    let (tokens, channels) = (rows * columns, triple / 3);
-    let width = channels / heads;
-    let feature = |image, token, part, channel| {
-        qkv.at([image, token / columns, token % columns, part * channels + channel])
-    };
+pub fn attention(input: &Array, heads: usize) -> Array {
+    let qkv = input.as_lists();
+    let [batch, tokens, triple] = qkv.dims();
+    let (channels, width) = (triple / 3, triple / 3 / heads);
+    let feature = |image, token, part, channel| qkv.at([image, token, part * channels + channel]);
     let weights = Array::from_fn([batch, heads, tokens, tokens], |[image, head, query, key]| {
         let score: f64 = (head * width..(head + 1) * width)
             .map(|c| feature(image, query, 0, c) * feature(image, key, 1, c))
             .sum();
         (score / (width as f64).sqrt()).exp()
     });
-    Array::from_fn([batch, rows, columns, channels], |[image, row, column, channel]| {
-        let weight = |key| weights.at([image, channel / width, row * columns + column, key]);
+    let output = Array::from_fn([batch, tokens, channels], |[image, token, channel]| {
+        let weight = |key| weights.at([image, channel / width, token, key]);
         (0..tokens).map(|key| weight(key) * feature(image, key, 2, channel)).sum::<f64>()
             / (0..tokens).map(weight).sum::<f64>()
-    })
+    });
+    output.shaped_like(input)
 }
 
 /// The twin of `copy_channels`.
-pub fn concat(left: &Array, right: &Array) -> Array {
-    let [batch, rows, columns, split] = left.dims();
-    Array::from_fn([batch, rows, columns, split + right.shape[3]], |[i, r, c, k]| {
-        if k < split { left.at([i, r, c, k]) } else { right.at([i, r, c, k - split]) }
-    })
+pub fn concat(first: &Array, second: &Array) -> Array {
+    let (left, right) = (first.as_lists(), second.as_lists());
+    let [batch, pixels, split] = left.dims();
+    let joined = |[i, pixel, k]: [usize; 3]| {
+        if k < split { left.at([i, pixel, k]) } else { right.at([i, pixel, k - split]) }
+    };
+    Array::from_fn([batch, pixels, split + right.shape[2]], joined).shaped_like(first)
 }
 
-pub fn upsample(x: &Array) -> Array {
-    let [batch, rows, columns, channels] = x.dims();
-    Array::from_fn([batch, 2 * rows, 2 * columns, channels], |[i, r, c, k]| x.at([i, r / 2, c / 2, k]))
+/// The slices of a patch: one in an image, and two in a volume.
+fn patch_slices(x: &Array) -> usize {
+    x.shape.len() - 3
 }
 
-pub fn space_to_depth(x: &Array) -> Array {
-    let [batch, rows, columns, _] = x.dims();
-    Array::from_fn([batch, rows / 2, columns / 2, 4], |[i, r, c, k]| {
-        x.at([i, 2 * r + k / 2, 2 * c + k % 2, 0])
+pub fn upsample(input: &Array) -> Array {
+    let (x, deep) = (input.as_volumes(1), patch_slices(input));
+    let [batch, slices, rows, columns, channels] = x.dims();
+    Array::from_fn([batch, deep * slices, 2 * rows, 2 * columns, channels], |[i, s, r, c, k]| {
+        x.at([i, s / 2, r / 2, c / 2, k])
     })
+    .ranked_like(input)
 }
 
-pub fn depth_to_space(x: &Array) -> Array {
-    let [batch, rows, columns, _] = x.dims();
-    Array::from_fn([batch, 2 * rows, 2 * columns, 1], |[i, r, c, _]| {
-        x.at([i, r / 2, c / 2, r % 2 * 2 + c % 2])
-    })
+pub fn space_to_depth(input: &Array) -> Array {
+    let (x, deep) = (input.as_volumes(1), patch_slices(input));
+    let [batch, slices, rows, columns, _] = x.dims();
+    let member = |[i, s, r, c, k]: [usize; 5]| x.at([i, 2 * s + k / 4, 2 * r + k / 2 % 2, 2 * c + k % 2, 0]);
+    Array::from_fn([batch, slices / deep, rows / 2, columns / 2, 4 * deep], member).ranked_like(input)
+}
+
+pub fn depth_to_space(input: &Array) -> Array {
+    let (x, deep) = (input.as_volumes(1), patch_slices(input));
+    let [batch, slices, rows, columns, _] = x.dims();
+    let member = |[i, s, r, c, _]: [usize; 5]| x.at([i, s / 2, r / 2, c / 2, s % 2 * 4 + r % 2 * 2 + c % 2]);
+    Array::from_fn([batch, deep * slices, 2 * rows, 2 * columns, 1], member).ranked_like(input)
 }
 
 pub fn resize_matrices(x: &Array, rows: usize, columns: usize) -> Array {

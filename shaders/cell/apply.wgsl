@@ -1,4 +1,4 @@
-// K input. One invocation owns one node.
+// K input.
 #include cell/input.wgsl
 #include cell/periodic.wgsl
 #include cell/output.wgsl
@@ -7,6 +7,6 @@ fn field_at(node: u32) -> mat3x4f {
     return input_at(node);
 }
 
-fn run(node: u32) {
-    store(node, applied_at(node, input_at(node)));
+fn finish(node: u32, own: mat3x4f, applied: mat3x4f) {
+    store(node, applied);
 }

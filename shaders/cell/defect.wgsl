@@ -1,12 +1,13 @@
-// What a Jacobi sweep from zero leaves of the right-hand side. One invocation owns one node.
+// What a Jacobi sweep from zero leaves of the right-hand side.
 #include cell/rhs.wgsl
 #include cell/periodic.wgsl
 #include cell/output.wgsl
+#read weights: f32 // of Jacobi, for each node
 
 fn field_at(node: u32) -> mat3x4f {
     return rhs_at(node) * weights(node);
 }
 
-fn run(node: u32) {
-    store(node, rhs_at(node) - applied_at(node, field_at(node)));
+fn finish(node: u32, own: mat3x4f, applied: mat3x4f) {
+    store(node, rhs_at(node) - applied);
 }

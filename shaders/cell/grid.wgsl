@@ -1,7 +1,9 @@
 // A periodic grid with one node for each element, at that element's lowest corner. Nodes are numbered
-// along x, then y, then z. A node has COMPONENTS vectors, and a vector has one load case in each lane.
+// along x, then y, then z. A node has COMPONENTS vectors, with a load case in each of their first three
+// lanes. With IS_SINGLE it has one float instead, for one load case of conduction.
 #const DIMENSIONS: u32 = 2
 #const COMPONENTS: u32 = 1
+#const IS_SINGLE: bool = false
 #param side_x: u32
 #param side_y: u32
 #param side_z: u32

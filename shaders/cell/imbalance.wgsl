@@ -1,4 +1,4 @@
-// The force that a periodic field and the load cases leave on each node. One invocation owns one node.
+// The force that a periodic field and the load cases leave on each node.
 #include cell/input.wgsl
 #include cell/operator.wgsl
 #include cell/loads.wgsl
@@ -12,6 +12,6 @@ fn rise(offset: vec3f) -> mat3x4f {
     return load_slope(0) * offset.x + load_slope(1) * offset.y + load_slope(2) * offset.z;
 }
 
-fn run(node: u32) {
-    store(node, applied_at(node, input_at(node)) * -1.0);
+fn finish(node: u32, own: mat3x4f, applied: mat3x4f) {
+    store(node, applied * -1.0);
 }

@@ -1,4 +1,5 @@
 // The mean gradient of each load case: for each of three axes, the slopes of three components.
+// Those of a second field may follow.
 #read loads: vec4f
 
 fn load_slope(axis: u32) -> mat3x4f {

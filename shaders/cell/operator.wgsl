@@ -1,7 +1,10 @@
 // The stiffness matrix, applied without being stored. It acts on differences between nodes, so that a
 // rigid shift gives exactly nothing at any contrast.
-// The including shader gives `field_at(node)`, and `rise(offset)`, which is added to each difference.
+// The including shader gives `field_at(node)`, and `rise(offset)`, which is added to each difference,
+// and gets each result in `finish(node, own, applied)`.
+// One invocation owns RUN nodes along z. It carries a layer from one node to the next, to load less.
 #include cell/material.wgsl
+#const RUN: u32 = 1
 
 // The block between a node and another corner of one of its elements. `way` points into the element,
 // and the other corner is across it along the axes of `is_across`.
@@ -26,22 +29,71 @@ fn block(way: vec3f, is_across: vec3<bool>) -> mat3x3f {
     return slopes * lame + transpose(slopes) * shear + diagonal;
 }
 
-fn applied_at(node: u32, own: mat3x4f) -> mat3x4f {
-    let position = position_in(node, sides());
+// One element's nodes in one layer: the middle one, and those across from it along x, y and both.
+struct Square {
+    middle: mat3x4f,
+    x: mat3x4f,
+    y: mat3x4f,
+    xy: mat3x4f,
+    share: f32,
+}
+
+// The four squares around a node. Nothing here is an array, since lavapipe would index that slowly.
+struct Layer {
+    ahead: Square,
+    behind_x: Square,
+    behind_y: Square,
+    behind: Square,
+}
+
+fn square_at(position: vec3u, is_behind: vec3<bool>) -> Square {
     let before = previous_in(position, sides());
-    let after = next_in(position, sides());
-    var sum = mat3x4f();
-    for (var element = 0u; element < CORNERS; element++) {
-        let is_behind = far_axes(element);
-        let way = select(vec3f(1), vec3f(-1), is_behind);
-        let far = select(after, before, is_behind);
-        var force = mat3x4f();
-        for (var corner = 1u; corner < CORNERS; corner++) {
-            let is_across = far_axes(corner);
-            let difference = field_at(node_in(select(position, far, is_across), sides())) - own;
-            force += (difference + rise(select(vec3f(), way, is_across))) * transpose(block(way, is_across));
-        }
-        sum += force * shares(node_in(select(position, before, is_behind), sides()));
+    let far = select(next_in(position, sides()), before, is_behind);
+    return Square(
+        field_at(node_in(position, sides())),
+        field_at(node_in(vec3u(far.x, position.yz), sides())),
+        field_at(node_in(vec3u(position.x, far.y, position.z), sides())),
+        field_at(node_in(vec3u(far.xy, position.z), sides())),
+        shares(node_in(select(position, before, is_behind), sides())),
+    );
+}
+
+fn layer_at(position: vec3u) -> Layer {
+    return Layer(square_at(position, far_axes(0)), square_at(position, far_axes(1)), square_at(position, far_axes(2)), square_at(position, far_axes(3)));
+}
+
+fn term(element: u32, corner: u32, difference: mat3x4f) -> mat3x4f {
+    let way = select(vec3f(1), vec3f(-1), far_axes(element));
+    return (difference + rise(select(vec3f(), way, far_axes(corner)))) * transpose(block(way, far_axes(corner)));
+}
+
+// The elements from 4 on lie behind along z, and have their shares in the far layer.
+fn force_of(element: u32, own: mat3x4f, near: Square, far: Square) -> mat3x4f {
+    var force = term(element, 1, near.x - own) + term(element, 2, near.y - own) + term(element, 3, near.xy - own);
+    if DIMENSIONS == 3 {
+        force += term(element, 4, far.middle - own) + term(element, 5, far.x - own) + term(element, 6, far.y - own) + term(element, 7, far.xy - own);
     }
-    return sum;
+    return force * select(near.share, far.share, element >= 4);
+}
+
+fn forces_between(first: u32, near: Layer, far: Layer) -> mat3x4f {
+    let own = near.ahead.middle;
+    return force_of(first, own, near.ahead, far.ahead) + force_of(first + 1, own, near.behind_x, far.behind_x)
+        + force_of(first + 2, own, near.behind_y, far.behind_y) + force_of(first + 3, own, near.behind, far.behind);
+}
+
+fn run(index: u32) {
+    var position = position_in(index, sides()) * vec3u(1, 1, RUN);
+    var here = layer_at(position);
+    if DIMENSIONS == 2 {
+        finish(index, here.ahead.middle, forces_between(0, here, here));
+        return;
+    }
+    var from_behind = forces_between(4, here, layer_at(vec3u(position.xy, previous_in(position, sides()).z)));
+    for (let end = min(position.z + RUN, side_z); position.z < end; position.z++) {
+        let next = layer_at(vec3u(position.xy, next_in(position, sides()).z));
+        finish(node_in(position, sides()), here.ahead.middle, from_behind + forces_between(0, here, next));
+        from_behind = forces_between(4, next, here);
+        here = next;
+    }
 }

@@ -3,6 +3,7 @@
 #include cell/input.wgsl
 #include cell/rhs.wgsl
 #include cell/output.wgsl
+#read weights: f32 // of Jacobi, for each node
 
 fn run(node: u32) {
     let position = position_in(node, sides());

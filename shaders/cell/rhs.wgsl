@@ -1,9 +1,11 @@
-// A right-hand side, and each node's Jacobi weight.
+// A right-hand side, or another second field.
 #include cell/grid.wgsl
 #read rhs: vec4f
-#read weights: f32
 
 fn rhs_at(node: u32) -> mat3x4f {
+    if IS_SINGLE {
+        return mat3x4f(vec4f(rhs(node / 4)[node % 4], 0, 0, 0), vec4f(), vec4f());
+    }
     var value = mat3x4f(rhs(COMPONENTS * node), vec4f(), vec4f());
     if COMPONENTS > 1 {
         value[1] = rhs(COMPONENTS * node + 1);

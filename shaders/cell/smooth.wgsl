@@ -1,14 +1,14 @@
-// One Jacobi sweep. One invocation owns one node.
+// One Jacobi sweep.
 #include cell/input.wgsl
 #include cell/periodic.wgsl
 #include cell/rhs.wgsl
 #include cell/output.wgsl
+#read weights: f32 // of Jacobi, for each node
 
 fn field_at(node: u32) -> mat3x4f {
     return input_at(node);
 }
 
-fn run(node: u32) {
-    let own = input_at(node);
-    store(node, own + (rhs_at(node) - applied_at(node, own)) * weights(node));
+fn finish(node: u32, own: mat3x4f, applied: mat3x4f) {
+    store(node, own + (rhs_at(node) - applied) * weights(node));
 }

@@ -17,7 +17,7 @@ fn tap_matrix(tap: u32, in_group: u32, out_group: u32) -> mat4x4f {
     var first = (tap * in_groups + in_group) * 4 * out_groups + out_group;
     var pitch = out_groups;
     if TRANSPOSED {
-        first = ((SIZE * SIZE - 1 - tap) * out_groups + out_group) * 4 * in_groups + in_group;
+        first = ((TAPS - 1 - tap) * out_groups + out_group) * 4 * in_groups + in_group;
         pitch = in_groups;
     }
     let block = mat4x4f(weights(first), weights(first + pitch), weights(first + 2 * pitch), weights(first + 3 * pitch));

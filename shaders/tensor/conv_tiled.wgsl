@@ -3,7 +3,7 @@
 #include tensor/tiles.wgsl
 
 fn extent() -> Extent {
-    return Extent(1, (out_pixels() + 3) / 4, out_groups, SIZE * SIZE * in_groups);
+    return Extent(1, (out_pixels() + 3) / 4, out_groups, TAPS * in_groups);
 }
 
 fn block_of_a(product: u32, row: u32, column: u32) -> mat4x4f {

@@ -7,7 +7,7 @@
 #write partial_sums: vec4f
 
 fn extent() -> Extent {
-    return Extent((out_pixels() + slice_pixels - 1) / slice_pixels, SIZE * SIZE * in_groups, out_groups, slice_pixels / 4);
+    return Extent((out_pixels() + slice_pixels - 1) / slice_pixels, TAPS * in_groups, out_groups, slice_pixels / 4);
 }
 
 fn block_of_a(slice: u32, row: u32, column: u32) -> mat4x4f {
@@ -21,7 +21,7 @@ fn block_of_b(slice: u32, row: u32, column: u32) -> mat4x4f {
 }
 
 fn store(slice: u32, row: u32, column: u32, block: mat4x4f) {
-    let at = (slice * SIZE * SIZE * in_groups + row) * 4 * out_groups + column;
+    let at = (slice * TAPS * in_groups + row) * 4 * out_groups + column;
     partial_sums[at] = block[0];
     partial_sums[at + out_groups] = block[1];
     partial_sums[at + 2 * out_groups] = block[2];

@@ -1,13 +1,10 @@
-// Moves each 2 x 2 patch of a one-channel image into four channels, or back with INVERSE.
-// `columns` counts patches. One invocation owns one float.
+// Moves each patch of a one-channel image into channels, or back with INVERSE. One invocation owns one float.
+#include tensor/patches.wgsl
 #const INVERSE: bool = false
-#param columns: u32
 #read input: f32
 #write output: f32
 
 fn run(index: u32) {
-    let cell = index / 4;
-    let y = cell / columns * 2 + index / 2 % 2;
-    let pixel = y * 2 * columns + cell % columns * 2 + index % 2;
+    let pixel = fine_pixel(index / PATCH, index % PATCH);
     output[select(index, pixel, INVERSE)] = input(select(pixel, index, INVERSE));
 }

@@ -5,23 +5,22 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::common::{Common, Outcome};
+use super::foam_set::FoamSet;
 use super::progress::Progress;
 use crate::error::{Result, require};
 use crate::io::{check_output_file, npy, write_atomically};
 
 /// Generate random Voronoi foams, as one .npy stack
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  foam-wgpu dataset --count 100 --seed 1 --out foams.npy")]
+#[command(
+    after_help = "Examples:\n  foam-wgpu dataset --count 100 --seed 1 --out foams.npy\n  foam-wgpu dataset --size 32x32x32 --cells open --periodic --count 10 --out volumes.npy"
+)]
 pub struct Arguments {
     /// How many foams [default: dataset.count]
     #[arg(long, value_name = "N")]
     count: Option<u32>,
-    /// Their side [default: dataset.size_pixels]
-    #[arg(long, value_name = "PIXELS")]
-    size: Option<u32>,
-    /// Make cells that repeat without a seam
-    #[arg(long)]
-    periodic: bool,
+    #[command(flatten)]
+    foams: FoamSet,
     /// Foam i depends only on this and i
     #[arg(long, default_value_t = 0)]
     seed: u64,
@@ -33,12 +32,8 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
     let Arguments { seed, ref out, .. } = *arguments;
     let mut config = common.config()?;
-    for (key, value) in [("dataset.count", arguments.count), ("dataset.size_pixels", arguments.size)] {
-        value.map_or(Ok(()), |value| config.set(&format!("{key}={value}")))?;
-    }
-    if arguments.periodic {
-        config.set("dataset.periodic=true")?;
-    }
+    arguments.count.map_or(Ok(()), |count| config.set(&format!("dataset.count={count}")))?;
+    arguments.foams.apply(&mut config)?;
     let dataset = config.resolve()?.dataset;
     require!(
         out.extension().is_some_and(|found| found.eq_ignore_ascii_case("npy")),
@@ -47,7 +42,7 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
     );
     check_output_file(out, common.overwrite)?;
 
-    let (count, side) = (dataset.count, dataset.size_pixels);
+    let (count, lattice) = (dataset.count, dataset.lattice());
     let mut progress = Progress::new("foam", 0, count);
     let mut foams = Vec::new();
     let pixels = (0..count).flat_map(|index| {
@@ -56,9 +51,11 @@ pub fn run(arguments: &Arguments, common: &Common) -> Result<Outcome> {
         foams.push(json!({ "volume_fraction": foam.volume_fraction(), "morphology": foam.morphology() }));
         foam.mask()
     });
-    write_atomically(out, &npy::encode(&[count, side, side], pixels.map(u8::from)))?;
+    let shape = [&[count][..], &lattice.shape()].concat();
+    write_atomically(out, &npy::encode(&shape, pixels.map(u8::from)))?;
+    let sides = Vec::from_iter(lattice.shape().iter().rev().map(usize::to_string)).join(" x ");
     Ok(Outcome {
-        text: format!("wrote {count} foams of {side} x {side} pixels to {}", out.display()),
-        json: json!({ "file": out.to_string_lossy(), "count": count, "size_pixels": side, "seed": seed, "foams": foams }),
+        text: format!("wrote {count} foams of {sides} pixels to {}", out.display()),
+        json: json!({ "file": out.to_string_lossy(), "count": count, "size_pixels": lattice.sides[2], "shape": shape, "seed": seed, "foams": foams }),
     })
 }

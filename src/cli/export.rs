@@ -14,15 +14,15 @@ use crate::run::{Export, Exported, Runner, Tiling};
     after_help = "Example:\n  foam-wgpu export designs/foam-000.npy --width-mm 60 --depth-mm 20 --pads --out part.stl"
 )]
 pub struct Arguments {
-    /// A .npy array, or a PNG, TIFF, BMP or JPEG picture
+    /// A .npy array, a PNG, TIFF, BMP or JPEG picture, or a folder of slices
     foam: PathBuf,
     /// The ending chooses the format
-    #[arg(long, value_name = "FILE.stl|.svg|.dxf|.inp|.vtu")]
+    #[arg(long, value_name = "FILE.stl|.svg|.dxf|.inp|.vtu|.vti")]
     out: PathBuf,
     /// [default: compression.width_mm; for .inp, by fracture.height_mm]
     #[arg(long, value_name = "MM")]
     width_mm: Option<f64>,
-    /// [default: compression.depth_mm; for .inp, fracture.depth_mm]
+    /// [default: compression.depth_mm; for .inp, fracture.depth_mm; a volume has its own]
     #[arg(long, value_name = "MM")]
     depth_mm: Option<f64>,
     /// The walls of .stl, .svg and .dxf
@@ -37,8 +37,8 @@ pub struct Arguments {
     /// Take the foam as a cell that repeats: its opposite sides match, and .inp holds the stiffness test
     #[arg(long)]
     periodic: bool,
-    /// Repeat the cell across and down, as one body; --width-mm is that of one cell
-    #[arg(long, value_name = "NxM")]
+    /// Repeat the cell across, down and in depth, as one body; --width-mm is that of one cell
+    #[arg(long, value_name = "NxM|NxMxK")]
     tile: Option<Tiling>,
     #[command(flatten)]
     input: FoamInput,

@@ -1,6 +1,6 @@
 //! The flags that say how to read a foam.
 
-use crate::foam::Size;
+use crate::foam::{Lattice, Size};
 use crate::io::scan::{Crop, ReadOptions};
 
 #[derive(clap::Args)]
@@ -21,16 +21,16 @@ pub struct FoamInput {
         conflicts_with = "threshold"
     )]
     solid_labels: Vec<i32>,
-    /// Keep only this rectangle; X and Y count from the top left corner
+    /// Keep only this rectangle, or WxHxD+X+Y+Z of a volume; X and Y count from the top left corner
     #[arg(long, value_name = "WxH+X+Y")]
     crop: Option<Crop>,
     /// Which array of an .npz file [default: its only image]
     #[arg(long, value_name = "NAME")]
     array: Option<String>,
     /// Resample to this size in pixels
-    #[arg(long, value_name = "SIDE|WIDTHxHEIGHT", value_parser = parse_size)]
-    resize: Option<Size>,
-    /// Which slice of a stack or a multi-page TIFF, from 0
+    #[arg(long, value_name = "SIDE|WxH|WxHxD", value_parser = parse_size)]
+    resize: Option<Lattice>,
+    /// Which slice of a stack or a multi-page TIFF, from 0 [default: all of them, as a volume]
     #[arg(long, value_name = "N")]
     slice: Option<usize>,
 }
@@ -39,7 +39,18 @@ impl FoamInput {
     pub fn options(&self) -> ReadOptions {
         let Self { invert, threshold, resize, slice, crop, .. } = *self;
         let (solid_labels, array) = (self.solid_labels.clone(), self.array.clone());
-        ReadOptions { invert, threshold, resize, slice, crop, solid_labels, array, ..ReadOptions::default() }
+        let (resize, resize_slices) = (resize.map(Lattice::size), resize.and_then(Lattice::slices));
+        ReadOptions {
+            invert,
+            threshold,
+            resize,
+            resize_slices,
+            slice,
+            crop,
+            solid_labels,
+            array,
+            ..ReadOptions::default()
+        }
     }
 }
 
@@ -47,9 +58,12 @@ fn parse_level(text: &str) -> Result<f32, &'static str> {
     text.parse().ok().filter(|level: &f32| level.is_finite()).ok_or("expected a number")
 }
 
-pub fn parse_size(text: &str) -> Result<Size, &'static str> {
-    let (width, height) = text.split_once(['x', 'X']).unwrap_or((text, text));
+pub fn parse_size(text: &str) -> Result<Lattice, &'static str> {
     let side = |text: &str| text.trim().parse().ok().filter(|side| (1..=8192).contains(side));
-    let size = side(height).zip(side(width)).map(|(rows, columns)| Size { rows, columns });
-    size.ok_or("expected pixels from 1 to 8192, such as 64 or 128x64")
+    match text.split(['x', 'X']).map(side).collect::<Option<Vec<usize>>>().as_deref() {
+        Some(&[side]) => Ok(Size::square(side).into()),
+        Some(&[columns, rows]) => Ok(Size { rows, columns }.into()),
+        Some(&[columns, rows, slices]) => Ok(Lattice::stack(slices, Size { rows, columns })),
+        _ => Err("expected pixels from 1 to 8192, such as 64, 128x64 or 32x32x32"),
+    }
 }

@@ -8,6 +8,7 @@ mod dataset;
 mod devices;
 mod export;
 mod foam_input;
+mod foam_set;
 mod progress;
 mod report;
 mod sample;

@@ -7,7 +7,7 @@ use super::curve_input::CurveInput;
 use super::foam_input::{FoamInput, parse_size};
 use super::report;
 use crate::error::{Error, Result, require};
-use crate::foam::Size;
+use crate::foam::Lattice;
 use crate::part::Fidelity;
 use crate::physics::Tests;
 use crate::run::{Campaign, MAX_COUNT, Runner, Selection, Shard};
@@ -46,7 +46,8 @@ enum Task {
   foam-wgpu sample --objective thermal --target 30 --count 4 --out designs/
   foam-wgpu sample --objective curve --target plateau --out designs/
   foam-wgpu sample --objective energy --goal 'k_eff<=22' --min-wall 2 --out designs/
-  foam-wgpu sample --periodic --goal poisson_xy=-0.3 --goal 'young_x_mpa>=0.02' --out cells/")]
+  foam-wgpu sample --periodic --goal poisson_xy=-0.3 --goal 'young_x_mpa>=0.02' --out cells/
+  foam-wgpu sample --size 32x32x32 --goal k_xx=22 --goal k_zz=13 --out volumes/")]
 pub struct Arguments {
     /// What to design for [default: none]
     #[arg(long, value_enum)]
@@ -54,7 +55,7 @@ pub struct Arguments {
     /// A conductivity; or hyperelastic, linear, plateau, buckling or a curve file
     #[arg(long, value_name = "VALUE|NAME|FILE", allow_negative_numbers = true)]
     target: Option<String>,
-    /// The solid share of the area
+    /// The solid share
     #[arg(long, value_name = "F", allow_negative_numbers = true)]
     volume_fraction: Option<f64>,
     /// A further goal, such as k_eff_horizontal=15, 'k_eff<=20', energy_j=max or curve=plateau
@@ -72,9 +73,9 @@ pub struct Arguments {
     /// A model file of `train` [default: the built-in prior]
     #[arg(long, value_name = "FILE")]
     model: Option<PathBuf>,
-    /// In pixels; multiples of 16 for the built-in prior [default: the model's]
-    #[arg(long, value_name = "SIDE|WIDTHxHEIGHT", value_parser = parse_size)]
-    size: Option<Size>,
+    /// In pixels, or with three sides a volume; multiples of 16 for the built-in priors [default: the model's]
+    #[arg(long, value_name = "SIDE|WxH|WxHxD", value_parser = parse_size)]
+    size: Option<Lattice>,
     /// Design cells that repeat without a seam; a goal on a tensor turns this on
     #[arg(long)]
     periodic: bool,
@@ -162,7 +163,8 @@ impl Arguments {
             fidelity: self.fidelity,
             seed: self.seed.unwrap_or(0),
             model: self.model.clone(),
-            size: self.size,
+            size: self.size.map(Lattice::size),
+            slices: self.size.map(|size| size.sides[0]),
             curve_options: self.curve_input.options(),
             start,
             keep_solid: mask(&self.keep_solid)?,

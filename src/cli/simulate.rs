@@ -24,7 +24,7 @@ fn tests() -> PossibleValuesParser {
 pub struct Arguments {
     #[arg(value_parser = tests())]
     physics: String,
-    /// A .npy array, or a PNG, TIFF, BMP or JPEG picture
+    /// A .npy array, a PNG, TIFF, BMP or JPEG picture, or a folder of slices
     foam: PathBuf,
     /// The shape to test
     #[arg(long, value_enum, default_value_t = Fidelity::Pixel)]

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use super::common::{Common, Outcome};
 use super::foam_input::FoamInput;
+use super::foam_set::FoamSet;
 use crate::error::Result;
 use crate::run::{Runner, Training};
 use crate::settings::Config;
@@ -11,10 +12,10 @@ use crate::settings::Config;
 /// Train a prior on generated foams, or on your own
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  foam-wgpu train --data scans/ --resize 64 --out prior/\n  foam-wgpu train --resume --out prior/"
+    after_help = "Examples:\n  foam-wgpu train --data scans/ --resize 64 --out prior/\n  foam-wgpu train --data ct-scan.tif --size 32x32x32 --out prior/\n  foam-wgpu train --resume --out prior/"
 )]
 pub struct Arguments {
-    /// A .npy stack, a multi-page TIFF or a folder of foams [default: generated foams]
+    /// A .npy stack, a multi-page TIFF or a folder of foams; with --size WxHxD, volumes to cut into pieces [default: generated foams]
     #[arg(long, value_name = "PATH")]
     data: Option<PathBuf>,
     /// Optimiser steps in all [default: training.steps]
@@ -26,9 +27,8 @@ pub struct Arguments {
     /// Fine-tune this model file, rather than start from random weights
     #[arg(long, value_name = "MODEL")]
     from: Option<PathBuf>,
-    /// Learn cells that repeat without a seam
-    #[arg(long)]
-    periodic: bool,
+    #[command(flatten)]
+    foams: FoamSet,
     /// Go on from the checkpoint in --out, with the settings stored there
     #[arg(long)]
     resume: bool,
@@ -44,9 +44,7 @@ pub fn run(arguments: &Arguments, common: &Common, runner: &mut Runner<'_>) -> R
         if arguments.resume { Training::resuming(&arguments.out)? } else { Training::new(Config::default()) };
     let mut config = common.apply(base.config)?;
     arguments.steps.map_or(Ok(()), |steps| config.set(&format!("training.steps={steps}")))?;
-    if arguments.periodic {
-        config.set("dataset.periodic=true")?;
-    }
+    arguments.foams.apply(&mut config)?;
     let training = Training {
         config,
         data: arguments.data.clone(),

@@ -13,12 +13,16 @@ use crate::physics::{Listed, TargetCurve};
 use crate::range::within;
 use crate::settings::Settings;
 
+/// The slopes of a larger one would not fit a buffer.
+const LARGEST_VOLUME_SIDE: usize = 128;
+
 /// What to design. An empty brief gives unguided samples of the prior's own size.
 #[derive(Default)]
 #[must_use]
 pub struct Brief {
     pub(super) requirements: Vec<Requirement>,
     size: Option<Size>,
+    slices: Option<usize>,
     keep_solid: Option<Foam>,
     keep_void: Option<Foam>,
     pub(super) start: Option<Start>,
@@ -40,6 +44,11 @@ impl Brief {
     /// Sets the size. The built-in prior takes sides that are multiples of 16.
     pub fn size(self, size: Size) -> Self {
         Self { size: Some(size), ..self }
+    }
+
+    /// Makes it a volume with this many slices of its size.
+    pub fn slices(self, slices: usize) -> Self {
+        Self { slices: Some(slices), ..self }
     }
 
     /// Holds solid the pixels where the mask is solid.
@@ -68,7 +77,7 @@ impl Brief {
     /// Checks the brief. Without a size it takes that of its images, or else the default.
     pub(super) fn canvas(
         &self,
-        default: Size,
+        default: Lattice,
         is_built_in_prior: bool,
         settings: &Settings,
     ) -> Result<Canvas> {
@@ -87,17 +96,26 @@ impl Brief {
             ("the mask to keep solid", self.keep_solid.as_ref()),
             ("the mask to keep void", self.keep_void.as_ref()),
         ];
-        let size =
-            self.size.or(images.iter().find_map(|(_, image)| image.map(Foam::size))).unwrap_or(default);
-        for (what, found) in images.into_iter().filter_map(|(what, image)| Some((what, image?.size()))) {
-            require!(found == size, "{what} is {found}, but the design is {size}");
+        let given = images.iter().find_map(|(_, image)| image.map(Foam::lattice)).unwrap_or(default);
+        let size = Lattice::stack(self.slices.unwrap_or(given.sides[0]), self.size.unwrap_or(given.size()));
+        for (what, found) in images.into_iter().filter_map(|(what, image)| Some((what, image?.lattice()))) {
+            require!(found.sides == size.sides, "{what} is {found}, but the design is {size}");
         }
         require!(
-            (1..=2048).contains(&size.rows) && (1..=2048).contains(&size.columns),
+            size.sides.iter().all(|side| (1..=2048).contains(side)),
             "a design's sides must be up to 2048 pixels, not {size}"
         );
+        require!(
+            !size.is_volume() || size.sites() <= LARGEST_VOLUME_SIDE.pow(3),
+            "a design of {size} is past the limit of {0} x {0} x {0} voxels",
+            LARGEST_VOLUME_SIDE
+        );
+        self.requirements
+            .iter()
+            .filter_map(|each| each.objective.built_in())
+            .try_for_each(|output| output.check(size))?;
         let [solid, void] = [&self.keep_solid, &self.keep_void]
-            .map(|mask| mask.as_ref().map_or(vec![false; size.pixels()], Foam::mask));
+            .map(|mask| mask.as_ref().map_or(vec![false; size.sites()], Foam::mask));
         let overlap = solid.iter().zip(&void).filter(|(solid, void)| **solid && **void).count();
         require!(overlap == 0, "the masks to keep solid and to keep void overlap in {overlap} pixels");
         let tests = wanted_by_test(&self.requirements);
@@ -110,10 +128,11 @@ impl Brief {
             )));
         }
         Ok(Canvas {
-            lattice: Lattice::plane(size, wraps),
-            is_reentrant: tests
-                .iter()
-                .any(|(test, wanted)| settings.tests.behind(*test).needs_reentrant_pores(wanted)),
+            lattice: size.wrapping(wraps),
+            is_reentrant: !size.is_volume()
+                && tests
+                    .iter()
+                    .any(|(test, wanted)| settings.tests.behind(*test).needs_reentrant_pores(wanted)),
             is_voronoi: is_built_in_prior && self.start.is_none(),
             held: solid.iter().zip(&void).map(|(&solid, &void)| (solid || void).then_some(solid)).collect(),
         })

@@ -1,6 +1,7 @@
 //! The prior on its device.
 
 use std::path::Path;
+use std::sync::OnceLock;
 
 use parking_lot::Mutex;
 
@@ -10,7 +11,7 @@ use super::objective::{Objective, Request};
 use super::outcome::Design;
 use crate::diffusion::{Model, ModelFile};
 use crate::error::{Error, Result};
-use crate::foam::{Foam, Size};
+use crate::foam::{Foam, Lattice, Size};
 use crate::gpu::Gpu;
 use crate::part::Fidelity;
 use crate::physics::TargetCurve;
@@ -21,9 +22,9 @@ use crate::settings::{Config, Settings};
 pub struct Designer {
     settings: Settings,
     model: Model,
-    /// The one for cells that repeat, if that is another.
-    cell_model: Option<Model>,
-    is_built_in_prior: bool,
+    file: ModelFile,
+    /// Those for cells in the plane and for volumes, once they are needed.
+    siblings: [OnceLock<Model>; 2],
     /// The targets that need not be tried again, each with its size.
     tried: Mutex<Vec<(Vec<TargetCurve>, Size)>>,
 }
@@ -47,8 +48,8 @@ impl Designer {
         Ok(Self {
             settings,
             model: model.load(gpu)?,
-            cell_model: model.for_cells().map(|file| file.load(gpu)).transpose()?,
-            is_built_in_prior: model.is_built_in(),
+            file: model.clone(),
+            siblings: Default::default(),
             tried: Mutex::default(),
         })
     }
@@ -70,15 +71,19 @@ impl Designer {
 
     /// An objective's value for any foam, as a design would report it. Only a binary foam has a part.
     pub fn measure(&self, objective: &dyn Objective, foam: &Foam) -> Result<f64> {
-        let has_part = foam.is_binary() && check_part(objective, foam.size()).is_ok();
+        let has_part = foam.is_binary() && check_part(objective, foam.lattice()).is_ok();
         let request =
             if has_part { self.request() } else { Request { fidelity: Fidelity::Pixel, ..self.request() } };
-        Ok(objective.evaluate(foam, &request)?.checked(objective.name(), foam.size(), &request)?.value)
+        Ok(objective.evaluate(foam, &request)?.checked(objective.name(), foam.lattice(), &request)?.value)
     }
 
     /// The size of the foams that the prior was trained on.
     pub fn size(&self) -> Size {
-        self.model.size
+        self.model.lattice.size()
+    }
+
+    pub(crate) fn lattice(&self) -> Lattice {
+        self.model.lattice
     }
 
     pub(crate) fn request(&self) -> Request<'_> {
@@ -94,8 +99,16 @@ impl Designer {
     }
 
     pub(crate) fn job<'a>(&'a self, brief: &'a Brief, seed: u64) -> Result<Job<'a>> {
-        let canvas = brief.canvas(self.model.size, self.is_built_in_prior, &self.settings)?;
-        let model = self.cell_model.as_ref().filter(|_| canvas.lattice.wraps).unwrap_or(&self.model);
+        let canvas = brief.canvas(self.model.lattice, self.file.is_built_in(), &self.settings)?;
+        let slot = &self.siblings[usize::from(canvas.lattice.is_volume())];
+        let model = match (self.file.sibling(canvas.lattice), slot.get()) {
+            (None, _) => &self.model,
+            (Some(_), Some(sibling)) => sibling,
+            (Some(file), None) => {
+                let sibling = file.load(self.model.gpu())?;
+                slot.get_or_init(|| sibling)
+            }
+        };
         Job::new(brief, canvas, model, self.request(), seed)
     }
 }

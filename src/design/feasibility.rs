@@ -9,7 +9,7 @@ use crate::physics::fraction::VOLUME_FRACTION;
 /// Where the solid fraction is free, this many values of it are tried.
 const FRACTIONS: u32 = 400;
 
-pub fn check_together(requirements: &[Requirement], request: &Request<'_>) -> Result<()> {
+pub fn check_together(requirements: &[Requirement], dimensions: usize, request: &Request<'_>) -> Result<()> {
     let tests = wanted_by_test(requirements);
     let goal =
         tests.iter().flat_map(|(_, wanted)| &wanted.goals).find(|(output, _)| **output == VOLUME_FRACTION);
@@ -23,7 +23,7 @@ pub fn check_together(requirements: &[Requirement], request: &Request<'_>) -> Re
     let tests: Vec<_> =
         tests.iter().map(|(test, wanted)| (request.settings.tests.behind(*test), wanted)).collect();
     let check = |fraction: f64| {
-        tests.iter().try_for_each(|(physics, wanted)| physics.check_together(wanted, fraction))
+        tests.iter().try_for_each(|(physics, wanted)| physics.check_together(wanted, dimensions, fraction))
     };
     if (0..=FRACTIONS)
         .any(|step| check(least + (most - least) * f64::from(step) / f64::from(FRACTIONS)).is_ok())

@@ -16,9 +16,17 @@ use super::requirement::{Requirement, evaluate, wanted_by_test};
 use super::shape::Shape;
 use crate::diffusion::{Guidance, Latent, Model, Sampler};
 use crate::error::{Error, Result};
-use crate::foam::{Foam, Size};
+use crate::foam::{Foam, Lattice, Size};
 use crate::part::Fidelity;
+use crate::physics::fraction::VOLUME_FRACTION;
 use crate::physics::interface::{Run, Target, Wanted};
+use crate::random::{Purpose, stream};
+
+/// Steered from pure noise, an auxetic cell becomes a few lumps that turn. So it starts from a Voronoi foam, noised
+/// to where its walls can still bend and break.
+const REENTRANT_START_TIME: f64 = 0.42;
+const REENTRANT_CELL_PIXELS: f64 = 11.0;
+const REENTRANT_FRACTION: f64 = 0.45;
 
 /// A design on its way: all that an interrupted run must save.
 #[derive(Clone, Serialize, Deserialize)]
@@ -37,6 +45,7 @@ pub struct Job<'a> {
     canvas: Canvas,
     sampler: Sampler<'a>,
     request: Request<'a>,
+    seed: u64,
 }
 
 impl<'a> Job<'a> {
@@ -48,7 +57,7 @@ impl<'a> Job<'a> {
         seed: u64,
     ) -> Result<Self> {
         let size = canvas.lattice.size();
-        check_together(&brief.requirements, &request)?;
+        check_together(&brief.requirements, canvas.lattice.dimensions(), &request)?;
         let mut requirements = brief.requirements.clone();
         for requirement in &mut requirements {
             requirement.objective.check_goal(requirement.goal, size, &request)?;
@@ -56,10 +65,9 @@ impl<'a> Job<'a> {
             requirement.least_tolerance = listed
                 .map_or(0.0, |listed| request.settings.tests.behind(listed).least_tolerance(listed.output));
         }
-        let sampler = Sampler::new(model, &request.settings.sampling, size, seed)?
-            .holding(&canvas.held)
-            .wrapping(canvas.lattice.wraps);
-        let mut job = Self { brief, requirements, canvas, sampler, request };
+        let sampler =
+            Sampler::new(model, &request.settings.sampling, canvas.lattice, seed)?.holding(&canvas.held);
+        let mut job = Self { brief, requirements, canvas, sampler, request, seed };
         if job.check_part().is_err() {
             job.request.fidelity = Fidelity::Pixel;
         }
@@ -84,8 +92,8 @@ impl<'a> Job<'a> {
         Ok(None)
     }
 
-    pub fn is_periodic(&self) -> bool {
-        self.canvas.lattice.wraps
+    pub fn lattice(&self) -> Lattice {
+        self.canvas.lattice
     }
 
     pub fn size(&self) -> Size {
@@ -107,20 +115,36 @@ impl<'a> Job<'a> {
 
     /// Fails if the foams are too large for a part solver, in which case the job judges their pixels.
     pub fn check_part(&self) -> Result<()> {
-        let size = self.canvas.lattice.size();
-        self.requirements.iter().try_for_each(|requirement| check_part(&*requirement.objective, size))
+        self.requirements
+            .iter()
+            .try_for_each(|requirement| check_part(&*requirement.objective, self.canvas.lattice))
     }
 
     /// How many designs to step together. Beside a costly solver that takes them in turn, batching
     /// the network gains nothing and delays the first result.
     pub fn batch(&self) -> usize {
-        let is_costly = self.requirements.iter().any(|requirement| requirement.objective.is_costly());
+        let is_costly = self.canvas.lattice.is_volume()
+            || self.requirements.iter().any(|requirement| requirement.objective.is_costly());
         if is_costly && self.request.gpu.is_software() { 1 } else { self.sampler.batch() }
     }
 
     pub fn start(&self, index: usize) -> Draft {
         let latent = match &self.brief.start {
             Some(start) => self.sampler.start_from(index, &start.foam, start.strength),
+            None if self.canvas.is_reentrant && self.canvas.is_voronoi => {
+                let wanted = wanted_by_test(&self.requirements)
+                    .iter()
+                    .find_map(|(_, wanted)| wanted.value(&VOLUME_FRACTION));
+                let (dataset, mut rng) =
+                    (&self.request.settings.dataset, stream(self.seed, Purpose::Foam, index));
+                let foam = dataset.plane(
+                    &mut rng,
+                    self.canvas.lattice,
+                    REENTRANT_CELL_PIXELS,
+                    wanted.unwrap_or(REENTRANT_FRACTION),
+                );
+                self.sampler.start_from(index, &foam, REENTRANT_START_TIME)
+            }
             None => self.sampler.start(index),
         };
         Draft { latent, history: History::default(), finishing: None }
@@ -221,6 +245,6 @@ impl<'a> Job<'a> {
     }
 }
 
-pub(super) fn check_part(objective: &dyn Objective, size: Size) -> Result<()> {
+pub(super) fn check_part(objective: &dyn Objective, size: Lattice) -> Result<()> {
     objective.built_in().map_or(Ok(()), |output| output.listed.about.check_part(size))
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::canvas::Canvas;
 use crate::curve::Curve;
 use crate::error::{Error, Result, require};
-use crate::foam::{Foam, Size};
+use crate::foam::{Foam, Lattice, Size};
 use crate::goal::Goal;
 use crate::gpu::Gpu;
 use crate::part::Fidelity;
@@ -75,6 +75,15 @@ pub struct BuiltIn<'a> {
     pub(crate) target: Option<Target<'a>>,
 }
 
+impl BuiltIn<'_> {
+    /// Refuses a foam that has no such output.
+    pub(super) fn check(self, lattice: Lattice) -> Result<()> {
+        self.listed.about.check_foam(lattice)?;
+        self.listed.output.check_dimensions(lattice)?;
+        self.target.and_then(Target::tensor).map_or(Ok(()), |tensor| tensor.check_dimensions(lattice))
+    }
+}
+
 /// What an evaluation is for.
 #[derive(Clone, Copy)]
 pub struct Request<'a> {
@@ -128,10 +137,10 @@ impl Evaluation {
     }
 
     /// Rejects what an objective should not have returned.
-    pub(super) fn checked(self, name: &str, size: Size, request: &Request<'_>) -> Result<Self> {
+    pub(super) fn checked(self, name: &str, size: Lattice, request: &Request<'_>) -> Result<Self> {
         let entries = self.gradient.len();
         require!(
-            !request.wants_gradient() || entries == size.pixels(),
+            !request.wants_gradient() || entries == size.sites(),
             "the gradient of {name} has {entries} entries for {size}"
         );
         if !(self.value.is_finite() && self.gradient.iter().all(|slope| slope.is_finite())) {

@@ -12,7 +12,7 @@ use crate::physics::{Listed, TargetCurve, TargetTensor, Tests};
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub enum Property {
-    /// `volume_fraction`: the share of the area that is solid.
+    /// `volume_fraction`: the share that is solid.
     SolidFraction,
     /// `k_eff`: conductivity from top to bottom, in W/(m K).
     Conductivity,
@@ -66,6 +66,11 @@ pub(super) fn evaluate_together(
     request: &Request<'_>,
 ) -> Vec<Result<Vec<Evaluation>>> {
     let physics = request.settings.tests.behind(outputs[0].listed);
+    if let Err(refusal) =
+        foams.iter().try_for_each(|foam| outputs.iter().try_for_each(|output| output.check(foam.lattice())))
+    {
+        return foams.iter().map(|_| Err(refusal.clone())).collect();
+    }
     let query = Query {
         gpu: request.gpu,
         outputs: &outputs.iter().map(|output| output.listed.output).collect::<Vec<_>>(),
@@ -96,7 +101,7 @@ pub(super) fn evaluate_together(
         readings.into_iter().map(evaluation).collect()
     };
     let shares_dispatches = request.gpu.most_designs(1) > 1 && foams.len() > 1;
-    let is_batch = shares_dispatches && foams.iter().all(|foam| foam.size() == foams[0].size());
+    let is_batch = shares_dispatches && foams.iter().all(|foam| foam.lattice() == foams[0].lattice());
     match is_batch.then(|| physics.solve(&foams, &query)) {
         Some(Ok(solved)) => solved.into_iter().map(|solved| Ok(evaluations(solved))).collect(),
         // One foam's failure must not cost the others their results.

@@ -9,6 +9,7 @@ use crate::foam::Foam;
 use crate::goal::Goal;
 use crate::part::Fidelity;
 use crate::physics::Listed;
+use crate::physics::fraction::VOLUME_FRACTION;
 use crate::physics::interface::{Target, Wanted};
 
 #[derive(Clone)]
@@ -81,7 +82,7 @@ pub fn evaluate_goals(
                     answer.as_mut().map(|evaluations| evaluations.remove(0)).map_err(|error| error.clone());
                 let name = requirements[goal].objective.name();
                 outcomes[goal] =
-                    Some(evaluation.and_then(|evaluation| evaluation.checked(name, foam.size(), request)));
+                    Some(evaluation.and_then(|evaluation| evaluation.checked(name, foam.lattice(), request)));
             }
         }
     }
@@ -100,8 +101,11 @@ impl Requirement {
 
     /// Whether its trials are of the pixels, where its check is of the part.
     pub fn has_rough_trials(&self, request: &Request<'_>) -> bool {
-        request.fidelity == Fidelity::Part
-            && self.objective.built_in().is_some_and(|output| output.listed.about.is_periodic)
+        let is_volume = request.canvas.is_some_and(|canvas| canvas.lattice.is_volume());
+        let is_rough = |BuiltIn { listed, .. }| {
+            listed.about.is_periodic || (is_volume && *listed.output != VOLUME_FRACTION)
+        };
+        request.fidelity == Fidelity::Part && self.objective.built_in().is_some_and(is_rough)
     }
 
     pub fn is_met(&self, value: f64, request: &Request<'_>) -> bool {

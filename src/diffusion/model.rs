@@ -9,22 +9,21 @@ use serde_json::json;
 use super::sde::{NoiseLevel, Prediction, per_image};
 use crate::digest::sha256;
 use crate::error::{Error, Result, require};
-use crate::foam::Size;
+use crate::foam::Lattice;
 use crate::gpu::{Gpu, MAX_BUFFER_FLOATS};
 use crate::nn::{Architecture, FileKind, Precision, UNet, WeightFile};
 use crate::tensor::{Padding, Tensor};
 
 static SHIPPED_PRIOR: &[u8] = include_bytes!("../../data/prior.safetensors");
 static SHIPPED_CELL_PRIOR: &[u8] = include_bytes!("../../data/cell-prior.safetensors");
+static SHIPPED_VOLUME_PRIOR: &[u8] = include_bytes!("../../data/volume-prior.safetensors");
 
 pub struct Model {
     pub network: Arc<UNet>,
     pub weights: Vec<Tensor>,
     pub prediction: Prediction,
-    /// The size of the foams that it was trained on.
-    pub size: Size,
-    /// Whether they were cells that repeat.
-    pub is_periodic: bool,
+    /// Of the foams that it was trained on.
+    pub lattice: Lattice,
 }
 
 impl Model {
@@ -37,7 +36,7 @@ impl Model {
         let levels = vec![level; noisy.shape()[0]];
         let (times, padding) = (
             per_image(self.gpu(), &levels, |level| level.time),
-            Padding::wrapped_if(wraps || self.is_periodic),
+            Padding::wrapped_if(wraps || self.lattice.wraps),
         );
         let output = self.network.forward(&self.weights, noisy, &times, padding);
         self.prediction.denoise(&output, noisy, &levels)
@@ -46,9 +45,11 @@ impl Model {
     /// The bytes of a model file.
     pub fn encode(&self) -> Result<Vec<u8>> {
         let architecture = self.network.architecture();
-        let mut metadata =
-            json!({ "architecture": architecture, "prediction": self.prediction, "size": self.size });
-        if self.is_periodic {
+        let mut metadata = json!({ "architecture": architecture, "prediction": self.prediction, "size": self.lattice.size() });
+        if self.lattice.is_volume() {
+            metadata["slices"] = self.lattice.sides[0].into();
+        }
+        if self.lattice.wraps {
             metadata["periodic"] = true.into();
         }
         WeightFile::encode(
@@ -61,20 +62,26 @@ impl Model {
     }
 }
 
+/// Of a tensor of one-channel images.
+pub(super) fn batch_shape(count: usize, lattice: Lattice) -> Vec<usize> {
+    [&[count][..], &lattice.shape(), &[1]].concat()
+}
+
 /// The most images of this size that the network can take at once.
-pub(super) fn largest_batch(network: &UNet, size: Size) -> Result<usize> {
+pub(super) fn largest_batch(network: &UNet, size: Lattice) -> Result<usize> {
     let multiple = network.architecture().side_multiple();
     let is_side = |side: usize| (multiple..=2048).contains(&side) && side.is_multiple_of(multiple);
     require!(
-        is_side(size.rows) && is_side(size.columns),
+        size.shape().into_iter().all(is_side),
         "this network needs sides that are multiples of {multiple} pixels, up to 2048, not {size}"
     );
-    let batch = MAX_BUFFER_FLOATS / network.footprint(size.pixels()).largest_tensor_floats;
+    let batch = MAX_BUFFER_FLOATS / network.footprint(size.sites()).largest_tensor_floats;
     require!(batch > 0, "{size} is too large for this network: one image exceeds the 128 MiB binding limit");
     Ok(batch)
 }
 
 /// The bytes of a model file, and where they came from.
+#[derive(Clone)]
 pub struct ModelFile {
     bytes: Cow<'static, [u8]>,
     path: PathBuf,
@@ -90,14 +97,19 @@ impl ModelFile {
         Ok(Self { bytes: bytes.into(), path: path.into() })
     }
 
-    /// The built-in prior has a sibling for cells that repeat. Any other model serves for both.
-    pub fn for_cells(&self) -> Option<Self> {
-        self.is_built_in()
-            .then(|| Self { bytes: SHIPPED_CELL_PRIOR.into(), path: "the built-in prior of cells".into() })
+    /// The built-in prior has siblings for cells that repeat and for volumes. Any other model serves alone.
+    pub fn sibling(&self, lattice: Lattice) -> Option<Self> {
+        let (bytes, name) = match lattice {
+            _ if !self.is_built_in() => return None,
+            _ if lattice.is_volume() => (SHIPPED_VOLUME_PRIOR, "the built-in prior of volumes"),
+            Lattice { wraps: true, .. } => (SHIPPED_CELL_PRIOR, "the built-in prior of cells"),
+            _ => return None,
+        };
+        Some(Self { bytes: bytes.into(), path: name.into() })
     }
 
     pub fn is_built_in(&self) -> bool {
-        [SHIPPED_PRIOR, SHIPPED_CELL_PRIOR].contains(&&*self.bytes)
+        [SHIPPED_PRIOR, SHIPPED_CELL_PRIOR, SHIPPED_VOLUME_PRIOR].contains(&&*self.bytes)
     }
 
     pub fn sha256(&self) -> String {
@@ -109,17 +121,12 @@ impl ModelFile {
             let file = WeightFile::open(&self.bytes, FileKind::Model)?;
             let architecture: Architecture = file.value("architecture")?;
             architecture.validate()?;
-            let network = Arc::new(UNet::new(&architecture));
-            let size = file.value("size")?;
-            largest_batch(&network, size)?;
+            let lattice = Lattice::stack(file.value("slices").unwrap_or(1), file.value("size")?)
+                .wrapping(file.value("periodic").unwrap_or(false));
+            let network = Arc::new(UNet::new(&architecture, lattice.dimensions()));
+            largest_batch(&network, lattice)?;
             let weights = file.tensors(gpu, "", network.parameters())?;
-            Ok(Model {
-                network,
-                weights,
-                prediction: file.value("prediction")?,
-                size,
-                is_periodic: file.value("periodic").unwrap_or(false),
-            })
+            Ok(Model { network, weights, prediction: file.value("prediction")?, lattice })
         };
         decode().map_err(|cause: Error| Error::reading(&self.path, cause))
     }

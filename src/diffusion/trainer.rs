@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rand::{Rng, RngExt};
 use serde::{Deserialize, Serialize};
 
-use super::model::largest_batch;
+use super::model::{batch_shape, largest_batch};
 use super::sde::{MIN_TIME, NoiseLevel, NoisedBatch, Prediction, per_image};
 use super::{Model, TrainingSet};
 use crate::error::{Error, Result, require};
@@ -28,18 +28,22 @@ pub enum Decay {
 pub enum TimeDistribution {
     Uniform,
     /// Mostly from 0.15 to 0.6, where the layout is decided: below, a pixel's own value gives it
-    /// away, and above, only the solid fraction is left to learn.
+    /// away, and above, only the solid fraction is left to learn. In a volume, each feature has more
+    /// voxels to show through the noise, so this is from 0.2 to 0.72.
     Layout,
 }
 
 impl TimeDistribution {
     /// The time below which this share of the draws falls.
-    fn quantile(self, share: f64) -> f64 {
-        const KNOTS: [[f64; 2]; 5] = [[0.0, MIN_TIME], [0.08, 0.15], [0.68, 0.42], [0.88, 0.6], [1.0, 1.0]];
-        let upper = KNOTS.partition_point(|knot| knot[0] < share).clamp(1, KNOTS.len() - 1);
+    fn quantile(self, share: f64, is_volume: bool) -> f64 {
+        let knots = match is_volume {
+            false => [[0.0, MIN_TIME], [0.08, 0.15], [0.68, 0.42], [0.88, 0.6], [1.0, 1.0]],
+            true => [[0.0, MIN_TIME], [0.06, 0.2], [0.68, 0.52], [0.9, 0.72], [1.0, 1.0]],
+        };
+        let upper = knots.partition_point(|knot| knot[0] < share).clamp(1, knots.len() - 1);
         let ([share0, time0], [share1, time1]) = match self {
-            Self::Uniform => (KNOTS[0], KNOTS[KNOTS.len() - 1]),
-            Self::Layout => (KNOTS[upper - 1], KNOTS[upper]),
+            Self::Uniform => (knots[0], knots[knots.len() - 1]),
+            Self::Layout => (knots[upper - 1], knots[upper]),
         };
         time0 + (time1 - time0) * (share - share0) / (share1 - share0)
     }
@@ -122,8 +126,8 @@ impl Trainer {
         data: TrainingSet,
         seed: u64,
     ) -> Result<Self> {
-        let network = Arc::new(UNet::new(architecture));
-        let (batch, size) = (settings.batch, data.size());
+        let network = Arc::new(UNet::new(architecture, data.lattice().dimensions()));
+        let (batch, size) = (settings.batch, data.lattice());
         let limit = largest_batch(&network, size)?;
         require!(batch <= limit, "training.batch must be at most {limit} for this network at {size}");
         let mut rng = stream(seed, Purpose::InitialWeights, 0);
@@ -131,9 +135,8 @@ impl Trainer {
             Tensor::upload(gpu, &parameter.initial_values(&mut rng), &parameter.shape)
         };
         let optimiser = AdamW::new(network.parameters().iter().map(initial).collect());
-        let pixels = batch * size.pixels();
-        let mean_weights =
-            Tensor::upload(gpu, &vec![1.0 / pixels as f32; pixels], &[batch, size.rows, size.columns, 1]);
+        let pixels = batch * size.sites();
+        let mean_weights = Tensor::upload(gpu, &vec![1.0 / pixels as f32; pixels], &batch_shape(batch, size));
         Ok(Self { network, optimiser, steps_done: 0, settings: settings.clone(), data, seed, mean_weights })
     }
 
@@ -141,6 +144,7 @@ impl Trainer {
     pub fn start_from(&mut self, model: Model) -> Result<()> {
         require!(
             model.network.architecture() == self.network.architecture()
+                && model.lattice.dimensions() == self.data.lattice().dimensions()
                 && model.prediction == self.settings.prediction,
             "the model to start from has another network or prediction than the settings; pass the --config that it was trained with"
         );
@@ -154,13 +158,11 @@ impl Trainer {
 
     /// The moving average of the weights.
     pub fn model(&self) -> Model {
-        let (prediction, size) = (self.settings.prediction, self.data.size());
         Model {
             network: Arc::clone(&self.network),
             weights: self.optimiser.average(),
-            prediction,
-            size,
-            is_periodic: self.data.is_periodic(),
+            prediction: self.settings.prediction,
+            lattice: self.data.lattice(),
         }
     }
 
@@ -206,14 +208,16 @@ impl Trainer {
             let losses = self.losses(&weights, &self.add_noise(images, &shares, &mut rng));
             sum += losses.read_image_sums()?.iter().sum::<f64>();
         }
-        Ok(sum / (trials.len() * self.data.size().pixels()) as f64)
+        Ok(sum / (trials.len() * self.data.lattice().sites()) as f64)
     }
 
     fn add_noise(&self, images: Vec<f32>, time_shares: &[f64], rng: &mut impl Rng) -> NoisedBatch {
-        let (gpu, size) = (self.mean_weights.gpu(), self.data.size());
-        let shape = [time_shares.len(), size.rows, size.columns, 1];
-        let levels =
-            time_shares.iter().map(|&share| NoiseLevel::at(self.settings.times.quantile(share))).collect();
+        let (gpu, size) = (self.mean_weights.gpu(), self.data.lattice());
+        let shape = batch_shape(time_shares.len(), size);
+        let levels = time_shares
+            .iter()
+            .map(|&share| NoiseLevel::at(self.settings.times.quantile(share, size.is_volume())))
+            .collect();
         let noise = Tensor::upload(gpu, &normal_noise(rng, images.len()), &shape);
         NoisedBatch::new(Tensor::upload(gpu, &images, &shape), noise, levels)
     }
@@ -225,7 +229,7 @@ impl Trainer {
                 weights,
                 &batch.noisy,
                 &times,
-                Padding::wrapped_if(self.data.is_periodic()),
+                Padding::wrapped_if(self.data.lattice().wraps),
             ),
             batch,
         )

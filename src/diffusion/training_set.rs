@@ -6,28 +6,26 @@ use rand::{Rng, RngExt};
 
 use crate::digest::sha256;
 use crate::error::{Result, require};
-use crate::foam::{Foam, Size};
+use crate::foam::{Foam, Lattice, Size};
 
 /// Binary foams of one size. The last few are held out of training.
 pub struct TrainingSet {
-    size: Size,
+    lattice: Lattice,
     solid: Vec<bool>,
-    is_periodic: bool,
 }
 
 impl TrainingSet {
     /// The foams must have the same size. Grey ones are thresholded at one half.
     pub fn new(foams: impl IntoIterator<Item = Foam>) -> Result<Self> {
-        let mut set = Self { size: Size::square(1), solid: Vec::new(), is_periodic: true };
+        let mut set = Self { lattice: Lattice::plane(Size::square(1), true), solid: Vec::new() };
         for foam in foams {
             require!(
-                set.solid.is_empty() || foam.size() == set.size,
+                set.solid.is_empty() || foam.lattice().sides == set.lattice.sides,
                 "the foams differ in size: {} and {}",
-                set.size,
-                foam.size()
+                set.lattice,
+                foam.lattice()
             );
-            set.size = foam.size();
-            set.is_periodic &= foam.is_periodic();
+            set.lattice = foam.lattice().wrapping(set.lattice.wraps && foam.is_periodic());
             set.solid.extend(foam.mask());
         }
         require!(
@@ -38,16 +36,12 @@ impl TrainingSet {
         Ok(set)
     }
 
-    pub fn size(&self) -> Size {
-        self.size
-    }
-
-    pub fn is_periodic(&self) -> bool {
-        self.is_periodic
+    pub fn lattice(&self) -> Lattice {
+        self.lattice
     }
 
     pub fn count(&self) -> usize {
-        self.solid.len() / self.size.pixels()
+        self.solid.len() / self.lattice.sites()
     }
 
     /// A tenth of the foams, and at most 64.
@@ -61,23 +55,63 @@ impl TrainingSet {
 
     /// Foam `index` as -1 and 1.
     pub(super) fn image(&self, index: usize) -> Vec<f32> {
-        let pixels = &self.solid[index * self.size.pixels()..][..self.size.pixels()];
+        let pixels = &self.solid[index * self.lattice.sites()..][..self.lattice.sites()];
         pixels.iter().map(|&solid| if solid { 1.0 } else { -1.0 }).collect()
     }
 
     /// A random training foam, turned and mirrored at random if asked. A cell is also shifted.
     pub(super) fn draw(&self, rng: &mut impl Rng, augment: bool) -> Vec<f32> {
         let image = self.image(rng.random_range(0..self.held_out().start));
-        let Size { rows, columns } = self.size;
-        let [flip_rows, flip_columns, transpose] = [(); 3].map(|()| rng.random::<bool>() && augment);
-        let [down, across] = [rows, columns]
-            .map(|side| if augment && self.is_periodic { rng.random_range(0..side) } else { 0 });
+        let lattice @ Lattice { sides, wraps } = self.lattice;
+        let (mut is_flipped, mut order, mut shift) = ([false; 3], [0, 1, 2], [0; 3]);
+        lattice.axes().for_each(|axis| is_flipped[axis] = rng.random::<bool>() && augment);
+        // Fisher and Yates's shuffle, among axes of equal length.
+        for axis in lattice.axes().skip(1).rev() {
+            let other = if axis == lattice.axes().start + 1 {
+                axis - usize::from(rng.random::<bool>())
+            } else {
+                rng.random_range(0..=axis)
+            };
+            if augment && sides[axis] == sides[other] {
+                order.swap(axis, other);
+            }
+        }
+        lattice
+            .axes()
+            .filter(|_| augment && wraps)
+            .for_each(|axis| shift[axis] = rng.random_range(0..sides[axis]));
         let source = |pixel: usize| {
-            let pixel = (pixel / columns + down) % rows * columns + (pixel + across) % columns;
-            let row = if flip_rows { rows - 1 - pixel / columns } else { pixel / columns };
-            let column = if flip_columns { columns - 1 - pixel % columns } else { pixel % columns };
-            if transpose && rows == columns { column * columns + row } else { row * columns + column }
+            let position = lattice.position(pixel);
+            lattice.site(order.map(|axis| {
+                let at = (position[axis] + shift[axis]) % sides[axis];
+                if is_flipped[axis] { sides[axis] - 1 - at } else { at }
+            }))
         };
         (0..image.len()).map(|pixel| image[source(pixel)]).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashSet;
+
+    use super::*;
+    use crate::random::{Purpose, stream};
+
+    #[test]
+    fn augmentation_reaches_every_symmetry_of_the_square_and_the_cube() {
+        for (sides, symmetries) in [([1, 4, 4], 8), ([4; 3], 48), ([4, 4, 5], 16)] {
+            let lattice = Lattice { sides, wraps: false };
+            let foam = Foam::from_mask(
+                lattice,
+                (0..lattice.sites()).map(|site| [0, 1, 2, sides[2]].contains(&site)),
+            );
+            let (set, mut rng) =
+                (TrainingSet::new([foam.clone(), foam]).unwrap(), stream(0, Purpose::Foam, 0));
+            let seen: HashSet<Vec<u8>> = (0..1000)
+                .map(|_| set.draw(&mut rng, true).iter().map(|&value| value as u8).collect())
+                .collect();
+            assert_eq!(seen.len(), symmetries);
+        }
     }
 }

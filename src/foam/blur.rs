@@ -1,59 +1,67 @@
 //! A binary foam under a Gaussian blur of one pixel, kept up to date as pixels change. The pixels
 //! that the blur would change are the bumps, notches and hairlines of its walls.
 
-use super::Lattice;
+use super::{Gaussian, Lattice};
 
 const REACH: usize = 4;
-/// Weights are whole numbers, so that undoing a change restores every level exactly.
-const UNIT: f64 = (1 << 20) as f64;
 
 #[derive(Clone)]
 pub(super) struct Blur {
-    columns: usize,
+    lattice: Lattice,
     /// By axis, then by a pixel's place: the places that it gives to, and how much.
-    weights: [Vec<Vec<(usize, i64)>>; 2],
-    /// Each blurred pixel, doubled, less a full one.
+    weights: [Vec<Vec<(usize, i64)>>; 3],
+    /// Each blurred pixel, where solid is 1 and void is -1.
     levels: Vec<i64>,
     /// How many pixels the blur would change.
     pub changed: isize,
 }
 
 impl Blur {
-    /// Of a foam that is all void. Edges that do not wrap reflect.
-    pub fn new(lattice: Lattice) -> Self {
-        let size = lattice.size();
-        let gaussian: [i64; 2 * REACH + 1] = std::array::from_fn(|at| {
-            (UNIT * (-(at.abs_diff(REACH).pow(2) as f64) / 2.0).exp()).round() as i64
-        });
-        let weights = [size.rows, size.columns].map(|side| {
+    /// Edges that do not wrap reflect.
+    pub fn new(lattice: Lattice, solid: &[bool]) -> Self {
+        // Weights are whole numbers, so that undoing a change restores every level exactly.
+        let unit = f64::from(1 << (40 / lattice.dimensions()));
+        let gaussian = Gaussian(Vec::from_iter(
+            Gaussian::new(1.0).0.iter().map(|weight| (unit * weight).round() as i64),
+        ));
+        let weights = std::array::from_fn(|axis| {
+            let side = lattice.sides[axis];
+            if !lattice.axes().contains(&axis) {
+                return vec![vec![(0, 1)]];
+            }
             let mut weights = vec![Vec::<(usize, i64)>::new(); side];
             for (target, at) in (0..side).flat_map(|target| (0..=2 * REACH).map(move |at| (target, at))) {
                 let folded = (target + at + 2 * side * REACH - REACH) % (2 * side);
                 let shares = &mut weights
                     [if lattice.wraps { folded % side } else { folded.min(2 * side - 1 - folded) }];
                 match shares.last_mut() {
-                    Some((last, weight)) if *last == target => *weight += gaussian[at],
-                    _ => shares.push((target, gaussian[at])),
+                    Some((last, weight)) if *last == target => *weight += gaussian.0[at],
+                    _ => shares.push((target, gaussian.0[at])),
                 }
             }
             weights
         });
-        let full = gaussian.iter().sum::<i64>().pow(2);
-        Self { columns: size.columns, weights, levels: vec![-full; size.pixels()], changed: 0 }
+        let levels =
+            gaussian.blur(lattice, solid.iter().map(|&is_solid| if is_solid { 1 } else { -1 }).collect());
+        let changed =
+            levels.iter().zip(solid).filter(|&(&level, &is_solid)| (level > 0) != is_solid).count() as isize;
+        Self { lattice, weights, levels, changed }
     }
 
     /// `solid` already has the pixel in its new phase.
     pub fn flip(&mut self, pixel: usize, solid: &[bool]) {
-        let (row, column, sign) =
-            (pixel / self.columns, pixel % self.columns, if solid[pixel] { 2 } else { -2 });
+        let ([slice, row, column], sign) = (self.lattice.position(pixel), if solid[pixel] { 2 } else { -2 });
         self.changed += if (self.levels[pixel] > 0) == solid[pixel] { -1 } else { 1 };
-        for &(target_row, down) in &self.weights[0][row] {
-            for &(target_column, across) in &self.weights[1][column] {
-                let target = target_row * self.columns + target_column;
-                let was_solid = self.levels[target] > 0;
-                self.levels[target] += sign * down * across;
-                if was_solid != (self.levels[target] > 0) {
-                    self.changed += if was_solid == solid[target] { 1 } else { -1 };
+        for &(target_slice, deep) in &self.weights[0][slice] {
+            for &(target_row, down) in &self.weights[1][row] {
+                let (first, weight) = (self.lattice.site([target_slice, target_row, 0]), sign * deep * down);
+                for &(target_column, across) in &self.weights[2][column] {
+                    let target = first + target_column;
+                    let was_solid = self.levels[target] > 0;
+                    self.levels[target] += weight * across;
+                    if was_solid != (self.levels[target] > 0) {
+                        self.changed += if was_solid == solid[target] { 1 } else { -1 };
+                    }
                 }
             }
         }

@@ -74,19 +74,24 @@ pub struct Form {
 }
 
 impl Form {
-    /// Convexity is that of the pores which are no specks, and whose pixels `counts` accepts.
+    /// Convexity is that of the pores which are no specks, and whose pixels `counts` accepts. The pores
+    /// of a volume run into one another, so there none counts.
     pub fn new(lattice: Lattice, solid: &[bool], counts: impl Fn(&[usize]) -> bool) -> Self {
+        let edges = lattice.sides_between_phases(solid) as isize;
+        let labelled = if lattice.is_volume() { 0 } else { solid.len() };
         let mut form = Self {
             lattice,
-            solid: vec![false; solid.len()],
-            blur: Blur::new(lattice),
-            labels: vec![None; solid.len()],
-            places: vec![[0; 3]; solid.len()],
+            solid: solid.to_vec(),
+            blur: Blur::new(lattice, solid),
+            labels: vec![None; labelled],
+            places: vec![[0; 3]; labelled],
             hulls: Vec::new(),
             stale: Vec::new(),
-            tally: Tally::default(),
+            tally: Tally { edges, ..Tally::default() },
         };
-        (0..solid.len()).filter(|&pixel| solid[pixel]).for_each(|pixel| form.flip(pixel));
+        if lattice.is_volume() {
+            return form;
+        }
         for pore in
             lattice.regions(solid, false).iter().filter(|pore| pore.len() > SPECK_PIXELS && counts(pore))
         {
@@ -117,6 +122,9 @@ impl Form {
         self.blur.flip(pixel, &self.solid);
         let edge = |next: usize| if self.solid[next] == self.solid[pixel] { -1 } else { 1 };
         self.tally.edges += self.lattice.neighbours(pixel).map(edge).sum::<isize>();
+        if self.lattice.is_volume() {
+            return;
+        }
         if let Some(pore) = self.labels[pixel].take() {
             let row = self.places[pixel][1];
             self.hulls[pore].0.shrink(row, |&column| {

@@ -2,6 +2,7 @@
 
 use std::array::from_fn;
 use std::collections::HashMap;
+use std::fmt;
 
 use nalgebra::Vector3;
 
@@ -56,7 +57,49 @@ impl From<Size> for Lattice {
     }
 }
 
+impl fmt::Display for Lattice {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.is_volume() {
+            write!(f, "{} slices x ", self.sides[0])?;
+        }
+        self.size().fmt(f)
+    }
+}
+
 impl Lattice {
+    pub fn stack(slices: usize, Size { rows, columns }: Size) -> Self {
+        Self { sides: [slices, rows, columns], wraps: false }
+    }
+
+    pub fn wrapping(self, wraps: bool) -> Self {
+        Self { wraps, ..self }
+    }
+
+    /// With each of its two or three sides changed.
+    pub fn resized(self, side: impl Fn(usize) -> usize) -> Self {
+        Self {
+            sides: from_fn(|axis| if self.axes().contains(&axis) { side(self.sides[axis]) } else { 1 }),
+            ..self
+        }
+    }
+
+    /// Those of a position that it extends along.
+    pub fn axes(self) -> std::ops::Range<usize> {
+        3 - self.dimensions()..3
+    }
+
+    /// Of an array with a value for each site.
+    pub fn shape(self) -> Vec<usize> {
+        self.sides[self.axes()].to_vec()
+    }
+
+    /// The values of a box with these sides, where the lattice repeats.
+    pub fn piece<T: Copy>(self, values: &[T], corner: Position, sides: Position) -> Vec<T> {
+        let along = |axis: usize| (0..sides[axis]).map(move |at| (corner[axis] + at) % self.sides[axis]);
+        let rows = along(0).flat_map(|slice| along(1).map(move |row| self.site([slice, row, 0])));
+        rows.flat_map(|first| along(2).map(move |column| values[first + column])).collect()
+    }
+
     pub fn plane(size: Size, wraps: bool) -> Self {
         Self { wraps, ..size.into() }
     }
@@ -72,6 +115,15 @@ impl Lattice {
 
     fn is_plane(self) -> bool {
         self.sides[0] == 1
+    }
+
+    /// Of a volume.
+    pub fn slices(self) -> Option<usize> {
+        self.is_volume().then_some(self.sides[0])
+    }
+
+    pub fn is_volume(self) -> bool {
+        !self.is_plane()
     }
 
     pub fn dimensions(self) -> usize {
@@ -156,6 +208,19 @@ impl Lattice {
             .rev()
             .filter(move |&own| member(own, 0).and(member(own, last)).is_some())
             .map(move |own| (0..=last).filter_map(move |other| member(own, other)))
+    }
+
+    /// The edges between solid and void, or in a volume the faces.
+    pub fn sides_between_phases(self, solid: &[bool]) -> usize {
+        (0..solid.len())
+            .filter(|&site| solid[site])
+            .map(|site| self.neighbours(site).filter(|&next| !solid[next]).count())
+            .sum()
+    }
+
+    /// Whether it lies on a side, where the lattice does not wrap.
+    pub fn is_at_border(self, site: usize) -> bool {
+        self.neighbours(site).count() < 2 * self.dimensions()
     }
 
     pub fn row(self, site: usize) -> usize {

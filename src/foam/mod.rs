@@ -5,6 +5,8 @@ mod form;
 mod hull;
 mod lattice;
 mod morphology;
+mod smoothing;
+mod tessellation;
 mod voronoi;
 
 use std::fmt;
@@ -13,9 +15,10 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use form::SPECK_PIXELS;
 pub use form::{Form, Tally};
-pub use lattice::{Lattice, Offset};
+pub use lattice::{Lattice, Offset, Position};
 pub use morphology::Morphology;
-pub use voronoi::DatasetSettings;
+pub(crate) use smoothing::Gaussian;
+pub use voronoi::{Cells, DatasetSettings};
 
 use crate::error::{Result, require};
 
@@ -44,9 +47,20 @@ impl Size {
         Self { rows: factor * self.rows, columns: factor * self.columns }
     }
 
-    /// Swaps the axes of an image of this size.
-    pub(crate) fn transpose<T: Copy>(self, image: &[T]) -> Vec<T> {
-        (0..self.pixels()).map(|at| image[at % self.rows * self.columns + at / self.rows]).collect()
+    /// Swaps the axes of each image of this size.
+    pub(crate) fn transpose<T: Copy>(self, images: &[T]) -> Vec<T> {
+        let swapped = |image: &[T]| {
+            Vec::from_iter((0..self.pixels()).map(|at| image[at % self.rows * self.columns + at / self.rows]))
+        };
+        images.chunks(self.pixels()).flat_map(swapped).collect()
+    }
+
+    /// Reverses the rows of each. They run down, and the y axis up.
+    pub(crate) fn upside_down<T: Copy>(self, images: &[T]) -> Vec<T> {
+        images
+            .chunks(self.pixels())
+            .flat_map(|image| image.chunks(self.columns).rev().flatten().copied())
+            .collect()
     }
 }
 
@@ -56,57 +70,74 @@ impl fmt::Display for Size {
     }
 }
 
-/// A density per pixel, row by row from the top: 1 is solid and 0 is void.
+/// A density per pixel, row by row from the top: 1 is solid and 0 is void. A volume is a stack of such
+/// slices, and its pixels are voxels.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Foam {
-    size: Size,
+    lattice: Lattice,
     density: Vec<f32>,
-    is_periodic: bool,
 }
 
 impl Foam {
     /// Fails unless there is one density in [0, 1] for each pixel, and at least one pixel.
     pub fn new(size: Size, density: Vec<f32>) -> Result<Self> {
+        Self::on(size.into(), density)
+    }
+
+    /// Likewise for slices of one size, one after another. The z axis runs along them.
+    pub fn volume(slices: usize, size: Size, density: Vec<f32>) -> Result<Self> {
+        Self::on(Lattice::stack(slices, size), density)
+    }
+
+    pub(crate) fn on(lattice: Lattice, density: Vec<f32>) -> Result<Self> {
         require!(!density.is_empty(), "a foam needs at least one pixel");
-        let fits = size.rows.checked_mul(size.columns) == Some(density.len());
-        require!(fits, "{} densities do not fill {size}", density.len());
+        let fits = lattice.sides.into_iter().try_fold(1, usize::checked_mul) == Some(density.len());
+        require!(fits, "{} densities do not fill {lattice}", density.len());
         require!(density.iter().all(|value| (0.0..=1.0).contains(value)), "densities must be from 0 to 1");
-        Ok(Self { size, density, is_periodic: false })
+        Ok(Self { lattice, density })
     }
 
-    pub(crate) fn from_mask(size: Size, solid: impl IntoIterator<Item = bool>) -> Self {
-        let density: Vec<f32> = solid.into_iter().map(f32::from).collect();
-        assert_eq!(density.len(), size.pixels());
-        Self { size, density, is_periodic: false }
+    pub(crate) fn from_mask(lattice: impl Into<Lattice>, solid: impl IntoIterator<Item = bool>) -> Self {
+        let (lattice, density) = (lattice.into(), Vec::from_iter(solid.into_iter().map(f32::from)));
+        assert_eq!(density.len(), lattice.sites());
+        Self { lattice, density }
     }
 
-    /// The same pixels as a cell that repeats in both directions, or as a foam that ends at its edges.
+    /// The same pixels as a cell that repeats in every direction, or as a foam that ends at its edges.
     #[must_use]
     pub fn periodic(self, is_periodic: bool) -> Self {
-        Self { is_periodic, ..self }
+        Self { lattice: self.lattice.wrapping(is_periodic), ..self }
     }
 
     /// Whether it is a cell that repeats.
     pub fn is_periodic(&self) -> bool {
-        self.is_periodic
+        self.lattice.wraps
     }
 
-    /// A piece of the pattern that it makes when it repeats, from its own top left corner.
-    pub(crate) fn repeated(&self, size: Size) -> Self {
-        let Size { rows, columns } = self.size;
-        let density = |pixel: usize| {
-            self.density[pixel / size.columns % rows * columns + pixel % size.columns % columns]
-        };
-        Self { size, density: (0..size.pixels()).map(density).collect(), is_periodic: false }
+    /// A piece of the pattern that it makes when it repeats, from this place in it.
+    pub(crate) fn piece(&self, corner: Position, sides: Position) -> Self {
+        Self {
+            lattice: Lattice { sides, wraps: false },
+            density: self.lattice.piece(&self.density, corner, sides),
+        }
     }
 
-    /// The size in pixels.
+    /// The size in pixels; of a volume, that of each slice.
     pub fn size(&self) -> Size {
-        self.size
+        self.lattice.size()
+    }
+
+    /// One, unless it is a volume.
+    pub fn slices(&self) -> usize {
+        self.lattice.sides[0]
     }
 
     pub(crate) fn lattice(&self) -> Lattice {
-        Lattice::plane(self.size, self.is_periodic)
+        self.lattice
+    }
+
+    pub(crate) fn is_volume(&self) -> bool {
+        self.lattice.is_volume()
     }
 
     pub(crate) fn is_binary(&self) -> bool {
@@ -115,12 +146,16 @@ impl Foam {
 
     /// With this many solid rows above and below.
     pub(crate) fn padded(&self, rows: usize) -> Self {
-        let pad = vec![1.0; rows * self.size.columns];
-        let size = Size { rows: self.size.rows + 2 * rows, ..self.size };
-        Self { size, density: [&pad[..], &self.density, &pad].concat(), is_periodic: false }
+        let pad = vec![1.0; rows * self.size().columns];
+        let size = Size { rows: self.size().rows + 2 * rows, ..self.size() };
+        let slices = self.density.chunks(self.size().pixels());
+        Self {
+            lattice: Lattice::stack(self.slices(), size),
+            density: slices.flat_map(|slice| [&pad[..], slice, &pad].concat()).collect(),
+        }
     }
 
-    /// The densities, row by row from the top.
+    /// The densities, row by row from the top, and slice by slice.
     pub fn density(&self) -> &[f32] {
         &self.density
     }
@@ -130,19 +165,36 @@ impl Foam {
         self.density.iter().copied().map(f64::from).sum::<f64>() / self.density.len() as f64
     }
 
+    /// With its rows as its columns.
     pub(crate) fn transposed(&self) -> Self {
-        let size = Size { rows: self.size.columns, columns: self.size.rows };
-        Self { size, density: self.size.transpose(&self.density), ..*self }
+        let [slices, rows, columns] = self.lattice.sides;
+        Self {
+            lattice: Lattice { sides: [slices, columns, rows], ..self.lattice },
+            density: self.size().transpose(&self.density),
+        }
     }
 
     /// Which pixels are more solid than void.
     pub(crate) fn mask(&self) -> Vec<bool> {
         self.density.iter().map(|&density| density > 0.5).collect()
     }
+
+    /// The same without the bumps and slits that a blur of this many pixels removes, and with as much solid.
+    pub(crate) fn smoothed_mask(&self, sigma: f64) -> Vec<bool> {
+        let solid = self.mask();
+        let blurred = Gaussian::new(sigma).blur(self.lattice, solid.iter().copied().map(f64::from).collect());
+        highest(&blurred, solid.iter().filter(|&&is_solid| is_solid).count())
+    }
+
+    /// The same for the densest pixels, so that the solid fraction stays.
+    pub(crate) fn mask_of_its_fraction(&self) -> Vec<bool> {
+        let density: Vec<f64> = self.density.iter().copied().map(f64::from).collect();
+        highest(&density, density.iter().sum::<f64>().round() as usize)
+    }
 }
 
 /// Marks the `count` highest values. Ties go to the earlier pixel, so the count is exact.
-pub(crate) fn highest(values: &[f64], count: usize) -> Vec<bool> {
+fn highest(values: &[f64], count: usize) -> Vec<bool> {
     let mut order: Vec<usize> = (0..values.len()).collect();
     order.sort_by(|&a, &b| values[b].total_cmp(&values[a]));
     let mut mask = vec![false; values.len()];

@@ -9,7 +9,7 @@ use super::form::{Form, SPECK_PIXELS};
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Morphology {
-    /// Solid-void edges per pixel.
+    /// Solid-void edges per pixel, or faces per voxel.
     pub interface: f64,
     /// Void regions larger than a speck.
     pub pores: usize,
@@ -17,8 +17,8 @@ pub struct Morphology {
     pub specks: usize,
     /// The share of the solid that is in its largest piece.
     pub connected: f64,
-    /// The pores' area over that of their convex hulls: about 0.95 for a Voronoi foam. A design that
-    /// release 0.1 stored has none.
+    /// The pores' area over that of their convex hulls: about 0.95 for a Voronoi foam. A volume has
+    /// none, nor has a design that release 0.1 stored.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub convexity: Option<f64>,
     /// The pixels that a blur of one pixel would change, per solid-void edge: about 0.04 for a Voronoi
@@ -35,7 +35,7 @@ impl Foam {
         let (walls, pores) = (areas(true), areas(false));
         let tally = Form::new(self.lattice(), &mask, |_| true).tally();
         Morphology {
-            convexity: Some(tally.convexity()),
+            convexity: (!self.is_volume()).then(|| tally.convexity()),
             roughness: Some(tally.roughness()),
             interface: tally.edges as f64 / mask.len() as f64,
             pores: pores.iter().filter(|&&area| area > SPECK_PIXELS).count(),

@@ -1,15 +1,30 @@
-//! Random closed-cell foams from Voronoi tessellations.
+//! Random foams from Voronoi tessellations.
 
 use std::num::NonZero;
 
 use kiddo::{ImmutableKdTree, SquaredEuclidean};
-use rand::RngExt;
+use rand::{Rng, RngExt};
 use serde::{Deserialize, Serialize};
 
-use super::{Foam, Size, highest};
+use super::tessellation::Tessellation;
+use super::{Foam, Gaussian, Lattice, Size, highest};
 use crate::error::{Result, require};
 use crate::random::{Purpose, stream};
 use crate::range::within;
+
+const MAX_SIDE_VOXELS: usize = 256;
+/// Placing the sites takes time that is quadratic in this.
+const MAX_CELLS: f64 = 20_000.0;
+
+/// Where the solid of a volume lies.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "snake_case")]
+pub enum Cells {
+    /// Struts along the cells' edges
+    Open,
+    /// Walls on the cells' faces
+    Closed,
+}
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -23,6 +38,10 @@ pub struct DatasetSettings {
     pub wall_pixels: f64,
     pub roundness: f64,
     pub periodic: bool,
+    /// Width, height and slices; empty for a plane.
+    pub size_voxels: Vec<usize>,
+    pub cells: Cells,
+    pub max_stretch: f64,
 }
 
 impl DatasetSettings {
@@ -35,13 +54,33 @@ impl DatasetSettings {
         within("dataset.max_fraction", self.max_fraction, self.min_fraction..=1.0)?;
         within("dataset.wall_pixels", self.wall_pixels, 0.1..=100.0)?;
         within("dataset.roundness", self.roundness, 0.01..=1.0)?;
-        let pixels = self.count * self.size_pixels * self.size_pixels;
+        within("dataset.max_stretch", self.max_stretch, 1.0..=2.0)?;
+        require!(
+            matches!(self.size_voxels.len(), 0 | 3),
+            "dataset.size_voxels must be [WIDTH, HEIGHT, SLICES], or empty"
+        );
+        self.size_voxels
+            .iter()
+            .try_for_each(|&side| within("each side of a generated volume", side, 4..=MAX_SIDE_VOXELS))?;
+        let (lattice, pixels) = (self.lattice(), self.count * self.lattice().sites());
         require!(
             pixels <= super::MAX_STACK_PIXELS,
-            "dataset.count x dataset.size_pixels^2 is {pixels}; the limit is {} pixels",
+            "dataset.count foams of {lattice} are {pixels} pixels; the limit is {} pixels",
             super::MAX_STACK_PIXELS
         );
+        let cells = lattice.sites() as f64 / self.min_cell_pixels.powi(3);
+        require!(
+            !lattice.is_volume() || (cells <= MAX_CELLS && self.max_cell_pixels <= MAX_SIDE_VOXELS as f64),
+            "a generated volume has at most {MAX_CELLS} cells, of up to {MAX_SIDE_VOXELS} voxels; change dataset.min_cell_pixels and dataset.max_cell_pixels"
+        );
         Ok(())
+    }
+
+    pub fn lattice(&self) -> Lattice {
+        match self.size_voxels[..] {
+            [columns, rows, slices] => Lattice { sides: [slices, rows, columns], wraps: self.periodic },
+            _ => Lattice::plane(Size::square(self.size_pixels), self.periodic),
+        }
     }
 
     /// Foam `index` of the set with this seed.
@@ -49,62 +88,65 @@ impl DatasetSettings {
         let mut rng = stream(seed, Purpose::Foam, index);
         let cell = rng.random_range(self.min_cell_pixels..=self.max_cell_pixels);
         let fraction = rng.random_range(self.min_fraction..=self.max_fraction);
-        let side = self.size_pixels;
-        let site_count = ((side as f64 / cell).powi(2) as usize).max(2);
+        if self.lattice().is_volume() {
+            return self.volume(&mut rng, cell, fraction);
+        }
+        self.plane(&mut rng, self.lattice(), cell, fraction)
+    }
+
+    pub(crate) fn plane(
+        &self,
+        rng: &mut impl Rng,
+        lattice: Lattice,
+        cell_pixels: f64,
+        fraction: f64,
+    ) -> Foam {
+        let sides = [1, 2].map(|axis| lattice.sides[axis] as f64);
+        let site_count = (((sides[0] / cell_pixels) * (sides[1] / cell_pixels)) as usize).max(2);
         let sites: Vec<[f64; 2]> =
-            (0..site_count).map(|_| [(); 2].map(|()| rng.random_range(0.0..side as f64))).collect();
-        self.foam_around(&sites, cell, fraction)
+            (0..site_count).map(|_| sides.map(|side| rng.random_range(0.0..side))).collect();
+        self.foam_around(lattice, &sites, cell_pixels, fraction)
+    }
+
+    /// The voxels nearest to the cells' edges or faces. Blurring that distance rounds the joints.
+    fn volume(&self, rng: &mut impl Rng, cell_voxels: f64, fraction: f64) -> Foam {
+        let lattice = self.lattice();
+        // A foam that does not repeat is cut from a larger one that does.
+        let whole = lattice
+            .resized(|side| if self.periodic { side } else { side + cell_voxels as usize })
+            .wrapping(true);
+        let cells = Tessellation::random(rng, whole, cell_voxels, self.max_stretch);
+        let distances = match self.cells {
+            Cells::Open => cells.distances_from_edges(),
+            Cells::Closed => cells.distances_from_faces(),
+        };
+        let smooth = Gaussian::new(self.roundness * cell_voxels).blur(whole, distances);
+        let nearness: Vec<f64> =
+            whole.piece(&smooth, [0; 3], lattice.sides).iter().map(|distance| -distance).collect();
+        Foam::from_mask(lattice, highest(&nearness, (fraction * nearness.len() as f64).round() as usize))
     }
 
     /// The foam whose cells surround these (row, column) sites, of which there are at least two.
-    pub fn foam_around(&self, sites: &[[f64; 2]], cell_pixels: f64, fraction: f64) -> Foam {
-        let side = self.size_pixels;
-        let shifts: &[f64] = if self.periodic { &[0.0, -1.0, 1.0] } else { &[0.0] };
+    fn foam_around(&self, lattice: Lattice, sites: &[[f64; 2]], cell_pixels: f64, fraction: f64) -> Foam {
+        let Size { rows, columns } = lattice.size();
+        let shifts: &[f64] = if lattice.wraps { &[0.0, -1.0, 1.0] } else { &[0.0] };
         let copies = shifts
             .iter()
-            .flat_map(|down| shifts.iter().map(move |across| [down * side as f64, across * side as f64]));
+            .flat_map(|down| shifts.iter().map(move |across| [down * rows as f64, across * columns as f64]));
         let sites: Vec<[f64; 2]> = copies
             .flat_map(|shift| sites.iter().map(move |site| [site[0] + shift[0], site[1] + shift[1]]))
             .collect();
         let tree = ImmutableKdTree::<f64, 2>::new_from_slice(&sites).expect("sites are finite");
         let is_wall = |pixel: usize| {
-            let point = [(pixel / side) as f64, (pixel % side) as f64];
+            let point = [(pixel / columns) as f64, (pixel % columns) as f64];
             let near = tree
                 .query(&point)
                 .nearest_n::<SquaredEuclidean<f64>>(const { NonZero::new(2).unwrap() })
                 .execute();
             (near[1].distance.sqrt() - near[0].distance.sqrt()).abs() < self.wall_pixels
         };
-        let walls: Vec<f64> = (0..side * side).map(|pixel| f64::from(is_wall(pixel))).collect();
-        let sigma = self.roundness * cell_pixels;
-        let blurred = |image: &[f64]| blur_and_transpose(image, side, sigma, self.periodic);
-        let smooth = blurred(&blurred(&walls));
-        Foam::from_mask(
-            Size::square(side),
-            highest(&smooth, (fraction * smooth.len() as f64).round() as usize),
-        )
-        .periodic(self.periodic)
+        let walls: Vec<f64> = (0..lattice.sites()).map(|pixel| f64::from(is_wall(pixel))).collect();
+        let smooth = Gaussian::new(self.roundness * cell_pixels).blur(lattice, walls);
+        Foam::from_mask(lattice, highest(&smooth, (fraction * smooth.len() as f64).round() as usize))
     }
-}
-
-/// A Gaussian blur along each row, cut at four sigma, with edges that wrap or reflect. Only ranks matter
-/// afterwards, so it is not normalised.
-fn blur_and_transpose(image: &[f64], side: usize, sigma: f64, wraps: bool) -> Vec<f64> {
-    let radius = (4.0 * sigma + 0.5) as isize;
-    let weights: Vec<f64> =
-        (-radius..=radius).map(|offset| (-0.5 * (offset as f64 / sigma).powi(2)).exp()).collect();
-    let source = |position: isize| {
-        let folded = position.rem_euclid(2 * side as isize) as usize;
-        if wraps { folded % side } else { folded.min(2 * side - 1 - folded) }
-    };
-    let mut blurred = vec![0.0; image.len()];
-    for (row, line) in image.chunks(side).enumerate() {
-        let padded: Vec<f64> =
-            (-radius..side as isize + radius).map(|position| line[source(position)]).collect();
-        for (column, window) in padded.windows(weights.len()).enumerate() {
-            blurred[column * side + row] =
-                window.iter().zip(&weights).map(|(value, weight)| value * weight).sum();
-        }
-    }
-    blurred
 }

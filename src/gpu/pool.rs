@@ -7,7 +7,7 @@ use super::Gpu;
 use super::buffer::{Slot, create_buffer};
 
 /// With more idle memory than this, none of which fits a request, all of it is released.
-const IDLE_BUDGET_BYTES: u64 = 512 << 20;
+const IDLE_BUDGET_BYTES: u64 = 192 << 20;
 
 #[derive(Default)]
 pub(super) struct Pool {

@@ -1,10 +1,15 @@
 //! Files that are made in memory, and written by whoever runs the work.
 
-use super::picture::tiled_png;
+use super::picture::{portrait_png, tiled_png};
 use super::plot::{Panel, Series, Stroke, plot};
 use super::table::Table;
 use crate::curve::{Band, Curve};
-use crate::foam::Foam;
+use crate::error::Result;
+use crate::foam::{Foam, Lattice};
+use crate::gpu::Gpu;
+
+/// A larger cell shows enough of its pattern by itself.
+const MAX_TILED_VOXELS: usize = 1 << 17;
 
 /// A file's name and contents.
 #[derive(Clone)]
@@ -78,6 +83,22 @@ pub fn record_figure(record: &[[f64; 2]], target: &Curve) -> Artifact {
 }
 
 /// For a cell that repeats.
-pub fn tiled_figure(foam: &Foam) -> Option<Artifact> {
-    foam.is_periodic().then(|| Artifact::figure("tiled.png", tiled_png(foam), "The cell, tiled 3 x 3"))
+pub fn tiled_figure(gpu: &Gpu, foam: &Foam) -> Result<Option<Artifact>> {
+    Ok(match foam.lattice() {
+        Lattice { wraps: false, .. } => None,
+        plane if !plane.is_volume() => {
+            Some(Artifact::figure("tiled.png", tiled_png(foam), "The cell, tiled 3 x 3"))
+        }
+        volume if volume.sites() > MAX_TILED_VOXELS => None,
+        volume => {
+            let tiling = foam.piece([0; 3], volume.resized(|side| 2 * side).sides);
+            Some(Artifact::figure("tiled.png", portrait_png(gpu, &tiling)?, "The cell, tiled 2 x 2 x 2"))
+        }
+    })
+}
+
+pub fn volume_figure(gpu: &Gpu, foam: &Foam) -> Result<Option<Artifact>> {
+    foam.is_volume()
+        .then(|| Ok(Artifact::figure("foam.png", portrait_png(gpu, foam)?, "The foam")))
+        .transpose()
 }

@@ -16,6 +16,7 @@ mod text;
 
 pub use artifact::{
     Artifact, RECORD_CAPTION, RECORD_FILE, band_csv, curve_csv, curve_svg, record_figure, tiled_figure,
+    volume_figure,
 };
 pub use matrix::read_matrix;
 pub use output::{OutputDir, check_output_file, write_atomically};

@@ -4,8 +4,10 @@ use std::io::Cursor;
 
 use image::{DynamicImage, GenericImage, GrayImage, ImageFormat, Luma, Rgb, RgbImage};
 
+use crate::error::Result;
 use crate::foam::{Foam, Size};
-use crate::part::Mesh;
+use crate::gpu::Gpu;
+use crate::part::{LevelSet, Mesh, render};
 
 /// Field pictures are enlarged by a whole factor up to about this side.
 const FIELD_SIDE: usize = 512;
@@ -39,11 +41,47 @@ pub fn tiled_png(cell: &Foam) -> Vec<u8> {
     }))
 }
 
-/// Foams of one size side by side, at twice their size.
-pub fn sheet_png(foams: &[Foam]) -> Vec<u8> {
+/// A foam in the plane as its pixels, and a volume as its shaded part.
+pub fn portrait_png(gpu: &Gpu, foam: &Foam) -> Result<Vec<u8>> {
+    Ok(if foam.is_volume() { png(shaded(gpu, foam, FIELD_SIDE)?) } else { foam_png(foam) })
+}
+
+/// A grey volume is shown at its own solid fraction.
+fn shaded(gpu: &Gpu, foam: &Foam, side: usize) -> Result<RgbImage> {
+    let solid = if foam.is_binary() { foam.mask() } else { foam.mask_of_its_fraction() };
+    let colours = render(gpu, &LevelSet::of(&Foam::from_mask(foam.lattice(), solid)), side)?;
+    Ok(RgbImage::from_fn(side as u32, side as u32, |x, y| {
+        Rgb(colours[y as usize * side + x as usize].map(|channel| (255.0 * channel).round() as u8))
+    }))
+}
+
+/// Foams of one size side by side.
+pub fn sheet_png(gpu: &Gpu, foams: &[Foam]) -> Result<Vec<u8>> {
+    const SIDE: usize = 224;
+    let across = if foams.len() <= 8 { foams.len() } else { (foams.len() as f64).sqrt().ceil() as usize };
+    if !foams[0].is_volume() {
+        return Ok(plane_sheet_png(foams, across));
+    }
+    let mut sheet = RgbImage::from_pixel(
+        (SIDE * across) as u32,
+        (SIDE * foams.len().div_ceil(across)) as u32,
+        Rgb([255; 3]),
+    );
+    for (at, foam) in foams.iter().enumerate() {
+        image::imageops::replace(
+            &mut sheet,
+            &shaded(gpu, foam, SIDE)?,
+            (at % across * SIDE) as i64,
+            (at / across * SIDE) as i64,
+        );
+    }
+    Ok(png(sheet))
+}
+
+/// At twice their size.
+fn plane_sheet_png(foams: &[Foam], across: usize) -> Vec<u8> {
     const GAP: usize = 8;
     let size = foams[0].size();
-    let across = if foams.len() <= 8 { foams.len() } else { (foams.len() as f64).sqrt().ceil() as usize };
     let (width, height) = (2 * size.columns + GAP, 2 * size.rows + GAP);
     let (sheet_width, sheet_height) = (across * width + GAP, foams.len().div_ceil(across) * height + GAP);
     png(GrayImage::from_fn(sheet_width as u32, sheet_height as u32, |x, y| {

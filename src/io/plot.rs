@@ -47,11 +47,11 @@ pub fn plot(panels: &[Panel]) -> String {
 }
 
 /// Curves around the origin, on equal axes.
-pub fn polar_plot(unit: &str, series: Vec<Series>) -> String {
+pub fn polar_plot([across, up]: [char; 2], unit: &str, series: Vec<Series>) -> String {
     const SIDE: u32 = 380;
     let reach = 1.08
         * series.iter().flat_map(|series| &series.points).map(|[x, y]| x.hypot(*y)).fold(1e-30, f64::max);
-    let panel = Panel { x_label: format!("x ({unit})"), y_label: format!("y ({unit})"), series };
+    let panel = Panel { x_label: format!("{across} ({unit})"), y_label: format!("{up} ({unit})"), series };
     let mut svg = String::new();
     {
         // The margins and labels take 104 across and 86 down.

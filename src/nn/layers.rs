@@ -44,6 +44,7 @@ impl Parameter {
 /// Collects the parameters of layers as they are made.
 pub(super) struct Builder {
     pub parameters: Vec<Parameter>,
+    pub dimensions: usize,
     pub norm_groups: usize,
     pub time_width: usize,
     pub attention_heads: usize,
@@ -56,8 +57,9 @@ impl Builder {
     }
 
     pub fn conv(&mut self, name: &str, size: usize, from: usize, to: usize, start: Start) -> Conv {
+        let taps = vec![size; if size == 1 { 2 } else { self.dimensions }];
         Conv {
-            weight: self.parameter(format!("{name}.weight"), &[size, size, from, to], start),
+            weight: self.parameter(format!("{name}.weight"), &[&taps[..], &[from, to]].concat(), start),
             bias: self.parameter(format!("{name}.bias"), &[1, to], Start::Zero),
         }
     }
@@ -105,7 +107,8 @@ impl Conv {
 
     /// A single input or output channel is padded to the four that the kernel needs.
     pub fn fused(&self, weights: &[Tensor], x: &Tensor, stride: Stride, extras: ConvExtras<'_>) -> Tensor {
-        let [_, _, from, to] = weights[self.weight].dims().map(|size: usize| size.next_multiple_of(4));
+        let channels = weights[self.weight].shape().last_chunk().expect("weights end in two channel axes");
+        let [from, to] = channels.map(|count: usize| count.next_multiple_of(4));
         let bias = weights[self.bias].resize_matrices(1, to);
         x.conv(
             &weights[self.weight].resize_matrices(from, to),

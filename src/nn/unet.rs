@@ -15,6 +15,7 @@ enum Stage {
 
 pub struct UNet {
     architecture: Architecture,
+    dimensions: usize,
     parameters: Vec<Parameter>,
     time_layers: [Conv; 2],
     stem: Conv,
@@ -32,11 +33,12 @@ pub struct Footprint {
 }
 
 impl UNet {
-    /// The architecture must be valid.
-    pub fn new(architecture: &Architecture) -> Self {
+    /// The architecture must be valid. The network takes images in two dimensions, and volumes in three.
+    pub fn new(architecture: &Architecture, dimensions: usize) -> Self {
         let Architecture { norm_groups, time_width, attention_heads, .. } = *architecture;
-        let mut builder = Builder { parameters: Vec::new(), norm_groups, time_width, attention_heads };
-        let image_channels = if architecture.space_to_depth { 4 } else { 1 };
+        let mut builder =
+            Builder { parameters: Vec::new(), dimensions, norm_groups, time_width, attention_heads };
+        let image_channels = if architecture.space_to_depth { 1 << dimensions } else { 1 };
         let width = architecture.widths[0];
         Self {
             time_layers: [
@@ -48,6 +50,7 @@ impl UNet {
             head_norm: builder.norm("head.norm", width),
             head: builder.conv("head", 3, width, image_channels, Start::Zero),
             architecture: architecture.clone(),
+            dimensions,
             parameters: builder.parameters,
         }
     }
@@ -65,7 +68,7 @@ impl UNet {
         self.parameters.iter().map(Parameter::size).sum()
     }
 
-    /// Maps [batch, rows, columns, 1] images at the given times to images of the same shape.
+    /// Maps images or volumes of one channel, at the given times, to more of the same shape.
     pub fn forward(&self, weights: &[Tensor], images: &Tensor, times: &Tensor, padding: Padding) -> Tensor {
         let embedding = time_embedding(times, self.architecture.embedding_width);
         let time = self
@@ -73,7 +76,7 @@ impl UNet {
             .iter()
             .fold(embedding, |h, layer| layer.forward(weights, &h).map(Function::Silu));
 
-        let [_, _, columns, _] = images.dims();
+        let columns = images.shape()[self.dimensions];
         let patches = self.architecture.space_to_depth;
         let packed = if patches { images.space_to_depth() } else { images.resize_matrices(columns, 4) };
         let mut h = self.stem.padded(weights, &packed, Stride::One, padding);
@@ -99,7 +102,8 @@ impl UNet {
 
     /// The cost of an image with this many pixels.
     pub fn footprint(&self, image_pixels: usize) -> Footprint {
-        let mut pixels = if self.architecture.space_to_depth { image_pixels / 4 } else { image_pixels };
+        let patch = 1 << self.dimensions;
+        let mut pixels = if self.architecture.space_to_depth { image_pixels / patch } else { image_pixels };
         let mut total = Footprint::default();
         let mut count = |flops: usize, floats: usize| {
             total.flops += flops;
@@ -122,7 +126,7 @@ impl UNet {
                     count(4 * pixels * pixels * channels, block.heads * pixels * pixels);
                 }
                 Stage::Down(conv) | Stage::Up(conv) => {
-                    pixels = if matches!(stage, Stage::Down(_)) { pixels / 4 } else { pixels * 4 };
+                    pixels = if matches!(stage, Stage::Down(_)) { pixels / patch } else { pixels * patch };
                     convs.push((conv, pixels));
                 }
                 Stage::SaveSkip | Stage::JoinSkip => {}
@@ -130,7 +134,10 @@ impl UNet {
         }
         for (conv, pixels) in convs {
             let weight = &self.parameters[conv.weight];
-            count(2 * pixels * weight.size(), pixels * weight.shape[2].max(weight.shape[3]));
+            count(
+                2 * pixels * weight.size(),
+                pixels * weight.shape.iter().rev().take(2).fold(4, |most, &channels| channels.max(most)),
+            );
         }
         total
     }

@@ -3,18 +3,26 @@
 //!
 //! Meshes have pixels of side 1, with y up.
 
+mod cubes;
 mod fitted;
+mod level_set;
 mod mesh;
 mod outline;
+mod render;
 mod rim;
+mod surface;
 mod tracing;
 mod triangulation;
 mod wall_slopes;
 
 use serde::{Deserialize, Serialize};
 
+use crate::foam::Foam;
+pub use level_set::LevelSet;
 pub use mesh::{GAUSS_POINTS, Mesh, Sample};
 pub use outline::{Outline, Walls};
+pub use render::render;
+pub use surface::Surface;
 pub use triangulation::Triangulation;
 pub use wall_slopes::WallSlopes;
 
@@ -27,4 +35,21 @@ pub enum Fidelity {
     Part,
     /// The foam's square pixels, as in the paper
     Pixel,
+}
+
+/// The part that a foam stands for, on pixels or voxels this many times as fine.
+pub fn rasters<const N: usize>(foam: &Foam, factors: [usize; N]) -> [Foam; N] {
+    if foam.is_volume() {
+        let surface = Surface::of_part(foam);
+        return factors.map(|factor| surface.raster(factor));
+    }
+    let outline = Outline::of_part(foam);
+    factors.map(|factor| outline.raster(foam.size().times(factor)))
+}
+
+/// The share of its box that a foam's part fills.
+pub fn solid_fraction(foam: &Foam) -> f64 {
+    let solid =
+        if foam.is_volume() { Surface::of_part(foam).volume() } else { Outline::of_part(foam).area_mm2() };
+    solid / foam.density().len() as f64
 }

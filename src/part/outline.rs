@@ -25,11 +25,7 @@ impl Outline {
     pub fn new(foam: &Foam, walls: Walls, width_mm: f64) -> Self {
         let Size { rows, columns } = foam.size();
         if foam.is_periodic() && walls == Walls::Smooth {
-            return Self::of_window(
-                foam,
-                &foam.repeated(Size { rows: rows + 1, columns: columns + 1 }),
-                width_mm,
-            );
+            return Self::of_window(foam, &foam.piece([0; 3], [1, rows + 1, columns + 1]), width_mm);
         }
         let pixels = Pixels::of(&foam.clone().periodic(false));
         let trace = |edges: &Vec<Edge>| match walls {

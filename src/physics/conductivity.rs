@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use nalgebra::DMatrix;
 
-use super::cell::{self, CellTest, Law, Phases, Picture, Quantities};
+use super::cell::{self, CellTest, Law, Phases, Picture, Polar, Quantities};
 use super::interface::{About, Margin, Output, Physics, Query, Solved, TargetKind, Wanted};
 use super::thermal::ThermalSettings;
 use crate::error::{Result, require};
@@ -18,10 +18,32 @@ const K_XX: Output = Output {
     unit: "W/(m K)",
     tolerance: Margin { relative: 0.01, floor: 1e-11 },
     distance_from: None,
+    is_spatial: false,
 };
 const K_YY: Output = Output { name: "k_yy", meaning: "a cell's conductivity along y, upward", ..K_XX };
 const K_XY: Output =
-    Output { name: "k_xy", meaning: "the off-diagonal entry of a cell's conductivity", ..K_XX };
+    Output { name: "k_xy", meaning: "an off-diagonal entry of a cell's conductivity", ..K_XX };
+const K_ZZ: Output = Output {
+    name: "k_zz",
+    meaning: "a volume's conductivity along z, through its slices",
+    is_spatial: true,
+    ..K_XX
+};
+const K_XZ: Output =
+    Output { name: "k_xz", meaning: "an off-diagonal entry of a volume's conductivity", ..K_ZZ };
+const K_YZ: Output = Output { name: "k_yz", ..K_XZ };
+const ENTRIES: [[&Output; 3]; 3] = [[&K_XX, &K_XY, &K_XZ], [&K_XY, &K_YY, &K_YZ], [&K_XZ, &K_YZ, &K_ZZ]];
+
+/// Its row and its column.
+fn place(output: &Output) -> (usize, usize) {
+    let at = ENTRIES.as_flattened().iter().position(|entry| *entry == output).unwrap_or(0);
+    (at / 3, at % 3)
+}
+
+fn is_off_diagonal(output: &Output) -> bool {
+    place(output).0 != place(output).1
+}
+
 const WHOLE: Output = Output {
     name: "conductivity",
     meaning: "a file with a cell's whole conductivity tensor; the relative distance from it is minimised",
@@ -34,32 +56,48 @@ const ABOUT: About = About {
     name: "conductivity",
     summary: "A cell that repeats: its conductivity tensor",
     defaults: "",
-    goals: &[K_XX, K_YY, K_XY, WHOLE],
+    goals: &[K_XX, K_YY, K_ZZ, K_XY, K_XZ, K_YZ, WHOLE],
     headline: &K_XX,
     is_periodic: true,
     is_costly: false,
     largest_part_side: 256,
+    largest_volume_side: Some(256),
 };
 
 static QUANTITIES: Quantities = Quantities {
     about: &ABOUT,
-    value: |output, tensor| tensor[(usize::from(*output == K_YY), usize::from(*output != K_XX))],
-    along: |tensor, angle| {
-        let (y, x) = angle.sin_cos();
-        tensor[(0, 0)] * x * x + 2.0 * tensor[(0, 1)] * x * y + tensor[(1, 1)] * y * y
+    value: |output, tensor| tensor[place(output)],
+    along: |tensor, direction| {
+        tensor.map_with_location(|i, j, entry| entry * direction[i] * direction[j]).sum()
     },
-    on_axes: [&K_XX, &K_YY],
-    polar: Picture { file: "conductivity-polar.svg", caption: "Conductivity in each direction" },
+    on_axes: [&K_XX, &K_YY, &K_ZZ],
+    polars: [
+        Polar {
+            axes: [0, 1],
+            picture: Picture { file: "conductivity-polar.svg", caption: "Conductivity in each direction" },
+        },
+        Polar {
+            axes: [0, 2],
+            picture: Picture { file: "conductivity-xz-polar.svg", caption: "Conductivity between x and z" },
+        },
+        Polar {
+            axes: [1, 2],
+            picture: Picture { file: "conductivity-yz-polar.svg", caption: "Conductivity between y and z" },
+        },
+    ],
     cases: Picture {
         file: "conductivity-cases.png",
         caption: "Temperature under a mean gradient along x, and along y",
     },
-    field_names: &["temperature_x_k", "temperature_y_k"],
+    field_names: [
+        &["temperature_x_k", "temperature_y_k"],
+        &["temperature_x_k", "temperature_y_k", "temperature_z_k"],
+    ],
 };
 
 impl Conductivity {
     /// The bounds of Hashin and Shtrikman, in the form that Murat, Tartar, Lurie and Cherkaev gave them for
-    /// any anisotropy. They limit the two principal values together.
+    /// any anisotropy. They limit the principal values together.
     fn check_principal_values(&self, tensor: &DMatrix<f64>, fraction: f64) -> Result<()> {
         let (principal, [series, parallel]) = (tensor.symmetric_eigenvalues(), self.0.bounds_at(fraction));
         let (low, high, slack) = (principal.min(), principal.max(), 1e-4 * parallel);
@@ -71,13 +109,17 @@ impl Conductivity {
             series - slack <= low && high <= parallel + slack,
             "its principal conductivities {low:.4} and {high:.4} are outside the Reuss and Voigt bounds: the feasible range is {series:.4} to {parallel:.4}"
         );
-        // Given the higher one, the lower one that meets each bound exactly.
+        // Given the others, the lowest one that meets each bound exactly.
         let [least, most] = self.0.bounds().map(|phase| {
-            phase + 1.0 / (1.0 / (series - phase) + 1.0 / (parallel - phase) - 1.0 / (high - phase))
+            let others = principal.iter().enumerate().filter(|&(at, _)| at != principal.imin());
+            let surplus: f64 =
+                others.map(|(_, value)| 1.0 / (parallel - phase) - 1.0 / (value - phase)).sum();
+            phase + 1.0 / (1.0 / (series - phase) + surplus)
         });
         require!(
-            (least - slack..=most + slack).contains(&low) || parallel - series <= slack,
-            "its principal conductivities {low:.4} and {high:.4} are outside the Hashin-Shtrikman bounds: beside the second, the feasible range of the first is {least:.4} to {most:.4}"
+            (least >= self.0.bounds()[0] && (least - slack..=most + slack).contains(&low))
+                || parallel - series <= slack,
+            "its principal conductivities {low:.4} and {high:.4} are outside the Hashin-Shtrikman bounds: beside the higher, the feasible range of the lowest is {least:.4} to {most:.4}"
         );
         Ok(())
     }
@@ -96,18 +138,18 @@ impl Physics for Conductivity {
         let [low, high] = fraction.map_or(self.0.bounds(), |fraction| self.0.bounds_at(fraction));
         match output.distance_from {
             Some(_) => 0.0..=f64::INFINITY,
-            None if *output == K_XY => (low - high) / 2.0..=(high - low) / 2.0,
+            None if is_off_diagonal(output) => (low - high) / 2.0..=(high - low) / 2.0,
             None => low..=high,
         }
     }
 
-    fn check_together(&self, wanted: &Wanted<'_>, fraction: f64) -> Result<()> {
+    fn check_together(&self, wanted: &Wanted<'_>, dimensions: usize, fraction: f64) -> Result<()> {
         cell::check_ranges(wanted, |output| {
             (self.range(output, Size::square(1), Some(fraction)), "Reuss and Voigt bounds")
         })?;
-        let by_entries = wanted.value(&K_XX).zip(wanted.value(&K_YY)).map(|(xx, yy)| {
-            let xy = wanted.value(&K_XY).unwrap_or(0.0);
-            DMatrix::from_row_slice(2, 2, &[xx, xy, xy, yy])
+        let by_entries = (0..dimensions).all(|axis| wanted.value(ENTRIES[axis][axis]).is_some());
+        let by_entries = by_entries.then(|| {
+            DMatrix::from_fn(dimensions, dimensions, |i, j| wanted.value(ENTRIES[i][j]).unwrap_or(0.0))
         });
         let whole = wanted.tensor.map(|tensor| tensor.matrix());
         by_entries.iter().chain(&whole).try_for_each(|tensor| self.check_principal_values(tensor, fraction))
@@ -115,16 +157,17 @@ impl Physics for Conductivity {
 
     /// An entry off the diagonal may well be zero, so it is judged beside the others.
     fn least_tolerance(&self, output: &Output) -> f64 {
-        if *output == K_XY { 1e-3 * self.0.bounds()[1] } else { 0.0 }
+        if is_off_diagonal(output) { 1e-3 * self.0.bounds()[1] } else { 0.0 }
     }
 
     fn solve(&self, foams: &[Foam], query: &Query<'_>) -> Result<Vec<Solved>> {
-        let ThermalSettings { k_void: void, k_solid: solid, part_refinement, max_iterations, .. } = self.0;
+        let ThermalSettings { k_void: void, k_solid: solid, max_iterations, .. } = self.0;
         let test = CellTest {
             quantities: &QUANTITIES,
             law: Law::Conduction,
             phases: Phases { void, solid },
-            part_refinement,
+            refinement: self.0.refinement(),
+            can_skip_shear: false,
             max_iterations,
             setting: "thermal.max_iterations",
         };

@@ -5,21 +5,22 @@ use std::ops::RangeInclusive;
 use super::interface::{About, Margin, Output, Physics, Query, Reading, Solved};
 use crate::error::Result;
 use crate::foam::{Foam, Size};
-use crate::part::{Fidelity, Outline};
+use crate::part::{Fidelity, solid_fraction};
 
 pub const VOLUME_FRACTION: Output = Output {
     name: "volume_fraction",
-    meaning: "solid share of the area",
+    meaning: "solid share of the area or the volume",
     unit: "",
     tolerance: Margin { relative: 0.0, floor: 0.005 },
     distance_from: None,
+    is_spatial: false,
 };
 
 pub struct Fraction;
 
 /// How far the part's fraction is from the foam's. Smoothing keeps the area of all but the smallest shapes.
 pub fn uncertainty(foam: &Foam) -> f64 {
-    (Outline::of_part(foam).area_mm2() / foam.size().pixels() as f64 - foam.volume_fraction()).abs()
+    (solid_fraction(foam) - foam.volume_fraction()).abs()
 }
 
 impl Physics for Fraction {
@@ -33,6 +34,7 @@ impl Physics for Fraction {
             is_periodic: false,
             is_costly: false,
             largest_part_side: 2048,
+            largest_volume_side: Some(256),
         }
     }
 
@@ -46,7 +48,7 @@ impl Physics for Fraction {
 
     fn solve(&self, foams: &[Foam], query: &Query<'_>) -> Result<Vec<Solved>> {
         let solved = |foam: &Foam| {
-            let pixels = foam.size().pixels();
+            let pixels = foam.density().len();
             let reading = Reading::new(foam.volume_fraction(), Some(vec![1.0 / pixels as f32; pixels]));
             let is_part = query.fidelity == Fidelity::Part && query.purpose.is_reported();
             let reading = Reading { uncertainty: is_part.then(|| uncertainty(foam)), ..reading };

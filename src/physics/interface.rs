@@ -10,7 +10,7 @@ use super::target_curve::TargetCurve;
 use super::target_tensor::TargetTensor;
 use crate::curve::Curve;
 use crate::error::{Result, require};
-use crate::foam::{Foam, Size};
+use crate::foam::{Foam, Lattice, Size};
 use crate::goal::Goal;
 use crate::gpu::Gpu;
 use crate::io::Artifact;
@@ -29,7 +29,7 @@ pub trait Physics {
     fn range(&self, output: &Output, size: Size, fraction: Option<f64>) -> RangeInclusive<f64>;
 
     /// Refuses goals on this test that no foam of this solid fraction could meet together.
-    fn check_together(&self, _wanted: &Wanted<'_>, _fraction: f64) -> Result<()> {
+    fn check_together(&self, _wanted: &Wanted<'_>, _dimensions: usize, _fraction: f64) -> Result<()> {
         Ok(())
     }
 
@@ -84,15 +84,39 @@ pub struct About {
     pub is_costly: bool,
     /// Its part solver takes no more pixels than a square of this side has.
     pub largest_part_side: usize,
+    /// It takes no more voxels than a cube of this side has, if it takes volumes at all.
+    pub largest_volume_side: Option<usize>,
 }
 
 impl About {
-    pub fn check_part(&self, size: Size) -> Result<()> {
+    pub fn check_foam(&self, lattice: Lattice) -> Result<()> {
+        let Some(side) = self.largest_volume_side.filter(|_| lattice.is_volume()) else {
+            require!(
+                !lattice.is_volume(),
+                "the {} test takes no volume, and this foam is {lattice}; in three dimensions there are the conductivity, stiffness and thermal tests, or choose one slice with --slice",
+                self.name
+            );
+            return Ok(());
+        };
         require!(
-            size.pixels() <= self.largest_part_side.pow(2),
-            "a foam of {size} is past the limit of the {} test of a part, which is {1} x {1} pixels; make it smaller, or pass --fidelity pixel",
+            lattice.sites() <= side.pow(3),
+            "a volume of {lattice} is past the limit of the {} test, which is {side} x {side} x {side} voxels; pass --crop or --resize",
+            self.name
+        );
+        Ok(())
+    }
+
+    /// A volume's part is solved on voxels at least twice as fine.
+    pub fn check_part(&self, lattice: Lattice) -> Result<()> {
+        let side = self
+            .largest_volume_side
+            .filter(|_| lattice.is_volume())
+            .map_or(self.largest_part_side, |side| side / 2);
+        require!(
+            lattice.sites() <= lattice.resized(|_| side).sites(),
+            "a foam of {lattice} is past the limit of the {} test of a part, which is {} pixels; make it smaller, or pass --fidelity pixel",
             self.name,
-            self.largest_part_side
+            vec![side.to_string(); lattice.dimensions()].join(" x ")
         );
         Ok(())
     }
@@ -109,6 +133,19 @@ pub struct Output {
     pub tolerance: Margin,
     /// For a distance from a target, without which it has no value.
     pub distance_from: Option<TargetKind>,
+    /// Whether only a volume has it.
+    pub is_spatial: bool,
+}
+
+impl Output {
+    pub fn check_dimensions(&self, lattice: Lattice) -> Result<()> {
+        require!(
+            lattice.is_volume() || !self.is_spatial,
+            "only a volume has {}, and this foam is {lattice}; designs take a --size such as 32x32x32",
+            self.name
+        );
+        Ok(())
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

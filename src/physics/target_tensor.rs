@@ -4,11 +4,12 @@ use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Result, require};
+use crate::foam::Lattice;
 
 /// A tensor that was printed with few digits may be this far from symmetric, as a share of its norm.
 const ASYMMETRY: f64 = 1e-3;
 
-/// The tensor that a cell is to have. The x axis runs to the right, and y upward.
+/// The tensor that a cell is to have. The x axis runs to the right, y upward and z along the slices.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct TargetTensor {
     kind: Kind,
@@ -23,14 +24,14 @@ enum Kind {
 }
 
 impl TargetTensor {
-    /// Two rows of two, in W/(m K). It must be symmetric and positive definite.
+    /// Two rows of two, or for a volume three of three, in W/(m K). It must be symmetric and positive definite.
     pub fn conductivity(rows: &[impl AsRef<[f64]>]) -> Result<Self> {
         Self { kind: Kind::Conductivity, rows: rows.iter().map(|row| row.as_ref().into()).collect() }
             .checked()
     }
 
-    /// Three rows of three, in MPa, in the order xx, yy, xy with engineering shear. It must be symmetric and
-    /// positive definite.
+    /// Three rows of three, in MPa, in the order xx, yy, xy with engineering shear; for a volume, six of six in
+    /// the order xx, yy, zz, yz, xz, xy. It must be symmetric and positive definite.
     pub fn stiffness(rows: &[impl AsRef<[f64]>]) -> Result<Self> {
         Self { kind: Kind::Stiffness, rows: rows.iter().map(|row| row.as_ref().into()).collect() }.checked()
     }
@@ -41,11 +42,11 @@ impl TargetTensor {
     }
 
     pub(crate) fn checked(self) -> Result<Self> {
-        let (name, side) = (self.name(), if self.kind == Kind::Stiffness { 3 } else { 2 });
+        let (name, side, [plane, volume]) = (self.name(), self.rows.len(), self.sides());
         let lengths: Vec<usize> = self.rows.iter().map(Vec::len).take(9).collect();
         require!(
-            lengths == vec![side; side],
-            "a {name} tensor has {side} rows of {side} numbers, not rows of {lengths:?}"
+            [plane, volume].contains(&side) && lengths == vec![side; side],
+            "a {name} tensor has {plane} rows of {plane} numbers, or {volume} of {volume} for a volume, not rows of {lengths:?}"
         );
         require!(
             self.rows.iter().flatten().all(|entry| entry.abs() < 1e30),
@@ -67,6 +68,21 @@ impl TargetTensor {
             "the {name} tensor is not positive definite: its least eigenvalue is {least:.4}, and must be above 0"
         );
         Ok(self)
+    }
+
+    /// In the plane, and in a volume.
+    fn sides(&self) -> [usize; 2] {
+        if self.kind == Kind::Stiffness { [3, 6] } else { [2, 3] }
+    }
+
+    pub(crate) fn check_dimensions(&self, lattice: Lattice) -> Result<()> {
+        let (found, side) = (self.rows.len(), self.sides()[usize::from(lattice.is_volume())]);
+        require!(
+            found == side,
+            "a foam of {lattice} has a {} tensor of {side} rows of {side} numbers, and the target has {found}; check --size",
+            self.name()
+        );
+        Ok(())
     }
 
     /// That of its test, and of its goal.

@@ -30,6 +30,8 @@ pub struct Campaign {
     pub model: Option<PathBuf>,
     /// Without one, that of the images below, or else the model's.
     pub size: Option<Size>,
+    /// More than one makes volumes. Without it, likewise.
+    pub slices: Option<usize>,
     /// A compression curve to match, in place of the one that `goals.curve` names.
     pub target: Option<TargetCurve>,
     /// How to read the file that `goals.curve` names.
@@ -57,6 +59,7 @@ impl Campaign {
             seed: 0,
             model: None,
             size: None,
+            slices: None,
             target: None,
             curve_options: CurveOptions::default(),
             keep_solid: None,

@@ -7,23 +7,24 @@ use super::stored::{read_stored, write_stored};
 use crate::design::{Design, Failure};
 use crate::error::{Error, Result};
 use crate::foam::Foam;
+use crate::gpu::Gpu;
 use crate::io::{Artifact, OutputDir, Panel, Series, Stroke, Table, npy, picture, plot, tiled_figure};
 use crate::part::Fidelity;
 use crate::physics::fraction;
 
 /// The record goes last: a design that has one is whole.
-pub fn deliver(out: &OutputDir, index: usize, design: &Design) -> Result<DesignRecord> {
+pub fn deliver(out: &OutputDir, gpu: &Gpu, index: usize, design: &Design) -> Result<DesignRecord> {
     let (file, picture) = (DesignRecord::name(index, ".npy"), DesignRecord::name(index, ".png"));
     out.write(&file, npy::encode_foam(&design.foam))?;
-    out.write(&picture, picture::foam_png(&design.foam))?;
+    out.write(&picture, picture::portrait_png(gpu, &design.foam)?)?;
 
-    let mut files = Vec::from_iter(tiled_figure(&design.foam));
+    let mut files = Vec::from_iter(tiled_figure(gpu, &design.foam)?);
     files.extend(design.comparisons.iter().cloned());
     for run in &design.runs {
         files.extend(run.figures(&design.foam)?);
     }
     if !design.history.steps.is_empty() {
-        files.extend(history_files(design)?);
+        files.extend(history_files(gpu, design)?);
     }
     let mut figures = Vec::new();
     for Artifact { name, bytes, caption } in files {
@@ -86,7 +87,7 @@ pub fn deliver_failure(out: &OutputDir, index: usize, failure: &Failure) -> Resu
     Ok(record)
 }
 
-fn history_files(design: &Design) -> Result<Vec<Artifact>> {
+fn history_files(gpu: &Gpu, design: &Design) -> Result<Vec<Artifact>> {
     let steps = &design.history.steps;
     let mut table = Table::new(
         ["step", "t"].into_iter().chain(design.verdicts.iter().map(|verdict| verdict.name.as_str())),
@@ -121,7 +122,7 @@ fn history_files(design: &Design) -> Result<Vec<Artifact>> {
 
     let snapshots = &design.history.snapshots;
     let estimates = snapshots.iter().map(|shot| {
-        Foam::new(design.foam.size(), shot.density.iter().map(|&level| f32::from(level) / 255.0).collect())
+        Foam::on(design.foam.lattice(), shot.density.iter().map(|&level| f32::from(level) / 255.0).collect())
     });
     let strip: Vec<Foam> = estimates.chain([Ok(design.foam.clone())]).collect::<Result<_>>()?;
     let captions: String = snapshots.iter().map(|shot| format!("step {}, ", shot.step)).collect();
@@ -130,7 +131,7 @@ fn history_files(design: &Design) -> Result<Vec<Artifact>> {
         Artifact::figure("history.svg", plot(&panels.collect::<Vec<_>>()), "The goals while sampling"),
         Artifact::figure(
             "snapshots.png",
-            picture::sheet_png(&strip),
+            picture::sheet_png(gpu, &strip)?,
             format!("Estimates at {captions}then the delivered foam"),
         ),
     ])

@@ -13,7 +13,7 @@ use crate::physics::TargetCurve;
 use crate::settings::Config;
 
 impl Runner<'_> {
-    /// Reads a foam from an array or a picture.
+    /// Reads a foam from an array or a picture, or a volume from a stack or a folder of those.
     pub fn read_foam(&mut self, path: impl AsRef<Path>, options: &ReadOptions) -> Result<Foam> {
         let foam = self.read_mask(path.as_ref(), options)?;
         self.warn_of(path.as_ref(), advise_on_phases(&foam));
@@ -24,7 +24,7 @@ impl Runner<'_> {
     pub(crate) fn read_mask(&mut self, path: &Path, options: &ReadOptions) -> Result<Foam> {
         let FoamFile { mut foams, levels, warnings } = read_foam(path, options)?;
         let foam = foams.remove(0);
-        let (size, fraction) = (foam.size(), foam.volume_fraction());
+        let (size, fraction) = (foam.lattice(), foam.volume_fraction());
         self.note(format_args!("read {}: {size}, {levels}, solid fraction {fraction:.4}", path.display()));
         self.warn_of(path, warnings);
         Ok(foam)
@@ -32,10 +32,13 @@ impl Runner<'_> {
 
     /// Writes a foam as `.npy` or `.png`, by the ending. Only an array keeps grey densities exactly.
     pub fn write_foam(&self, path: impl AsRef<Path>, foam: &Foam) -> Result<()> {
-        let (path, Size { rows, columns }) = (path.as_ref(), foam.size());
+        let path = path.as_ref();
         let bytes = match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
             Some("npy") if foam.is_binary() => npy::encode_foam(foam),
-            Some("npy") => npy::encode(&[rows, columns], foam.density().iter().copied()),
+            Some("npy") => npy::encode(&foam.lattice().shape(), foam.density().iter().copied()),
+            Some("png") if foam.is_volume() => {
+                return Err(Error::Input("a volume's file must end in .npy".into()));
+            }
             Some("png") => picture::foam_png(foam),
             _ => {
                 return Err(Error::Input(format!(

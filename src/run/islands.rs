@@ -19,7 +19,7 @@ fn islands(foam: &Foam) -> Vec<Vec<usize>> {
 fn without(foam: &Foam, pixels: &[usize]) -> Result<Foam> {
     let mut density = foam.density().to_vec();
     pixels.iter().for_each(|&pixel| density[pixel] = 0.0);
-    Ok(Foam::new(foam.size(), density)?.periodic(foam.is_periodic()))
+    Foam::on(foam.lattice(), density)
 }
 
 impl Runner<'_> {
@@ -51,9 +51,8 @@ impl Runner<'_> {
             piece.iter().any(|&pixel| lattice.position(pixel)[axis] == end)
         };
         offcuts.retain(|piece| {
-            let [[top, bottom], [left, right]] =
-                [1, 2].map(|axis| [0, lattice.sides[axis] - 1].map(|end| reaches(piece, axis, end)));
-            (top || bottom || left || right) && !(left && right)
+            let [left, right] = [0, lattice.sides[2] - 1].map(|end| reaches(piece, 2, end));
+            piece.iter().any(|&pixel| lattice.is_at_border(pixel)) && !(left && right)
         });
         let pixels = offcuts.concat();
         if !pixels.is_empty() {

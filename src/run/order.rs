@@ -9,9 +9,10 @@ use super::record::CampaignResult;
 use super::runner::Runner;
 use crate::curve::Curve;
 use crate::design::{Brief, Job, Property};
+use crate::diffusion::ModelFile;
 use crate::digest::sha256;
 use crate::error::{Error, Result, require};
-use crate::foam::{Foam, Size};
+use crate::foam::{Foam, Lattice, Size};
 use crate::goal::Goal;
 use crate::gpu::AdapterInfo;
 use crate::io::{Artifact, read_matrix};
@@ -30,7 +31,7 @@ pub struct Order {
     count: usize,
     shard: Option<Shard>,
     pub model: Option<PathBuf>,
-    pub model_sha256: String,
+    model_sha256: String,
     pub seed: u64,
     settings: toml::Table,
     inputs: Inputs,
@@ -49,6 +50,8 @@ fn yes() -> bool {
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 struct Inputs {
     size: Size,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    slices: Option<usize>,
     target: Option<Curve>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     tensors: Vec<TargetTensor>,
@@ -68,15 +71,20 @@ impl Inputs {
     fn of(
         campaign: &Campaign,
         settings: &Settings,
-        default_size: Size,
+        default: Lattice,
         runner: &mut Runner<'_>,
     ) -> Result<(Self, Option<TargetCurve>)> {
         let [start, keep_solid, keep_void] = [&campaign.start, &campaign.keep_solid, &campaign.keep_void]
             .map(|foam| {
                 foam.as_ref().map(|foam| Image { size: foam.size(), density: foam.density().to_vec() })
             });
-        let given = [&start, &keep_solid, &keep_void].into_iter().flatten().map(|image| image.size).next();
-        let size = campaign.size.or(given).unwrap_or(default_size);
+        let given = [&campaign.start, &campaign.keep_solid, &campaign.keep_void]
+            .into_iter()
+            .flatten()
+            .next()
+            .map_or(default, Foam::lattice);
+        let size = campaign.size.unwrap_or(given.size());
+        let slices = Some(campaign.slices.unwrap_or(given.sides[0])).filter(|&slices| slices != 1);
         let as_read = match (&campaign.target, &settings.goals.curve) {
             (None, name) if !name.is_empty() => {
                 Some(runner.read_target(name, &campaign.curve_options, &campaign.config, size)?)
@@ -90,24 +98,18 @@ impl Inputs {
         };
         let tensors = settings.goals.tensor_files().map(tensor).collect::<Result<_>>()?;
         Ok((
-            Self { size, target, tensors, keep_solid, keep_void, start, strength: campaign.strength },
+            Self { size, slices, target, tensors, keep_solid, keep_void, start, strength: campaign.strength },
             as_read,
         ))
     }
 }
 
-/// What an order records of its prior.
-pub struct Prior {
-    pub sha256: String,
-    pub size: Size,
-}
-
 impl Order {
-    /// For one design, until it is told otherwise.
+    /// For one design, until it is told otherwise. `default` is the size of its prior's foams.
     pub fn new(
         campaign: &Campaign,
         settings: &Settings,
-        prior: Prior,
+        default: Lattice,
         runner: &mut Runner<'_>,
     ) -> Result<Self> {
         let model = campaign.model.clone().map(|path| std::path::absolute(&path).unwrap_or(path));
@@ -115,19 +117,28 @@ impl Order {
             model.as_ref().is_none_or(|path| path.to_str().is_some()),
             "the model's path must be valid Unicode"
         );
-        let (inputs, as_read) = Inputs::of(campaign, settings, prior.size, runner)?;
+        let (inputs, as_read) = Inputs::of(campaign, settings, default, runner)?;
         Ok(Self {
             command: campaign.command.clone(),
             before_parts: false,
             count: 1,
             shard: None,
             model,
-            model_sha256: prior.sha256,
+            model_sha256: String::new(),
             seed: campaign.seed,
             settings: settings.to_table(),
             inputs,
             as_read,
         })
+    }
+
+    /// With the hash of the prior that will make its foams.
+    pub fn drawn_from(self, model: &ModelFile) -> Result<Self> {
+        let settings = self.settings()?;
+        let wraps = settings.sampling.periodic
+            || settings.goals.goals()?.iter().any(|(listed, _)| listed.about.is_periodic);
+        let lattice = Lattice::stack(self.inputs.slices.unwrap_or(1), self.inputs.size).wrapping(wraps);
+        Ok(Self { model_sha256: model.sibling(lattice).as_ref().unwrap_or(model).sha256(), ..self })
     }
 
     /// This order for some designs. If it resumes an earlier one, only the count may differ.
@@ -191,7 +202,7 @@ impl Order {
             .transpose()?;
         let goals = settings.goals.goals()?;
         warn_of_conflicts(&goals, settings, inputs.size, runner);
-        let mut brief = Brief::default().size(inputs.size);
+        let mut brief = Brief::default().size(inputs.size).slices(inputs.slices.unwrap_or(1));
         for (Listed { output, .. }, goal) in goals {
             let tensor = inputs.tensors.iter().find(|tensor| tensor.name() == output.name);
             let property = match (output.distance_from, &target, tensor) {
@@ -202,7 +213,16 @@ impl Order {
             brief = brief.goal(property, goal);
         }
         let foam = |image: &Option<Image>| {
-            image.as_ref().map(|image| Foam::new(image.size, image.density.clone())).transpose()
+            image
+                .as_ref()
+                .map(|image| {
+                    Foam::volume(
+                        image.density.len() / image.size.pixels().max(1),
+                        image.size,
+                        image.density.clone(),
+                    )
+                })
+                .transpose()
         };
         if let Some(mask) = foam(&inputs.keep_solid)? {
             brief = brief.keep_solid(mask);
@@ -226,8 +246,9 @@ impl Order {
             seed: self.seed,
             count: self.count,
             size: self.inputs.size,
+            slices: self.inputs.slices,
             settings: serde_json::json!(settings),
-            periodic: job.is_periodic(),
+            periodic: job.lattice().wraps,
             fidelity: Some(job.fidelity()).filter(|&fidelity| fidelity == Fidelity::Part),
             designs: Vec::new(),
             failed: Vec::new(),

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use super::campaign::{Campaign, Selection};
-use super::order::{Order, Prior};
+use super::order::Order;
 use super::record::{CampaignResult, DesignRecord, FailedDesign, RESULT_FILE};
 use super::report::REPORT_FILE;
 use super::runner::Runner;
@@ -13,9 +13,9 @@ use super::{delivery, report};
 use crate::design::{Designer, Draft, Job};
 use crate::diffusion::ModelFile;
 use crate::error::{Error, Result, require};
+use crate::gpu::Gpu;
 use crate::io::{OutputDir, RECORD_FILE};
 use crate::part::Fidelity;
-use crate::settings::Settings;
 
 const ORDER_FILE: &str = "order.json";
 const DRAFTS_FILE: &str = "drafts.json";
@@ -63,12 +63,7 @@ impl Runner<'_> {
         earlier.as_ref().map_or(Ok(()), |earlier| earlier.keep_meaning(&mut settings))?;
         settings.finishing.fidelity = campaign.fidelity.unwrap_or(settings.finishing.fidelity);
         let designer = Designer::on(&self.open_gpu(settings.device.schedule)?, settings.clone(), &model)?;
-        let order = Order::new(
-            campaign,
-            &settings,
-            Prior { sha256: sha256_in_use(&model, &settings)?, size: designer.size() },
-            self,
-        )?;
+        let order = Order::new(campaign, &settings, designer.lattice(), self)?.drawn_from(&model)?;
         let start = Start { is_resumed, needs_part: campaign.fidelity == Some(Fidelity::Part) };
         self.produce(&order.selecting(campaign.selection, earlier.as_ref())?, &designer, out, start)
     }
@@ -83,8 +78,7 @@ impl Runner<'_> {
         );
         let earlier: Order = read_stored(&out.join(ORDER_FILE))?;
         let (settings, model) = (earlier.settings()?, ModelFile::read(earlier.model.as_deref())?);
-        let mut order = earlier.clone();
-        order.model_sha256 = sha256_in_use(&model, &settings)?;
+        let order = earlier.clone().drawn_from(&model)?;
         let designer = Designer::on(&self.open_gpu(settings.device.schedule)?, settings, &model)?;
         self.produce(
             &order.selecting(selection, Some(&earlier))?,
@@ -130,7 +124,7 @@ impl Runner<'_> {
         order.record_figure().map_or(Ok(()), |figure| out.write(figure.name, figure.bytes))?;
         self.note(format_args!("designing on {}", request.gpu.info()));
         let result = order.result(request.gpu.info(), request.settings, &job);
-        let mut production = Production { out: &out, job, result, listed: 0 };
+        let mut production = Production { out: &out, gpu: request.gpu, job, result, listed: 0 };
         if let Err(error) = production.make(&order.indices(), request.settings.sampling.steps, self) {
             // The designs' own records are safe, whether or not this list of them can be written.
             let _ = production.list_designs();
@@ -145,12 +139,6 @@ impl Runner<'_> {
     }
 }
 
-fn sha256_in_use(model: &ModelFile, settings: &Settings) -> Result<String> {
-    let is_periodic = settings.sampling.periodic
-        || settings.goals.goals()?.iter().any(|(listed, _)| listed.about.is_periodic);
-    Ok(model.for_cells().filter(|_| is_periodic).as_ref().unwrap_or(model).sha256())
-}
-
 #[derive(Clone, Copy)]
 struct Start {
     is_resumed: bool,
@@ -160,6 +148,7 @@ struct Start {
 
 struct Production<'a> {
     out: &'a OutputDir,
+    gpu: &'a Gpu,
     job: Job<'a>,
     result: CampaignResult,
     /// How many designs the saved result has.
@@ -211,7 +200,7 @@ impl Production<'_> {
             for (draft, outcome) in drafts.iter().zip(outcomes) {
                 match outcome {
                     Ok(design) => {
-                        let record = delivery::deliver(self.out, draft.latent.design, &design)?;
+                        let record = delivery::deliver(self.out, self.gpu, draft.latent.design, &design)?;
                         record.warnings().into_iter().for_each(|warning| runner.note(warning));
                         self.result.designs.push(record);
                     }

@@ -31,6 +31,9 @@ pub struct CampaignResult {
     pub count: usize,
     /// Of each design.
     pub size: Size,
+    /// Of each design, if they are volumes.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub slices: Option<usize>,
     pub(super) settings: Value,
     /// Whether the designs are cells that repeat.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]

@@ -10,7 +10,7 @@ use super::stored::{joined, json_text};
 use crate::curve::Curve;
 use crate::error::{Error, Result, require};
 use crate::foam::Foam;
-use crate::io::{OutputDir, check_output_file, npy, tiled_figure, write_atomically};
+use crate::io::{OutputDir, check_output_file, npy, tiled_figure, volume_figure, write_atomically};
 use crate::part::Fidelity;
 use crate::physics::interface::{Query, Solved, Target, Use, Wanted};
 use crate::physics::{TargetCurve, Tests, fraction};
@@ -110,6 +110,8 @@ impl Runner<'_> {
             outputs.push(known().find(|output| output.name == wanted).ok_or_else(unknown)?);
         }
         let foam = &foam.clone().periodic(test.about.is_periodic);
+        test.about.check_foam(foam.lattice())?;
+        outputs.iter().try_for_each(|output| output.check_dimensions(foam.lattice()))?;
         require!(needs_target || target.is_none(), "the {name} test takes no --target");
         require!(
             !(needs_target && request.gradient) || target.is_some(),
@@ -117,7 +119,7 @@ impl Runner<'_> {
         );
         let is_part = request.fidelity == Fidelity::Part;
         if is_part {
-            test.about.check_part(foam.size())?;
+            test.about.check_part(foam.lattice())?;
         }
         let out = request.out.as_ref().map(|path| OutputDir::create(path, self.overwrite)).transpose()?;
         request.gradient_file.as_ref().map_or(Ok(()), |path| check_output_file(path, self.overwrite))?;
@@ -143,11 +145,7 @@ impl Runner<'_> {
         if is_part && !foam.is_binary() {
             self.note("warning: grey pixels are solid above a density of 0.5; see --threshold");
         }
-        let foam = &if is_part {
-            Foam::from_mask(foam.size(), foam.mask()).periodic(foam.is_periodic())
-        } else {
-            foam.clone()
-        };
+        let foam = &if is_part { Foam::from_mask(foam.lattice(), foam.mask()) } else { foam.clone() };
         let solved = differentiated
             .filter(|_| !is_part)
             .map_or_else(|| solve(foam, Use::Check, request.fidelity), Ok)?;
@@ -157,17 +155,19 @@ impl Runner<'_> {
             let uncertainty = joined(json!({ "volume_fraction": fraction::uncertainty(foam) }), half_widths);
             json = joined(json, json!({ "fidelity": request.fidelity, "uncertainty": uncertainty }));
         }
+        foam.lattice().slices().into_iter().for_each(|slices| json["slices"] = slices.into());
         let json = joined(json, json!({ "size": foam.size(), "adapter": gpu.info(), "settings": settings }));
 
         if let Some(path) = &request.gradient_file {
-            write_atomically(
-                path,
-                &npy::encode(&[foam.size().rows, foam.size().columns], gradient.iter().copied()),
-            )?;
+            write_atomically(path, &npy::encode(&foam.lattice().shape(), gradient.iter().copied()))?;
         }
         if let Some(out) = out {
             let fields = run.fields(foam, settings.tests.compression.width_mm)?;
-            let comparisons = run.comparisons(&Wanted::default()).into_iter().chain(tiled_figure(foam));
+            let comparisons = run
+                .comparisons(&Wanted::default())
+                .into_iter()
+                .chain(tiled_figure(gpu, foam)?)
+                .chain(volume_figure(gpu, foam)?);
             for file in run
                 .figures(foam)?
                 .into_iter()

@@ -1,5 +1,6 @@
 //! Lays configs and `KEY=VALUE` overrides over the defaults, checking each key as it comes.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::LazyLock;
 
@@ -7,6 +8,7 @@ use toml::{Table, Value};
 
 use super::Settings;
 use crate::error::{Error, Result, one_line, require};
+use crate::foam::Lattice;
 use crate::io::read_text;
 use crate::part::Fidelity;
 use crate::physics::Tests;
@@ -22,16 +24,21 @@ pub(super) static DEFAULTS: LazyLock<String> = LazyLock::new(|| {
     format!("{general}{tests}\n{}", super::goals::defaults())
 });
 const PAPER: &str = include_str!("../../configs/paper.toml");
+const VOLUME: &str = include_str!("../../configs/volume.toml");
 const FORMAT_VERSION: i64 = 1;
 
 /// Settings: the defaults, with any changes. `foam-wgpu config` lists the keys. Values are
 /// range-checked together, when they are put to use.
 #[derive(Debug, Clone)]
-pub struct Config(Table);
+pub struct Config {
+    values: Table,
+    /// The keys that were given a value.
+    given: BTreeSet<String>,
+}
 
 impl Default for Config {
     fn default() -> Self {
-        Self(DEFAULTS.parse().expect("the defaults are TOML"))
+        Self { values: DEFAULTS.parse().expect("the defaults are TOML"), given: BTreeSet::new() }
     }
 }
 
@@ -66,7 +73,7 @@ impl Config {
 
     /// Chooses the shape that designs are judged on, as `finishing.fidelity` does.
     pub fn set_fidelity(&mut self, fidelity: Fidelity) {
-        self.0["finishing"]["fidelity"] = Value::try_from(fidelity).expect("it is a word");
+        self.values["finishing"]["fidelity"] = Value::try_from(fidelity).expect("it is a word");
     }
 
     /// The settings that a run stored. Keys that are newer than the run take their defaults, except
@@ -106,7 +113,7 @@ impl Config {
 
     /// The value of a setting that is text.
     pub(crate) fn text(&self, section: &str, name: &str) -> &str {
-        self.0[section][name].as_str().unwrap_or_default()
+        self.values[section][name].as_str().unwrap_or_default()
     }
 
     pub(crate) fn put(&mut self, key: &str, value: Value) -> Result<()> {
@@ -119,7 +126,8 @@ impl Config {
             return Ok(());
         }
         let mut changed = self.clone();
-        let found = key.split_once('.').and_then(|(section, name)| changed.0.get_mut(section)?.get_mut(name));
+        let found =
+            key.split_once('.').and_then(|(section, name)| changed.values.get_mut(section)?.get_mut(name));
         let Some(slot) = found else {
             return Err(Error::Input(format!(
                 "unknown {} {key:?}; the nearest is {}",
@@ -143,13 +151,14 @@ impl Config {
             one_line(value)
         );
         *slot = value;
+        changed.given.insert(key.to_owned());
         changed.parse().map_err(|cause| Error::Input(format!("{key}: {}", one_line(cause.message()))))?;
         *self = changed;
         Ok(())
     }
 
     fn nearest_key(&self, key: &str) -> String {
-        let sections = self.0.iter().filter_map(|(section, keys)| Some((section, keys.as_table()?)));
+        let sections = self.values.iter().filter_map(|(section, keys)| Some((section, keys.as_table()?)));
         let keys =
             sections.flat_map(|(section, keys)| keys.keys().map(move |name| format!("{section}.{name}")));
         let likeness = |known: &String| {
@@ -164,11 +173,31 @@ impl Config {
     }
 
     fn parse(&self) -> std::result::Result<Settings, toml::de::Error> {
-        self.0.clone().try_into()
+        self.values.clone().try_into()
+    }
+
+    /// Sets the size of the foams to generate, or of the pieces to train on.
+    pub(crate) fn set_volume(&mut self, lattice: Lattice) -> Result<()> {
+        self.set(&format!("dataset.size_voxels={:?}", Vec::from_iter(lattice.sides.into_iter().rev())))
+    }
+
+    /// With the defaults that suit the dimensions of its foams.
+    fn completed(&self) -> Self {
+        let mut config = self.clone();
+        if self.values["dataset"]["size_voxels"].as_array().is_some_and(|sides| !sides.is_empty()) {
+            for (section, keys) in VOLUME.parse::<Table>().expect("the defaults are TOML") {
+                for (name, value) in keys.as_table().into_iter().flatten() {
+                    if !self.given.contains(&format!("{section}.{name}")) {
+                        config.values[&section][name] = value.clone();
+                    }
+                }
+            }
+        }
+        config
     }
 
     pub(crate) fn resolve(&self) -> Result<Settings> {
-        let settings = self.parse().map_err(|cause| Error::Input(one_line(cause)))?;
+        let settings = self.completed().parse().map_err(|cause| Error::Input(one_line(cause)))?;
         settings.validate()?;
         Ok(settings)
     }

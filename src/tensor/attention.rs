@@ -39,7 +39,7 @@ impl Heads {
             tensor,
             first,
             head_step: width,
-            pitch: tensor.shape[3],
+            pitch: tensor.channels(),
             rows,
             columns: width,
             transposed: false,
@@ -91,9 +91,9 @@ impl Tensor {
     /// pixels and the width of a head are multiples of four.
     pub fn attention(&self, head_count: usize) -> Self {
         let gpu = self.gpu();
-        let [batch, rows, columns, channels] = self.dims();
+        let (batch, channels) = (self.shape[0], self.channels());
         let heads =
-            Heads { batch, count: head_count, tokens: rows * columns, width: channels / 3 / head_count };
+            Heads { batch, count: head_count, tokens: self.pixels(), width: channels / 3 / head_count };
         assert!(heads.tokens.is_multiple_of(4) && channels.is_multiple_of(12 * head_count));
         let (score_rows, groups) = (batch * head_count * heads.tokens, heads.tokens / 4);
         let scale = (heads.width as f64).sqrt().recip();
@@ -107,7 +107,7 @@ impl Tensor {
             .bind(Binding::Input, &scores)
             .bind(Binding::Output, &weights)
             .run(score_rows);
-        let output = Self::allocate(gpu, &[batch, rows, columns, channels / 3]);
+        let output = Self::allocate(gpu, &self.resized(|side| side, channels / 3));
         heads.multiply(heads.scores(&weights), value, 1.0, heads.features(&output, 0));
 
         let input = self.detach();

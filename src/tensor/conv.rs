@@ -8,7 +8,7 @@ use crate::gpu::{Binding, Buffer, Const, Kernel, Param, Program};
 pub enum Stride {
     #[default]
     One = 1,
-    /// Needs even rows and columns.
+    /// Needs even sides.
     Two = 2,
 }
 
@@ -45,10 +45,11 @@ enum Direction {
 }
 
 impl Tensor {
-    /// Convolves with [size, size, in, out] weights. The size is 1 or 3.
+    /// Convolves with [size, size, in, out] weights, or a volume with [size, size, size, in, out]. The size
+    /// is 1 or 3.
     pub fn conv(&self, weights: &Self, stride: Stride, extras: ConvExtras<'_>) -> Self {
         let output = convolve(self, weights, Direction::Forward(stride), extras);
-        let [batch, _, _, channels] = output.dims();
+        let (batch, channels) = (output.shape[0], output.channels());
         let inputs = [Some(self), Some(weights), extras.bias, extras.shift, extras.residual];
         let shape_of = |term: Option<&Self>| term.map(|term| term.shape.clone()).unwrap_or_default();
         let (bias_shape, shift_shape) = (shape_of(extras.bias), shape_of(extras.shift));
@@ -76,8 +77,8 @@ fn input_gradient(cotangent: &Tensor, weights: &Tensor, stride: Stride, padding:
 
 fn convolve(input: &Tensor, weights: &Tensor, direction: Direction, extras: ConvExtras<'_>) -> Tensor {
     let gpu = input.gpu();
-    let [batch, in_rows, in_columns, in_channels] = input.dims();
-    let [size, _, from, to] = weights.dims();
+    let ([batch, .., in_channels], size) = (input.volume_dims(), weights.shape[0]);
+    let [.., from, to] = weights.shape[..] else { panic!("expected weights") };
     let (stride, expected, channels) = match direction {
         Direction::Forward(stride) => (stride as usize, from, to),
         Direction::Transposed => (1, to, from),
@@ -88,9 +89,10 @@ fn convolve(input: &Tensor, weights: &Tensor, direction: Direction, extras: Conv
         input.shape,
         weights.shape
     );
-    assert!(in_rows % stride == 0 && in_columns % stride == 0);
-    let (rows, columns) = (in_rows / stride, in_columns / stride);
-    let output = Tensor::allocate(gpu, &[batch, rows, columns, channels]);
+    assert_eq!(input.resized(|side| side / stride * stride, in_channels), input.shape);
+    assert_eq!(weights.size(), taps(input, size) * from * to);
+    let output = Tensor::allocate(gpu, &input.resized(|side| side / stride, channels));
+    let [_, slices, rows, columns, _] = seen_by(&output, size);
     for (term, size) in
         [(extras.bias, channels), (extras.shift, batch * channels), (extras.residual, output.size())]
     {
@@ -115,9 +117,13 @@ fn convolve(input: &Tensor, weights: &Tensor, direction: Direction, extras: Conv
     .bind(Binding::Bias, extras.bias.unwrap_or(&unused))
     .bind(Binding::Shift, extras.shift.unwrap_or(&unused))
     .bind(Binding::Output, &output);
-    let depth = size * size * in_channels;
+    let depth = taps(input, size) * in_channels;
     if gpu.is_software() {
-        let [tile_rows, tile_columns, tile_groups] = [2, 8, 2];
+        let [tile_rows, tile_columns, tile_groups] = match channels / 4 {
+            // A volume's rows are short, and its padding makes a pixel dearer to load than a weight.
+            groups if size > 1 && input.is_volume() => [4, 4, groups.div_ceil(groups.div_ceil(4))],
+            _ => [2, 8, 2],
+        };
         let tiles =
             rows.div_ceil(tile_rows) * columns.div_ceil(tile_columns) * (channels / 4).div_ceil(tile_groups);
         kernel
@@ -125,11 +131,21 @@ fn convolve(input: &Tensor, weights: &Tensor, direction: Direction, extras: Conv
             .constant(Const::TileColumns, tile_columns)
             .constant(Const::TileGroups, tile_groups)
             .heavy(8 * depth * tile_rows * tile_columns * tile_groups)
-            .run(batch * tiles);
+            .run(batch * slices * tiles);
     } else {
-        Extent { rows: batch * rows * columns, columns: channels, depth }.run(kernel, 1);
+        Extent { rows: batch * output.pixels(), columns: channels, depth }.run(kernel, 1);
     }
     output
+}
+
+fn taps(images: &Tensor, size: usize) -> usize {
+    size.pow(images.shape.len() as u32 - 2)
+}
+
+/// The dimensions of some images for a convolution of this size. To a single tap, a volume is one tall image.
+fn seen_by(images: &Tensor, size: usize) -> [usize; 5] {
+    let [batch, slices, rows, columns, channels] = images.volume_dims();
+    if size == 1 { [batch, 1, slices * rows, columns, channels] } else { images.volume_dims() }
 }
 
 /// Starts a kernel that includes `tensor/conv_geometry.wgsl`.
@@ -141,14 +157,16 @@ fn kernel<'a>(
     padding: Padding,
     out_channels: usize,
 ) -> Kernel<'a> {
-    let [batch, rows, columns, channels] = input.dims();
+    let [batch, slices, rows, columns, channels] = seen_by(input, size);
     input
         .gpu()
         .kernel(program)
+        .constant(Const::IsVolume, size > 1 && input.is_volume())
         .constant(Const::Size, size)
         .constant(Const::Stride, stride)
         .constant(Const::Wraps, size > 1 && padding == Padding::Wrapped)
         .set(Param::Batch, batch)
+        .set(Param::InSlices, slices)
         .set(Param::InRows, rows)
         .set(Param::InColumns, columns)
         .set(Param::InGroups, channels / 4)
@@ -175,31 +193,37 @@ fn parameter_gradients(
     padding: Padding,
 ) -> ParameterGradients {
     let gpu = input.gpu();
-    let ([batch, rows, columns, to], from) = (cotangent.dims(), input.shape[3]);
+    let ([.., columns, to], from, taps) = (cotangent.volume_dims(), input.channels(), taps(input, size));
+    // Of the whole batch.
+    let rows = cotangent.size() / (columns * to);
     let program = gpu.by_schedule(Program::TensorConvWeightGradient, Program::TensorConvWeightGradientTiled);
     let kernel =
         kernel(program, input, size, stride as usize, padding, to).bind(Binding::OutputGradient, cotangent);
-    let floats = size * size * from * to;
+    let floats = taps * from * to;
     if gpu.is_software() {
-        let [tile_in, tile_out] = if size == 1 { [4, 2] } else { [1, 2] };
-        let tiles = (from / 4).div_ceil(tile_in) * (to / 4).div_ceil(tile_out);
-        let slice_rows = (batch * rows)
-            .div_ceil(WANTED_INVOCATIONS.div_ceil(tiles))
-            .min(MAX_SLICE_PIXELS / columns)
-            .max(1);
-        let slices = (batch * rows).div_ceil(slice_rows);
+        let [tile_in, tile_out, tile_taps, run] = match size {
+            1 => [4, 2, 1, 8],
+            _ if input.is_volume() => [2, 4, 1, columns.min(8)],
+            _ => [1, 2, 3, 8],
+        };
+        let tiles = taps / (size * tile_taps) * (from / 4).div_ceil(tile_in) * (to / 4).div_ceil(tile_out);
+        let slice_rows =
+            rows.div_ceil(WANTED_INVOCATIONS.div_ceil(tiles)).min(MAX_SLICE_PIXELS / columns).max(1);
+        let slices = rows.div_ceil(slice_rows);
         let partial_sums = gpu.allocate(slices * (floats + to));
         kernel
             .constant(Const::TileIn, tile_in)
             .constant(Const::TileOut, tile_out)
+            .constant(Const::TileTaps, tile_taps)
+            .constant(Const::Run, run)
             .set(Param::SliceRows, slice_rows)
             .bind(Binding::PartialSums, &partial_sums)
-            .heavy(32 * size * size * tile_in * tile_out * slice_rows * columns)
+            .heavy(32 * size * tile_taps * tile_in * tile_out * slice_rows * columns)
             .run(slices * tiles);
         let sums = sum_rows(&partial_sums, 1, floats + to);
         ParameterGradients { weights: sums.part(0..floats), bias: sums.part(floats..floats + to) }
     } else {
-        let whole = Extent { rows: size * size * from, columns: to, depth: batch * rows * columns };
+        let whole = Extent { rows: taps * from, columns: to, depth: rows * columns };
         let slice_pixels = whole.depth.div_ceil(WANTED_WORKGROUPS.div_ceil(whole.workgroups()));
         let depth = slice_pixels.next_multiple_of(64).min(MAX_SLICE_PIXELS);
         let slices = whole.depth.div_ceil(depth);

@@ -1,7 +1,7 @@
 //! Operations that move elements without arithmetic.
 
 use super::Tensor;
-use crate::gpu::{Binding, Const, Param, Program};
+use crate::gpu::{Binding, Const, Kernel, Param, Program};
 
 /// A range of the channels of an image tensor.
 struct Channels<'a> {
@@ -10,18 +10,18 @@ struct Channels<'a> {
 }
 
 fn copy_channels(from: Channels<'_>, to: Channels<'_>, count: usize) {
-    let [batch, rows, columns, in_channels] = from.tensor.dims();
+    let in_channels = from.tensor.channels();
     from.tensor
         .gpu()
         .kernel(Program::TensorCopyChannels)
         .set(Param::Groups, count / 4)
         .set(Param::InGroups, in_channels / 4)
         .set(Param::InFirst, from.first / 4)
-        .set(Param::OutGroups, to.tensor.shape[3] / 4)
+        .set(Param::OutGroups, to.tensor.channels() / 4)
         .set(Param::OutFirst, to.first / 4)
         .bind(Binding::Input, from.tensor)
         .bind(Binding::Output, to.tensor)
-        .run(batch * rows * columns * count / 4);
+        .run(from.tensor.size() / in_channels * count / 4);
 }
 
 impl Tensor {
@@ -33,15 +33,14 @@ impl Tensor {
 
     /// Joins two images along their channels.
     pub fn concat(&self, other: &Self) -> Self {
-        let [batch, rows, columns, left] = self.dims();
-        assert_eq!(self.shape[..3], other.shape[..3]);
-        let right = other.shape[3];
-        let output = Self::allocate(self.gpu(), &[batch, rows, columns, left + right]);
+        let (left, right) = (self.channels(), other.channels());
+        assert_eq!(self.resized(|side| side, right), other.shape);
+        let output = Self::allocate(self.gpu(), &self.resized(|side| side, left + right));
         copy_channels(Channels { tensor: self, first: 0 }, Channels { tensor: &output, first: 0 }, left);
         copy_channels(Channels { tensor: other, first: 0 }, Channels { tensor: &output, first: left }, right);
         output.record(&[Some(self), Some(other)], move |cotangent, wanted| {
             let part = |first, count| {
-                let part = Self::allocate(cotangent.gpu(), &[batch, rows, columns, count]);
+                let part = Self::allocate(cotangent.gpu(), &cotangent.resized(|side| side, count));
                 copy_channels(
                     Channels { tensor: cotangent, first },
                     Channels { tensor: &part, first: 0 },
@@ -53,59 +52,55 @@ impl Tensor {
         })
     }
 
-    /// Doubles the rows and columns by repeating pixels.
+    /// Starts a kernel that includes `tensor/patches.wgsl`, between these images and those of twice their sides.
+    fn patches(&self, program: Program) -> Kernel<'_> {
+        let [_, _, rows, columns, _] = self.volume_dims();
+        self.gpu()
+            .kernel(program)
+            .constant(Const::IsVolume, self.is_volume())
+            .set(Param::Rows, rows)
+            .set(Param::Columns, columns)
+    }
+
+    /// Doubles each side by repeating pixels.
     pub fn upsample(&self) -> Self {
-        let shape @ [_, _, columns, channels] = self.dims();
+        let shape = self.shape.clone();
         self.spread(false).record_unary(self, move |cotangent| {
             let gradient = Self::allocate(cotangent.gpu(), &shape);
-            let kernel = cotangent
-                .gpu()
-                .kernel(Program::TensorSumPool)
-                .set(Param::Columns, columns)
-                .set(Param::Groups, channels / 4);
+            let kernel = gradient.patches(Program::TensorSumPool).set(Param::Groups, gradient.channels() / 4);
             kernel.bind(Binding::Input, cotangent).bind(Binding::Output, &gradient).run(gradient.quads());
             Ok(gradient)
         })
     }
 
     pub(super) fn spread(&self, with_zeros: bool) -> Self {
-        let [batch, rows, columns, channels] = self.dims();
-        let output = Self::allocate(self.gpu(), &[batch, 2 * rows, 2 * columns, channels]);
-        let kernel = self
-            .gpu()
-            .kernel(Program::TensorUpsample)
+        let output = Self::allocate(self.gpu(), &self.resized(|side| 2 * side, self.channels()));
+        self.patches(Program::TensorUpsample)
             .constant(Const::WithZeros, with_zeros)
-            .set(Param::Columns, columns);
-        kernel
-            .set(Param::Groups, channels / 4)
+            .set(Param::Groups, self.channels() / 4)
             .bind(Binding::Input, self)
             .bind(Binding::Output, &output)
             .run(self.quads());
         output
     }
 
-    /// Moves the 2 x 2 patches of a one-channel image into four channels.
+    /// Moves the 2 x 2 patches of a one-channel image into four channels, or the cubes of a volume into eight.
     pub fn space_to_depth(&self) -> Self {
-        let [batch, rows, columns, 1] = self.dims() else { panic!("expected one channel") };
-        let output = self.move_patches(false, columns / 2, &[batch, rows / 2, columns / 2, 4]);
+        assert_eq!(self.channels(), 1);
+        let output = Self::allocate(self.gpu(), &self.resized(|side| side / 2, 1 << (self.shape.len() - 2)));
+        self.move_patches(output.patches(Program::TensorSpaceToDepth), &output);
         output.record_unary(self, |cotangent| Ok(cotangent.depth_to_space()))
     }
 
     pub fn depth_to_space(&self) -> Self {
-        let [batch, rows, columns, 4] = self.dims() else { panic!("expected four channels") };
-        let output = self.move_patches(true, columns, &[batch, 2 * rows, 2 * columns, 1]);
+        assert_eq!(self.channels(), 1 << (self.shape.len() - 2));
+        let output = Self::allocate(self.gpu(), &self.resized(|side| 2 * side, 1));
+        self.move_patches(self.patches(Program::TensorSpaceToDepth).constant(Const::Inverse, true), &output);
         output.record_unary(self, |cotangent| Ok(cotangent.space_to_depth()))
     }
 
-    fn move_patches(&self, inverse: bool, patch_columns: usize, shape: &[usize]) -> Self {
-        let output = Self::new(self.gpu().allocate(self.size()), shape);
-        let kernel = self
-            .gpu()
-            .kernel(Program::TensorSpaceToDepth)
-            .constant(Const::Inverse, inverse)
-            .set(Param::Columns, patch_columns);
-        kernel.bind(Binding::Input, self).bind(Binding::Output, &output).run(self.size());
-        output
+    fn move_patches(&self, kernel: Kernel<'_>, output: &Self) {
+        kernel.bind(Binding::Input, self).bind(Binding::Output, output).run(self.size());
     }
 
     /// Crops or zero-pads the last two axes.

@@ -1,7 +1,7 @@
 //! Tensors on the device, and each operation beside its backward rule.
 //!
-//! Images are [batch, rows, columns, channels]. The network kernels move four channels at a time,
-//! so they need channel counts that are multiples of four. A wrong shape is a bug, and panics.
+//! Images are [batch, rows, columns, channels], and volumes [batch, slices, rows, columns, channels]. The
+//! network kernels move four channels at a time, so they need channel counts that are multiples of four. A wrong shape is a bug, and panics.
 
 mod attention;
 mod conv;
@@ -59,6 +59,34 @@ impl Tensor {
 
     pub fn dims<const RANK: usize>(&self) -> [usize; RANK] {
         self.shape[..].try_into().unwrap_or_else(|_| panic!("{:?} is not of rank {RANK}", self.shape))
+    }
+
+    fn is_volume(&self) -> bool {
+        self.shape.len() == 5
+    }
+
+    /// Images are volumes of one slice.
+    fn volume_dims(&self) -> [usize; 5] {
+        match self.shape[..] {
+            [batch, rows, columns, channels] => [batch, 1, rows, columns, channels],
+            _ => self.dims(),
+        }
+    }
+
+    /// The length of the last axis.
+    fn channels(&self) -> usize {
+        self.shape[self.shape.len() - 1]
+    }
+
+    /// Of each image or volume.
+    fn pixels(&self) -> usize {
+        self.size() / (self.shape[0] * self.channels())
+    }
+
+    /// The shape of as many images or volumes, with each side changed.
+    fn resized(&self, side: impl Fn(usize) -> usize, channels: usize) -> Vec<usize> {
+        let sides = self.shape[1..self.shape.len() - 1].iter().copied().map(side);
+        [self.shape[0]].into_iter().chain(sides).chain([channels]).collect()
     }
 
     /// The number of floats.

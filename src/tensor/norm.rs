@@ -44,9 +44,8 @@ impl Tensor {
     /// Normalises each image over `groups` groups of channels. `affine` is [gain, offset] by channel.
     pub fn group_norm(&self, affine: &Self, groups: usize, activation: Activation) -> Self {
         let gpu = self.gpu();
-        let [batch, rows, columns, channels] = self.dims();
+        let (batch, pixels, channels) = (self.shape[0], self.pixels(), self.channels());
         assert!(channels % groups == 0 && channels % 4 == 0 && affine.shape == [2, channels]);
-        let pixels = rows * columns;
         // The merge loops over slices and channels, and must stay within what a driver will loop.
         let most_slices = (32_768 / (channels / groups)).clamp(1, 256);
         let slice_pixels = gpu.by_schedule(64, 16).max(pixels / most_slices);

@@ -1,17 +1,11 @@
 //! Cells that repeat.
 
-use std::collections::HashMap;
-
 use serde_json::{Value, json};
 
-use crate::support::{Workspace, assert_relative, number, numbers};
+use crate::support::{Workspace, assert_one_closed_body, assert_relative, entries, number};
 use crate::train::TINY;
 
 const SMALL: &str = "--size 32 --set sampling.steps=25";
-
-fn entries(tensor: &Value) -> Vec<f64> {
-    tensor.as_array().unwrap().iter().flat_map(numbers).collect()
-}
 
 /// How often neighbours differ across the cells' edges, over how often they do inside.
 fn seam_ratio(cells: &[u8], side: usize) -> f64 {
@@ -196,18 +190,7 @@ fn a_tiling_is_one_closed_body_and_a_deck_ties_opposite_nodes() {
     );
     assert_eq!([number(&tiles["width_mm"]), number(&tiles["height_mm"])], [90.0, 60.0]);
 
-    let (bytes, mut leaving) = (work.read("tiles.stl"), HashMap::<&[u8], Vec<&[u8]>>::new());
-    for (facet, at) in bytes[84..].chunks(50).flat_map(|facet| (0..3).map(move |at| (facet, at))) {
-        leaving.entry(&facet[12 + 12 * at..][..12]).or_default().push(&facet[12 + (at + 1) % 3 * 12..][..12]);
-    }
-    assert!(leaving.iter().all(|(from, ends)| {
-        ends.iter().all(|end| leaving[end].iter().filter(|back| *back == from).count() == 1)
-    }));
-    let mut pending = vec![&bytes[96..108]];
-    while let Some(corner) = pending.pop() {
-        pending.extend(leaving.remove(corner).unwrap_or_default());
-    }
-    assert!(leaving.is_empty(), "it is more than one body");
+    assert_one_closed_body(&work.read("tiles.stl"));
 
     work.json("export run/foam-000.npy --periodic --out cell.inp");
     let deck = work.text("cell.inp");

@@ -17,3 +17,4 @@ mod simulate;
 mod structure;
 mod support;
 mod train;
+mod volumes;

@@ -1,6 +1,6 @@
 //! Runs the binary in a scratch folder.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Output, Stdio};
 use std::time::{Duration, Instant};
@@ -48,10 +48,14 @@ impl Workspace {
 
     /// A square array.
     pub fn save(&self, name: &str, side: u64, values: impl Iterator<Item = f64>) {
+        self.save_shaped(name, &[side, side], values);
+    }
+
+    pub fn save_shaped(&self, name: &str, shape: &[u64], values: impl Iterator<Item = f64>) {
         use npyz::WriterBuilder;
         let file = std::fs::File::create(self.path(name)).unwrap();
         let mut writer =
-            npyz::WriteOptions::new().default_dtype().shape(&[side, side]).writer(file).begin_nd().unwrap();
+            npyz::WriteOptions::new().default_dtype().shape(shape).writer(file).begin_nd().unwrap();
         writer.extend(values).and_then(|()| writer.finish()).unwrap();
     }
 
@@ -153,4 +157,25 @@ pub fn rms_difference(found: &[f64], expected: &[f64]) -> f64 {
 pub fn assert_relative(what: &str, found: &[f64], expected: &[f64], tolerance: f64) {
     let error = rms_difference(found, expected) / rms_difference(&vec![0.0; expected.len()], expected);
     assert!(error <= tolerance, "{what}: off by {error:.2e}");
+}
+
+pub fn entries(tensor: &Value) -> Vec<f64> {
+    tensor.as_array().unwrap().iter().flat_map(numbers).collect()
+}
+
+/// Of a binary STL.
+#[track_caller]
+pub fn assert_one_closed_body(bytes: &[u8]) {
+    let mut leaving = HashMap::<&[u8], Vec<&[u8]>>::new();
+    for (facet, at) in bytes[84..].chunks(50).flat_map(|facet| (0..3).map(move |at| (facet, at))) {
+        leaving.entry(&facet[12 + 12 * at..][..12]).or_default().push(&facet[12 + (at + 1) % 3 * 12..][..12]);
+    }
+    assert!(leaving.iter().all(|(from, ends)| {
+        ends.iter().all(|end| leaving[end].iter().filter(|back| *back == from).count() == 1)
+    }));
+    let mut pending = vec![&bytes[96..108]];
+    while let Some(corner) = pending.pop() {
+        pending.extend(leaving.remove(corner).unwrap_or_default());
+    }
+    assert!(leaving.is_empty(), "it is more than one body");
 }

@@ -14,6 +14,8 @@ import meshio
 import numpy as np
 import trimesh
 from numpy.typing import NDArray
+from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkIOXML import vtkXMLImageDataReader
 
 Foam = NDArray[np.uint8]
 WIDTH_MM, DEPTH_MM = 30.0, 7.0
@@ -84,11 +86,13 @@ def check_tensor() -> float:
     """Returns how far CalculiX's tensor is from ours, in the Frobenius norm."""
     run("export foam.npy --periodic --out cell.inp")
     subprocess.run(["ccx", "cell"], capture_output=True, check=True)
-    columns = []
+    foam, columns = np.load("foam.npy"), []
+    # CalculiX prints xx, yy, zz, xy, xz, yz at eight points of each element.
+    voigt = [2, 3, 5] if foam.ndim == 2 else [2, 3, 4, 7, 6, 5]
     for step in Path("cell.dat").read_text().split(" stresses (")[1:]:
         rows = [line.split() for line in step.splitlines()[1:]]
         stresses = np.array([row for row in rows if len(row) == 8], float)
-        columns.append(stresses[:, [2, 3, 5]].mean(0) / 1e-3)
+        columns.append(stresses[:, voigt].sum(0) / (8 * foam.size * 1e-3))
     ours = np.array(run("simulate stiffness foam.npy")["tensor"])
     error = float(np.linalg.norm(np.array(columns).T - ours) / np.linalg.norm(ours))
     assert error <= 0.01, (columns, ours)
@@ -106,6 +110,7 @@ def check_cells() -> None:
 
 
 def check_grids(foam: Foam) -> None:
+    np.save("foam.npy", foam)
     run("export foam.npy --out part.vtu")
     density = meshio.read("part.vtu").cell_data["density"][0]
     assert (density.reshape(foam.shape) == foam).all()
@@ -122,6 +127,42 @@ def check_grids(foam: Foam) -> None:
         assert np.ptp(grid.point_data[field]) > 0
 
 
+def check_image(foam: Foam) -> None:
+    run("simulate thermal foam.npy --out run")
+    run("export foam.npy --width-mm 10 --out part.vti")
+    reader = vtkXMLImageDataReader()
+    for name in ("part.vti", "run/fields.vti"):
+        reader.SetFileName(name)
+        reader.Update()
+        density = vtk_to_numpy(reader.GetOutput().GetCellData().GetArray("density"))
+        assert (density.reshape(foam.shape)[:, ::-1] == foam).all()
+    kelvins = vtk_to_numpy(reader.GetOutput().GetPointData().GetArray("temperature_k"))
+    layers = kelvins.reshape(np.add(foam.shape, 1))
+    assert np.allclose(layers[:, 0], 300) and np.allclose(layers[:, -1], 500)
+
+
+def check_volumes() -> None:
+    run("dataset --size 20x16x18 --periodic --count 2 --seed 11 --out volumes.npy")
+    noise = (np.random.default_rng(0).random((9, 8, 7)) < 0.5).astype(np.uint8)
+    for foam in [noise, *np.load("volumes.npy")]:
+        np.save("foam.npy", foam)
+        for flags in ("", "--periodic", "--tile 2x2x2"):
+            run(f"export foam.npy {flags} --width-mm {foam.shape[2]} --out part.stl")
+            mesh = trimesh.load_mesh("part.stl")
+            assert mesh.is_watertight and mesh.is_winding_consistent and mesh.is_volume
+            assert mesh.nondegenerate_faces().all()
+            if "--tile" not in flags:
+                assert_near("STL volume", mesh.volume, float(foam.sum()), 1e-4)
+        check_image(foam)
+        if foam is not noise:
+            assert mesh.body_count == 1
+            print(f"{foam.shape}: surfaces hold; CalculiX within {check_tensor():.1e}")
+    run("export foam.npy --pads --out part.inp")
+    subprocess.run(["ccx", "part"], capture_output=True, check=True)
+    totals = Path("part.dat").read_text().split("total force")[1].splitlines()[2]
+    assert float(totals.split()[1]) > 0
+
+
 def main() -> None:
     run("dataset --count 6 --seed 11 --out foams.npy")
     noise = (np.random.default_rng(0).random((24, 37)) < 0.5).astype(np.uint8)
@@ -135,6 +176,7 @@ def main() -> None:
     check_cells()
     check_grids(noise)
     print("meshio reads every .vtu")
+    check_volumes()
 
 
 if __name__ == "__main__":

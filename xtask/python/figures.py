@@ -143,6 +143,30 @@ def auxetic() -> Figure:
     return side_by_side([files("cell-auxetic", ending)[0] for ending in endings])
 
 
+def gallery(rows: list[list[Path]]) -> Figure:
+    figure = blank(2.6 * len(rows[0]), 2.6 * len(rows))
+    for panels, paths in zip(figure.subplots(len(rows), len(rows[0])), rows):
+        for axes, path in zip(panels, paths):
+            axes.imshow(imread(path))
+            axes.set_axis_off()
+    return figure
+
+
+def volume_prior() -> Figure:
+    samples = files("volume-prior", ".png")
+    return gallery([samples[:4], samples[4:7] + files("volume-large", ".png")])
+
+
+def volumes() -> Figure:
+    tests = ["conductivity", "stiffness"]
+    return gallery([files(f"volume-{test}", ".png") for test in tests])
+
+
+def volume() -> Figure:
+    endings = [".png", "-tiled.png"]
+    return side_by_side([files("volume-conductivity", end)[0] for end in endings])
+
+
 FIGURES: list[Callable[[], Figure]] = [
     prior,
     thermal,
@@ -152,6 +176,9 @@ FIGURES: list[Callable[[], Figure]] = [
     fidelities,
     cells,
     auxetic,
+    volume_prior,
+    volumes,
+    volume,
 ]
 
 if __name__ == "__main__":

@@ -9,16 +9,21 @@ use anyhow::{Result, ensure};
 use crate::machine::{python_with, target_dir};
 use crate::product::{Product, json, number, printed_json};
 
-const DESIGNS: [(&str, &str); 5] = [
+const DESIGNS: [(&str, &str); 7] = [
     ("thermal-design", "--objective thermal --target 30"),
     ("large-design", "--objective thermal --target 30 --size 128"),
     ("cell-design", "--goal young_x_mpa=0.2 --goal young_y_mpa=0.08 --volume-fraction 0.45"),
     ("energy-design", "--objective energy"),
     ("curve-design", "--objective curve --target plateau"),
+    (
+        "volume-conductivity-design",
+        "--size 32x32x32 --goal k_xx=22 --goal k_yy=17 --goal k_zz=13 --volume-fraction 0.3",
+    ),
+    (
+        "volume-stiffness-design",
+        "--size 32x32x32 --goal young_z_mpa=0.15 --goal young_x_mpa=0.07 --volume-fraction 0.35",
+    ),
 ];
-
-/// The authors' JAX code on two AVX2 cores, in seconds. These are stated, not measured here.
-const PUBLISHED: [(&str, f64); 2] = [("compression_curve_s", 130.0), ("compression_with_gradient_s", 450.0)];
 
 struct Cost {
     seconds: f64,
@@ -75,11 +80,6 @@ pub fn run(suites: &[String], oracle: Option<&Path>) -> Result<()> {
             println!("JAX {}", jax["version"]);
             show("jax_paper_forward_s", number(&jax["forward_s"])?);
             show("paper_forward_over_jax", ours / number(&jax["forward_s"])?);
-        }
-        for (key, published) in PUBLISHED {
-            figure(key)
-                .into_iter()
-                .for_each(|ours| show(&format!("published_{key}_({published})_over_ours"), published / ours));
         }
         if let Some((oracle, ours)) = oracle.zip(figure("fracture_forward_s")) {
             let seconds = measure(

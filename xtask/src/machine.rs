@@ -67,7 +67,9 @@ pub fn ensure_adapter(product: &Product) -> Result<()> {
 }
 
 pub fn ensure_program(program: &str, debian_package: &str) -> Result<()> {
-    if Command::new(program).arg("-v").output().is_ok() {
+    let is_in =
+        |folder: PathBuf| folder.join(program).with_extension(std::env::consts::EXE_EXTENSION).is_file();
+    if std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default()).any(is_in) {
         return Ok(());
     }
     ensure!(is_debian(), "{program} is missing; install it (Debian calls it {debian_package})");

@@ -17,7 +17,7 @@ use clap::Parser;
 use machine::{cargo, ensure_adapter, ensure_program, python_with, root, run, target_dir};
 use product::Product;
 
-const EXPORT_CHECKERS: [&str; 6] = ["numpy", "scipy", "trimesh", "networkx", "meshio", "ezdxf"];
+const EXPORT_CHECKERS: [&str; 7] = ["numpy", "scipy", "trimesh", "networkx", "meshio", "ezdxf", "vtk"];
 
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
@@ -39,7 +39,7 @@ enum Task {
     Ci,
     /// Measure speed and memory; keep the machine quiet meanwhile
     Bench {
-        /// Suites of `foam-wgpu bench`, or thermal-design, large-design, cell-design, energy-design or curve-design [default: all]
+        /// Suites of `foam-wgpu bench`, or whole designs: thermal-, large-, cell-, energy-, curve-, volume-conductivity- or volume-stiffness-design [default: all]
         suites: Vec<String>,
         /// Also time a float64 solver, run as `python FILE fracture FOAM.npy`
         #[arg(long, value_name = "FILE")]
@@ -56,8 +56,10 @@ enum Task {
         #[arg(long, value_name = "FILE")]
         judge: Option<PathBuf>,
     },
-    /// Check the exported files with trimesh, CalculiX, meshio and ezdxf, installing those
+    /// Check the exported files with trimesh, CalculiX, meshio, VTK and ezdxf, installing those
     CheckExports,
+    /// Turn a volume in its report, in a headless Chromium, installing that
+    CheckReport,
     /// Run the manual's Slurm script on a one-node cluster in a temporary folder, installing Slurm
     CheckSlurm,
 }
@@ -71,6 +73,7 @@ fn main() -> ExitCode {
         Task::Bench { suites, oracle } => bench::run(&suites, oracle.as_deref()),
         Task::Reproduce { studies, jobs, judge } => reproduce::run(&studies, jobs, judge),
         Task::CheckExports => check_exports(),
+        Task::CheckReport => check_report(),
         Task::CheckSlurm => slurm::check(),
     });
     outcome.map_or_else(
@@ -123,4 +126,11 @@ fn check_exports() -> Result<()> {
     let product = Product::build()?;
     ensure_program("ccx", "calculix-ccx")?;
     run(python_with("exports", &EXPORT_CHECKERS)?.arg("xtask/python/check_exports.py").arg(product.path()))
+}
+
+fn check_report() -> Result<()> {
+    let (product, out) = (Product::build()?, target_dir()?.join("check-report"));
+    ensure_program("chromium", "chromium")?;
+    run(product.command("sample --size 32x32x32 --periodic --count 2 --overwrite --out").arg(&out))?;
+    run(python_with("report", &["playwright"])?.arg("xtask/python/check_report.py").arg(out))
 }

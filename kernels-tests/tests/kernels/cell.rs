@@ -1,6 +1,6 @@
 use foam_wgpu::Size;
 use foam_wgpu::internals::foam::Lattice;
-use foam_wgpu::internals::physics::cell::{Hierarchy, Law, homogenise};
+use foam_wgpu::internals::physics::cell::{Hierarchy, Law, Problem, homogenise};
 use foam_wgpu::internals::physics::linear::{Operator, Preconditioner, Tolerance};
 use kernels_tests::Array;
 use kernels_tests::cell::Cell;
@@ -10,6 +10,10 @@ use proptest::prelude::*;
 
 const EXACT: Tolerance =
     Tolerance { relative: 2e-5, absolute: 3e-4, max_iterations: 3000, setting: "the limit" };
+
+fn problem(cell: &Cell) -> Problem {
+    Problem::periodic(cell.lattice, cell.law, cell.shares.clone())
+}
 
 fn grey_cell(sides: [usize; 3], is_elastic: bool, seed: u64) -> Cell {
     let (lattice, law) =
@@ -24,14 +28,14 @@ fn the_operator_and_its_cycle_match_the_twin_in_the_plane_and_in_space() {
         .zip([[1, 5, 7], [1, 1, 6], [3, 4, 2]].into_iter().flat_map(|sides| [(sides, false), (sides, true)]))
     {
         let cell = grey_cell(sides, is_elastic, seed);
-        let field = Array::random(&[4 * cell.unknowns()], seed);
+        let drawn = Array::random(&[cell.unknowns(), 4], seed);
+        let field = Array::from_fn(drawn.dims(), |at @ [_, lane]| if lane < 3 { drawn.at(at) } else { 0.0 });
         let lanes = DMatrix::from_row_slice(cell.unknowns(), 4, &field.values);
         let cycled = DMatrix::from_columns(&Vec::from_iter(
             lanes.column_iter().map(|lane| cell.v_cycle(&DVector::from(lane))),
         ));
         for gpu in &gpus {
-            let (hierarchy, field) =
-                (Hierarchy::new(gpu, cell.lattice, cell.law, cell.shares.clone()), field.upload(gpu));
+            let (hierarchy, field) = (Hierarchy::new(gpu, &problem(&cell)), field.upload(gpu));
             assert_close(
                 "product",
                 &Array::read(&hierarchy.apply(&field)).values,
@@ -53,7 +57,7 @@ fn tensors_and_their_slopes_on_any_small_cell() {
     let gpus = both_schedules();
     let sides = prop_oneof![[1..2_usize, 1..7_usize, 1..7_usize], [2..4_usize, 2..4_usize, 2..4_usize]];
     proptest!(crate::seeded(10), |(sides in sides, is_elastic: bool, seed: u64)| {
-        let cell = grey_cell(sides, is_elastic && sides[0] == 1, seed);
+        let cell = grey_cell(sides, is_elastic, seed);
         let (expected, direction) = (cell.tensor(), Array::random(&[cell.shares.len()], seed ^ 1));
         let weights = DMatrix::from_row_slice(expected.nrows(), expected.nrows(), &Array::random(&[expected.len()], seed ^ 2).values);
         let change = slope(1e-6, |distance| {
@@ -61,12 +65,22 @@ fn tensors_and_their_slopes_on_any_small_cell() {
             Cell { shares, ..cell.clone() }.tensor().dot(&weights)
         });
         for gpu in &gpus {
-            let solved = homogenise(gpu, cell.lattice, cell.law, cell.shares.clone(), Tolerance { absolute: 1e-5, ..EXACT }).unwrap();
+            let solved = homogenise(gpu, problem(&cell), Tolerance { absolute: 1e-5, ..EXACT }).unwrap();
             assert_close("tensor", solved.tensor.as_slice(), expected.as_slice(), 1e-5);
             let slopes = Array::new(&direction.shape, solved.slopes(std::slice::from_ref(&weights)).unwrap());
             prop_assert!((slopes.dot(&direction) - change).abs() <= 1e-3 * slopes.dot(&slopes).sqrt());
         }
     });
+}
+
+#[test]
+fn one_load_case_at_a_time_gives_the_same_entries() {
+    let cell = grey_cell([3, 5, 3], false, 1);
+    let (all, expected) = (problem(&cell), cell.tensor());
+    for (gpu, axis) in both_schedules().iter().flat_map(|gpu| (0..3).map(move |axis| (gpu, axis))) {
+        let solved = homogenise(gpu, Problem { loads: vec![all.loads[axis]], ..all.clone() }, EXACT).unwrap();
+        assert_close("entry", solved.tensor.as_slice(), &[expected[(axis, axis)]], 1e-5);
+    }
 }
 
 #[test]
@@ -78,8 +92,9 @@ fn a_laminate_is_exact_even_across_its_void() {
         (shares.iter().map(|share| share.powi(power)).sum::<f64>() / shares.len() as f64).powi(power)
     };
     let law @ Law::Elasticity { lame, shear } = Law::elastic(0.3) else { unreachable!() };
-    let [heat, stiffness] = [Law::Conduction, law]
-        .map(|law| homogenise(&gpu(), lattice, law, shares.clone(), EXACT).unwrap().tensor);
+    let [heat, stiffness] = [Law::Conduction, law].map(|law| {
+        homogenise(&gpu(), Problem::periodic(lattice, law, shares.clone()), EXACT).unwrap().tensor
+    });
     let across = lame + 2.0 * shear;
     for (found, expected) in [
         (heat[(0, 0)], mean(1)),
@@ -104,7 +119,7 @@ fn loose_islands_do_not_spoil_a_stiffness() {
     let shares =
         (0..lattice.sites()).map(|site| if is_solid(lattice.position(site)) { 1.0 } else { 1e-6 }).collect();
     let cell = Cell { lattice, law: Law::elastic(0.3), shares };
-    let solved = homogenise(&gpu(), lattice, cell.law, cell.shares.clone(), EXACT).unwrap();
+    let solved = homogenise(&gpu(), problem(&cell), EXACT).unwrap();
     assert_close("tensor", solved.tensor.as_slice(), cell.tensor().as_slice(), 1e-5);
 }
 
@@ -119,9 +134,13 @@ fn iterations_hardly_grow_with_the_number_of_cells() {
         ];
         let foam = settings(&changes).dataset.generate(1, 0);
         let shares = foam.density().iter().map(|&density| f64::from(density).max(1e-6)).collect();
-        homogenise(&gpu(), Lattice::plane(foam.size(), true), Law::elastic(0.3), shares, EXACT)
-            .unwrap()
-            .iterations
+        homogenise(
+            &gpu(),
+            Problem::periodic(Lattice::plane(foam.size(), true), Law::elastic(0.3), shares),
+            EXACT,
+        )
+        .unwrap()
+        .iterations
     });
     assert!(iterations[1] <= 2 * iterations[0] && iterations[1] < 150, "{iterations:?}");
 }

@@ -8,6 +8,7 @@ mod fracture;
 mod linear;
 mod mechanics;
 mod nn;
+mod render;
 mod runtime;
 mod shaders;
 mod tensor;

@@ -34,7 +34,7 @@ fn whole_networks_match_their_twin_and_its_finite_differences() {
         both_schedules().into_iter().flat_map(|gpu| cases.clone().map(|case| (gpu.clone(), case)))
     {
         let architecture = settings(&changes).network;
-        let network = UNet::new(&architecture);
+        let network = UNet::new(&architecture, 2);
         let names = || network.parameters().iter().map(|parameter| parameter.name.as_str());
         let mut inputs = vec![Array::random(&shape, 0)];
         inputs.extend(
@@ -111,7 +111,7 @@ fn a_non_finite_gradient_leaves_the_weights_alone() {
 #[test]
 fn the_paper_preset_has_the_papers_size_and_fits_default_limits() {
     let settings = paper();
-    let network = UNet::new(&settings.network);
+    let network = UNet::new(&settings.network, 2);
     assert_eq!(network.parameter_count(), 63_148_929);
     let footprint = network.footprint(64 * 64);
     assert_eq!(footprint.largest_tensor_floats, 64 * 64 * (128 + 64));

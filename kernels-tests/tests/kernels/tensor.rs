@@ -64,6 +64,65 @@ fn convolutions_on_any_shape() {
 }
 
 #[test]
+fn convolutions_of_volumes() {
+    let gpus = both_schedules();
+    for (taps, stride, [slices, rows, columns], wraps) in [
+        (&[3, 3, 3][..], Stride::One, [3, 5, 9], false),
+        (&[3, 3, 3], Stride::One, [2, 1, 10], true),
+        (&[3, 3, 3], Stride::Two, [2, 3, 4], true),
+        (&[1, 1], Stride::One, [3, 2, 3], false),
+    ] {
+        let step = stride as usize;
+        let inputs = random([
+            &[2, step * slices, step * rows, step * columns, 12],
+            &[taps, &[12, 8]].concat(),
+            &[8],
+            &[2, 8],
+        ]);
+        let conv = |x: &[Tensor]| {
+            x[0].conv(
+                &x[1],
+                stride,
+                ConvExtras {
+                    padding: Padding::wrapped_if(wraps),
+                    bias: x.get(2),
+                    shift: x.get(3),
+                    residual: None,
+                },
+            )
+        };
+        for gpu in &gpus {
+            check_operation(gpu, &inputs, conv, |x| {
+                twin::add_channels(&twin::add_channels(&twin::conv(&x[0], &x[1], step, wraps), &x[2]), &x[3])
+            });
+        }
+    }
+}
+
+#[test]
+fn volumes_are_normalised_joined_and_resampled_as_images_are() {
+    for gpu in both_schedules() {
+        let x = random([&[2, 3, 2, 6, 8], &[2, 8], &[2, 3, 2, 6, 12], &[2, 4, 6, 10, 1]]);
+        check_operation(
+            &gpu,
+            &x[..2],
+            |x| x[0].group_norm(&x[1], 2, Activation::None),
+            |x| twin::norm(&x[0], &x[1], 2),
+        );
+        check_operation(
+            &gpu,
+            &[x[0].clone(), x[2].clone()],
+            |x| x[0].concat(&x[1]),
+            |x| twin::concat(&x[0], &x[1]),
+        );
+        check_operation(&gpu, &x[2..3], |x| x[0].attention(1), |x| twin::attention(&x[0], 1));
+        check_operation(&gpu, &x[2..3], |x| x[0].upsample(), |x| twin::upsample(&x[0]));
+        check_operation(&gpu, &x[..1], |x| x[0].depth_to_space(), |x| twin::depth_to_space(&x[0]));
+        check_operation(&gpu, &x[3..], |x| x[0].space_to_depth(), |x| twin::space_to_depth(&x[0]));
+    }
+}
+
+#[test]
 fn group_norm_with_groups_that_straddle_vectors() {
     for gpu in both_schedules() {
         for (shape, groups) in

@@ -22,6 +22,8 @@ enum Suite {
     Paper,
     /// Each solver, from 32 or 64 to 256 pixels
     Scaling,
+    /// Both tensors of a volume, from 32 to 128 voxels
+    Volumes,
     Fracture,
     Compression,
 }
@@ -80,6 +82,7 @@ pub fn run(arguments: &Arguments, common: &Common, runner: &mut Runner<'_>) -> R
             Suite::Kernels => bench.kernels(),
             Suite::Paper => bench.paper_network(),
             Suite::Scaling => bench.scaling(),
+            Suite::Volumes => bench.volumes(),
             Suite::Fracture => bench.fracture(),
             Suite::Compression => bench.compression(),
         }?;

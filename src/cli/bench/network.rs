@@ -38,16 +38,14 @@ impl Bench<'_> {
         self.record(format!("{name}_percent_of_ceiling"), 100.0 * gflops / ceiling_gflops);
     }
 
-    /// The convolution is 3 x 3, from 32 to 32 channels, on eight images of 64 x 64.
-    pub(super) fn kernels(&mut self) -> Result<()> {
-        let ceiling = self.ceiling_gflops()?;
-        self.record("fma_ceiling_gflops", ceiling);
-        let inputs = [self.noise(&[8, 64, 64, 32]), self.noise(&[3, 3, 32, 32])];
-        let flops = 2 * 9 * 32 * inputs[0].size();
+    /// From 32 to 32 channels.
+    fn convolution(&mut self, name: &str, images: &[usize], ceiling: f64) -> Result<()> {
+        let inputs = [self.noise(images), self.noise(&[&vec![3; images.len() - 2][..], &[32, 32]].concat())];
+        let flops = 2 * inputs[1].size() / 32 * inputs[0].size();
         let conv = |inputs: &[Tensor; 2]| inputs[0].conv(&inputs[1], Stride::One, ConvExtras::default());
         let seconds = median_seconds(self.gpu, 21, || Ok(conv(&inputs)))?;
-        self.record_rate("conv_forward", flops, seconds, ceiling);
-        for (watched, name) in ["conv_input_gradient", "conv_weight_gradient"].into_iter().enumerate() {
+        self.record_rate(&format!("{name}_forward"), flops, seconds, ceiling);
+        for (watched, part) in ["input_gradient", "weight_gradient"].into_iter().enumerate() {
             let record = |_| {
                 let (tape, mut inputs) = (Tape::default(), inputs.clone());
                 inputs[watched] = tape.watch(&inputs[watched]);
@@ -59,13 +57,24 @@ impl Bench<'_> {
                 let (output, tape, variable) = recorded.next().expect("there is a tape for each run");
                 tape.backward(&output, &inputs[0], &[variable])
             })?;
-            self.record_rate(name, flops, seconds, ceiling);
+            self.record_rate(&format!("{name}_{part}"), flops, seconds, ceiling);
         }
+        Ok(())
+    }
+
+    /// The convolutions are 3 x 3 on eight images of 64 x 64, and 3 x 3 x 3 on four volumes of 16 x 16 x 16.
+    pub(super) fn kernels(&mut self) -> Result<()> {
+        let ceiling = self.ceiling_gflops()?;
+        self.record("fma_ceiling_gflops", ceiling);
+        self.convolution("conv", &[8, 64, 64, 32], ceiling)?;
+        self.convolution("volume_conv", &[4, 16, 16, 16, 32], ceiling)?;
 
         let Settings { dataset, network, training, .. } = self.settings;
         let data = TrainingSet::new((0..32).map(|index| dataset.generate(0, index)))?;
         // The backward pass costs two forward ones.
-        let flops = 3 * training.batch * UNet::new(network).footprint(data.size().pixels()).flops;
+        let flops = 3
+            * training.batch
+            * UNet::new(network, data.lattice().dimensions()).footprint(data.lattice().sites()).flops;
         let mut trainer = Trainer::new(self.gpu, network, training, data, 0)?;
         let seconds = median_seconds(self.gpu, 15, || trainer.step())?;
         self.record("training_step_s", seconds);
@@ -74,7 +83,7 @@ impl Bench<'_> {
     }
 
     pub(super) fn paper_network(&mut self) -> Result<()> {
-        let network = UNet::new(&Settings::changed("paper", &[])?.network);
+        let network = UNet::new(&Settings::changed("paper", &[])?.network, 2);
         let gpu = self.runner.fresh_gpu(self.settings.device.schedule)?;
         let mut rng = stream(0, Purpose::InitialWeights, 0);
         let weights: Vec<_> = network

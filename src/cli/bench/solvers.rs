@@ -2,17 +2,19 @@
 
 use super::{Bench, median_seconds, timed};
 use crate::error::Result;
-use crate::foam::{DatasetSettings, Foam};
+use crate::foam::{DatasetSettings, Foam, Lattice};
 use crate::gpu::Gpu;
 use crate::io::scan::{ReadOptions, decode};
 use crate::part::Fidelity;
 use crate::physics::Specimen;
 use crate::physics::compression::{CompressionSettings, Keep, compress, compress_each};
+use crate::physics::conductivity::Conductivity;
 use crate::physics::fracture::{Body, FractureSettings, pull};
 use crate::physics::interface::{Physics, Query, Solved, Target, Use};
 use crate::physics::linear::{Preconditioning, Tolerance};
 use crate::physics::thermal::{ThermalSettings, conduct};
 use crate::physics::{TargetCurve, Tests};
+use crate::settings::Config;
 use crate::tensor::Tensor;
 
 fn open_foam() -> Result<Foam> {
@@ -46,6 +48,7 @@ impl Bench<'_> {
                 max_cell_pixels: 12.0,
                 min_fraction: 0.45,
                 max_fraction: 0.45,
+                size_voxels: Vec::new(),
                 ..self.settings.dataset
             };
             let foam = fixed.generate(0, 0);
@@ -74,6 +77,42 @@ impl Bench<'_> {
             }
             if [64, 256].contains(&side) {
                 self.short_tests(side, &foam)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// On open cells of 12 voxels and a fraction of 0.3, each on a device of its own.
+    pub(super) fn volumes(&mut self) -> Result<()> {
+        let changes = [
+            "periodic=true",
+            "count=1",
+            "min_cell_pixels=12",
+            "max_cell_pixels=12",
+            "min_fraction=0.3",
+            "max_fraction=0.3",
+        ];
+        let Tests { thermal, stiffness, .. } = &self.settings.tests.clone();
+        for (side, is_warm_up) in [(32, true), (32, false), (64, false), (128, false)] {
+            let mut config = Config::default();
+            config.set_volume(Lattice { sides: [side; 3], wraps: true })?;
+            changes.iter().try_for_each(|change| config.set(&format!("dataset.{change}")))?;
+            let foam = config.resolve()?.dataset.generate(0, 0);
+            for name in ["conductivity", "stiffness"] {
+                let gpu = self.runner.fresh_gpu(self.settings.device.schedule)?;
+                let (seconds, solved) = timed(&gpu, || match name {
+                    "stiffness" => test(&gpu, stiffness, &foam, Use::Check),
+                    _ => test(&gpu, &Conductivity(thermal.clone()), &foam, Use::Check),
+                })?;
+                if !is_warm_up {
+                    let iterations = solved.run.and_then(|run| run.summary()["iterations"].as_f64());
+                    self.record(format!("volume_{name}_{side}_iterations"), iterations.unwrap_or(f64::NAN));
+                    self.record(format!("volume_{name}_{side}_s"), seconds);
+                    self.record(
+                        format!("volume_{name}_{side}_buffers_mb"),
+                        gpu.counters().buffer_bytes as f64 / 1e6,
+                    );
+                }
             }
         }
         Ok(())

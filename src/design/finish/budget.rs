@@ -1,6 +1,7 @@
 //! How much a search may try, by what its trials cost.
 
 use crate::design::requirement::Requirement;
+use crate::foam::Lattice;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Budget {
@@ -15,9 +16,13 @@ pub struct Budget {
 }
 
 impl Budget {
-    pub fn of(requirements: &[Requirement]) -> Self {
+    pub fn of(requirements: &[Requirement], lattice: Lattice) -> Self {
         let costly = || requirements.iter().filter(|requirement| requirement.objective.is_costly());
         match costly().next() {
+            // The check of a volume's part costs as much as fifty trials.
+            None if lattice.is_volume() => {
+                Self { legs: 3, trials_per_round: 4, failures: 3, least_pixels: 8 }
+            }
             None => Self { legs: 6, trials_per_round: 10, failures: 6, least_pixels: 1 },
             // A curve needs no backward run for its slopes. A smaller step would gain less than it stirs.
             Some(_) => Self {

@@ -13,6 +13,8 @@ use crate::goal::Goal;
 const BOUND_MARGIN: f64 = 0.1;
 /// A target is hit when it is this near, likewise.
 const NEAR_ENOUGH: f64 = 0.003;
+/// The same in a volume, where a solve is dear.
+const NEAR_ENOUGH_IN_VOLUME: f64 = 0.1;
 /// A target that is missed by this many pixels' worth pulls as hard as a goal to maximise.
 const GIVE_PIXELS: f64 = 8.0;
 /// However far it is missed, it pulls at most this many times as hard.
@@ -101,8 +103,8 @@ pub struct Forecast {
     slopes: Arc<[f32]>,
     /// The RMS of the value's slopes along the walls: what a pixel is worth.
     pixel_worth: f64,
-    /// The least that a pixel can change it.
-    grain: f64,
+    /// How near to a target is near enough. That is at least half of what a pixel can change.
+    near: f64,
 }
 
 impl Forecast {
@@ -117,7 +119,7 @@ impl Forecast {
             uncertainty: 0.0,
             slopes: Arc::default(),
             pixel_worth: 0.0,
-            grain: 0.0,
+            near: NEAR_ENOUGH * requirement.tolerance(),
         }
     }
 
@@ -128,14 +130,16 @@ impl Forecast {
         sloped: &Evaluation,
         shape: &Shape<'_>,
     ) -> Self {
-        let gradient = &sloped.gradient;
+        let (gradient, share) =
+            (&sloped.gradient, if shape.lattice().is_volume() { NEAR_ENOUGH_IN_VOLUME } else { NEAR_ENOUGH });
         let on_walls = gradient.iter().enumerate().filter(|&(pixel, _)| shape.is_on_wall(pixel));
         let sizes: Vec<f64> = on_walls.map(|(_, slope)| slope.abs().into()).collect();
         Self {
             level: Level::of(evaluation),
             uncertainty: evaluation.uncertainty.unwrap_or(0.0),
             slopes: sloped.residuals.as_ref().map_or(gradient, |residuals| &residuals.slopes)[..].into(),
-            grain: sizes.iter().copied().reduce(f64::min).unwrap_or(0.0),
+            near: (share * requirement.tolerance())
+                .max(0.501 * sizes.iter().copied().reduce(f64::min).unwrap_or(0.0)),
             pixel_worth: mean_square(sizes.into_iter()).sqrt(),
             ..Self::unknown(requirement)
         }
@@ -163,7 +167,7 @@ impl Forecast {
 
     /// How far a target or a bound would be missed after a change, in tolerances.
     pub fn miss(&self, change: &Level) -> f64 {
-        let near = (NEAR_ENOUGH * self.tolerance).max(self.uncertainty / 4.0).max(0.501 * self.grain);
+        let near = self.near.max(self.uncertainty / 4.0);
         (self.shortfall(change).abs() - near).max(0.0) / self.tolerance
     }
 

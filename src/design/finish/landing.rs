@@ -74,11 +74,10 @@ fn softened(shape: &Shape<'_>) -> Result<Foam> {
     let density = |pixel: usize| {
         let unlike =
             shape.lattice().neighbours(pixel).filter(|&next| shape.solid[next] != shape.solid[pixel]);
-        let share = unlike.count() as f32 / 8.0;
+        let share = unlike.count() as f32 / (4 * shape.lattice().dimensions()) as f32;
         if shape.solid[pixel] { 1.0 - share } else { share }
     };
-    Foam::new(shape.lattice().size(), (0..shape.solid.len()).map(density).collect())
-        .map(|foam| foam.periodic(shape.lattice().wraps))
+    Foam::on(shape.lattice(), (0..shape.solid.len()).map(density).collect())
 }
 
 impl Lander<'_> {

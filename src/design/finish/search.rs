@@ -154,7 +154,7 @@ impl<'a> Search<'a> {
         }
         while self.progress.stage == Stage::Steps {
             let (Progress { centre, trials, legs, failures, .. }, budget) =
-                (&self.progress, Budget::of(self.requirements));
+                (&self.progress, Budget::of(self.requirements, self.start.lattice()));
             // Later legs start near their end.
             let thirds = self.request.settings.finishing.polish_rounds
                 * budget.trials_per_round
@@ -337,7 +337,9 @@ impl<'a> Search<'a> {
                 .map(|(requirement, _)| requirement)
         };
         let next = match () {
-            () if progress.legs >= Budget::of(requirements).legs || progress.best.levels.is_empty() => {
+            () if progress.legs >= Budget::of(requirements, self.start.lattice()).legs
+                || progress.best.levels.is_empty() =>
+            {
                 Stage::Done
             }
             () if missed().any(|requirement| lands_roughly(requirement, &self.request)) => Stage::Land,
@@ -371,7 +373,7 @@ fn settle(requirements: &[Requirement], request: Request<'_>, start: &Shape<'_>)
         (Editor::new(start.clone()), Vec::from_iter(requirements.iter().map(Forecast::unknown)));
     if settings.landing_rounds > 0 && goals > 0 {
         lander.refresh(start, &mut forecasts)?;
-        if start.canvas.is_voronoi && settings.clean_up {
+        if start.canvas.is_voronoi && settings.clean_up && !start.lattice().is_volume() {
             lander.mend(&mut editor, &mut forecasts)?;
         }
     }
@@ -386,7 +388,7 @@ fn settle(requirements: &[Requirement], request: Request<'_>, start: &Shape<'_>)
             Stage::Check
         },
         limits,
-        region: Region::new(start, Budget::of(requirements).least_pixels),
+        region: Region::new(start, Budget::of(requirements, start.lattice()).least_pixels),
         ledger,
         first,
         centre: standing.clone(),

@@ -1,11 +1,12 @@
 //! Makes a foam one piece that spans from plate to plate, or to its own copies,
-//! without specks or thin walls.
+//! without specks, sealed cavities or thin walls.
 
+use std::array::from_fn;
 use std::collections::VecDeque;
 
 use super::Shape;
 use crate::design::canvas::Canvas;
-use crate::foam::{Lattice, Offset, SPECK_PIXELS};
+use crate::foam::SPECK_PIXELS;
 
 /// Each repair can make work for another, but only held pixels keep that going this long.
 const MAX_PASSES: usize = 8;
@@ -15,9 +16,15 @@ const PIXELS_PER_BRIDGE_PIXEL: usize = 6;
 const MIN_BRIDGE_PIXELS: usize = 2;
 
 /// For each pixel, the way back to a piece that crosses the least void.
-struct Routes {
+pub(super) struct Routes {
     gaps: Vec<usize>,
     previous: Vec<Option<usize>>,
+}
+
+impl Routes {
+    pub fn gap(&self, pixel: usize) -> usize {
+        self.gaps[pixel]
+    }
 }
 
 impl Shape<'_> {
@@ -27,7 +34,11 @@ impl Shape<'_> {
             self.join_pieces();
             self.thicken();
             self.weld_hinges();
-            self.fill_specks();
+            if self.lattice().is_volume() {
+                self.drain()
+            } else {
+                self.fill_specks()
+            }
             if self.solid == before {
                 break;
             }
@@ -56,7 +67,7 @@ impl Shape<'_> {
         };
         self.solid[anchor] = true;
 
-        let mut routes = self.routes_from(anchor);
+        let mut routes = self.routes_from([anchor]);
         while let Some(nearest) = (0..pieces.len()).min_by_key(|&piece| routes.gaps[pieces[piece][0]]) {
             let piece = pieces.swap_remove(nearest);
             let gap = routes.gaps[piece[0]];
@@ -68,38 +79,42 @@ impl Shape<'_> {
             } else {
                 self.bridge(&routes, piece[0]);
             }
-            routes = self.routes_from(anchor);
+            routes = self.routes_from([anchor]);
         }
         if lattice.wraps {
             return self.join_copies(anchor);
         }
         // Without solid at its sides, the part would be narrower than it was ordered.
-        for axis in if self.canvas.is_voronoi { 1..3 } else { 1..2 } {
+        for axis in if self.canvas.is_voronoi { lattice.axes() } else { 1..2 } {
             for end in [0, lattice.sides[axis] - 1] {
                 let border = (0..lattice.sites()).filter(|&pixel| lattice.position(pixel)[axis] == end);
-                let nearest = border.min_by_key(|&pixel| routes.gaps[pixel]).expect("a border has pixels");
-                self.bridge(&routes, nearest);
+                self.bridge_to_nearest(&routes, border);
             }
         }
     }
 
     /// Bridges a cell to its own copies, by the shortest ways from the middle of three by three.
-    fn join_copies(&mut self, anchor: usize) {
+    pub(super) fn join_copies(&mut self, anchor: usize) {
         let lattice = self.lattice();
-        let wide = Lattice::from(lattice.size().times(3));
+        let wide = lattice.resized(|side| 3 * side).wrapping(false);
         let original = |site: usize| lattice.folded(wide.position(site).map(|at| at as isize));
-        let in_copy = |[_, down, across]: Offset| {
-            let ([_, row, column], [_, rows, columns]) = (lattice.position(anchor), lattice.sides);
-            wide.site([0, row + (1 + down) as usize * rows, column + (1 + across) as usize * columns])
+        let copies = lattice.resized(|_| 3);
+        let middle = copies.position(copies.sites() / 2);
+        let in_copy = |copy: usize| {
+            wide.site(from_fn(|axis| {
+                lattice.position(anchor)[axis] + copies.position(copy)[axis] * lattice.sides[axis]
+            }))
         };
         for _ in 0..lattice.dimensions() {
             let piece = lattice.regions(&self.solid, true).into_iter().find(|piece| piece.contains(&anchor));
             let unrolled = lattice.unrolled(&piece.expect("the anchor is solid"));
-            let is_lacking = |copy: &Offset| {
-                unrolled.lacks(std::array::from_fn(|axis| copy[axis] * lattice.sides[axis] as isize))
+            let is_lacking = |&copy: &usize| {
+                unrolled.lacks(from_fn(|axis| {
+                    (copies.position(copy)[axis] as isize - middle[axis] as isize)
+                        * lattice.sides[axis] as isize
+                }))
             };
-            let lacking: Vec<Offset> =
-                (0..9).map(|at| [0, at / 3 - 1, at % 3 - 1]).filter(is_lacking).collect();
+            let lacking: Vec<usize> = (0..copies.sites()).filter(is_lacking).collect();
             if lacking.is_empty() {
                 return;
             }
@@ -110,11 +125,8 @@ impl Shape<'_> {
                 solid: (0..wide.sites()).map(|site| self.solid[original(site)]).collect(),
                 wall: self.wall,
             };
-            let routes = tiled.routes_from(in_copy([0; 3]));
-            tiled.bridge(
-                &routes,
-                lacking.into_iter().map(in_copy).min_by_key(|&end| routes.gaps[end]).expect("one is lacking"),
-            );
+            let routes = tiled.routes_from([in_copy(copies.sites() / 2)]);
+            tiled.bridge_to_nearest(&routes, lacking.into_iter().map(in_copy));
             (0..wide.sites())
                 .filter(|&site| tiled.solid[site])
                 .for_each(|site| self.solid[original(site)] = true);
@@ -122,11 +134,11 @@ impl Shape<'_> {
     }
 
     /// A 0-1 breadth-first search: solid is free to cross, and held void is closed.
-    fn routes_from(&self, anchor: usize) -> Routes {
+    pub(super) fn routes_from(&self, anchors: impl IntoIterator<Item = usize>) -> Routes {
         let mut routes =
             Routes { gaps: vec![usize::MAX; self.solid.len()], previous: vec![None; self.solid.len()] };
-        routes.gaps[anchor] = 0;
-        let mut queue = VecDeque::from([anchor]);
+        let mut queue = VecDeque::from_iter(anchors);
+        queue.iter().for_each(|&anchor| routes.gaps[anchor] = 0);
         while let Some(pixel) = queue.pop_front() {
             for next in
                 self.lattice().neighbours(pixel).filter(|&next| self.solid[next] || self.is_free(next))
@@ -139,6 +151,13 @@ impl Shape<'_> {
             }
         }
         routes
+    }
+
+    pub(super) fn bridge_to_nearest(&mut self, routes: &Routes, ends: impl IntoIterator<Item = usize>) {
+        ends.into_iter()
+            .min_by_key(|&end| routes.gaps[end])
+            .into_iter()
+            .for_each(|end| self.bridge(routes, end));
     }
 
     fn bridge(&mut self, routes: &Routes, end: usize) {

@@ -53,7 +53,7 @@ impl<'a> Editor<'a> {
         self.form.tally()
     }
 
-    /// Every stretch that may move now.
+    /// Every stretch that may move now. In a volume they are single voxels, of which there are plenty.
     pub fn stretches(&mut self) -> Vec<Stretch> {
         let (lattice, before) = (self.shape.lattice(), self.tally());
         let is_on_wall: Vec<bool> = (0..lattice.sites()).map(|pixel| self.shape.is_on_wall(pixel)).collect();
@@ -65,7 +65,8 @@ impl<'a> Editor<'a> {
                 let line = std::iter::successors(Some(first), |&pixel| {
                     lattice.around(pixel, [direction])[0].filter(is_alike)
                 });
-                let line: Vec<usize> = line.take(LENGTHS[LENGTHS.len() - 1]).collect();
+                let line: Vec<usize> =
+                    line.take(if lattice.is_volume() { 1 } else { LENGTHS[LENGTHS.len() - 1] }).collect();
                 // A single pixel is the same stretch in every direction.
                 let shortest = if direction == DIRECTIONS[0] { 1 } else { 2 };
                 let mut pixels = Vec::new();
@@ -142,6 +143,26 @@ mod tests {
 
     proptest! {
         #![proptest_config(crate::random::seeded_cases(96))]
+
+        #[test]
+        fn any_volume_becomes_one_piece_that_drains_and_moves_keep_it_so(
+            solid in (0.0..0.95).prop_flat_map(|share| prop::collection::vec(prop::bool::weighted(share), 8 * 9 * 10)),
+            wraps: bool,
+            picks in prop::collection::vec(any::<usize>(), 3),
+        ) {
+            let canvas = Canvas { lattice: Lattice { sides: [8, 9, 10], wraps }, held: vec![None; solid.len()], is_voronoi: true, is_reentrant: false };
+            let mut shape = Shape { canvas: &canvas, solid, wall: 1 };
+            shape.clean_up();
+            let mut editor = Editor::new(shape);
+            for pick in picks {
+                let stretches = editor.stretches();
+                for stretch in stretches.iter().skip(pick % 7).step_by(7) {
+                    editor.make(stretch);
+                }
+                prop_assert_eq!(editor.shape.flaws(), Vec::<String>::new());
+            }
+            prop_assert_eq!(editor.tally(), Form::new(canvas.lattice, &editor.shape.solid, |_| true).tally());
+        }
 
         #[test]
         fn any_image_becomes_printable_and_moves_keep_it_so(

@@ -3,9 +3,24 @@
 use super::Shape;
 use crate::foam::{Offset, SPECK_PIXELS};
 
-/// Clockwise from above; even entries share an edge with the centre.
-const RING: [Offset; 8] =
-    [[0, -1, 0], [0, -1, 1], [0, 0, 1], [0, 1, 1], [0, 1, 0], [0, 1, -1], [0, 0, -1], [0, -1, -1]];
+/// The sites of the cube of three around a site are bits, along the columns first.
+const CENTRE: u32 = 1 << 13;
+const BESIDE: u32 = 1 << 4 | 1 << 10 | 1 << 12 | 1 << 14 | 1 << 16 | 1 << 22;
+const FIRST_COLUMN: u32 = 0o111_111_111;
+const FIRST_ROW: u32 = 0o007_007_007;
+
+/// Whether some sites around a centre are one piece, which shares a side with it.
+fn is_one_piece(sites: u32) -> bool {
+    let grown = |piece: u32| {
+        let along = |first: u32, pitch: u32| (piece & !first) >> pitch | (piece << pitch) & !first;
+        (piece | along(FIRST_COLUMN, 1) | along(FIRST_ROW, 3) | piece >> 9 | piece << 9) & sites
+    };
+    let mut piece = sites & sites.wrapping_neg();
+    while grown(piece) != piece {
+        piece = grown(piece);
+    }
+    piece == sites && sites & BESIDE != 0
+}
 
 impl Shape<'_> {
     /// Flips a pixel and whatever a thinnest wall ties to it, and lists them; or changes nothing.
@@ -46,23 +61,22 @@ impl Shape<'_> {
         near
     }
 
-    /// The phases around a pixel; none outside the image.
-    fn ring(&self, pixel: usize) -> [Option<bool>; 8] {
-        self.lattice().around(pixel, RING).map(|next| Some(self.solid[next?]))
-    }
-
-    /// A flip splits and joins nothing if each phase is one arc of the ring, and touches an edge.
+    /// A flip splits and joins nothing if each phase is one piece around the pixel.
     fn may_flip(&self, pixel: usize) -> bool {
-        let ring = self.ring(pixel);
-        let is_one_arc = |phase| {
-            let arcs =
-                (0..8).filter(|&at| ring[at] == Some(phase) && ring[(at + 1) % 8] != Some(phase)).count();
-            arcs == 1 && ring.iter().step_by(2).any(|&edge| edge == Some(phase))
-        };
-        let is_on_plate = ring[0].is_none() || ring[4].is_none();
-        let is_last_contact =
-            self.solid[pixel] && is_on_plate && ring[2] != Some(true) && ring[6] != Some(true);
-        self.is_free(pixel) && is_one_arc(true) && is_one_arc(false) && !is_last_contact
+        let lattice = self.lattice();
+        let offsets: [Offset; 27] =
+            std::array::from_fn(|at| [at / 9, at / 3 % 3, at % 3].map(|along| along as isize - 1));
+        let (mut solid, mut void) = (0, 0);
+        for (at, next) in lattice.around(pixel, offsets).into_iter().enumerate() {
+            if let Some(next) = next.filter(|_| lattice.is_volume() || at / 9 == 1) {
+                *(if self.solid[next] { &mut solid } else { &mut void }) |= 1 << at & !CENTRE;
+            }
+        }
+        let is_on_plate = !lattice.wraps && [0, lattice.sides[1] - 1].contains(&lattice.row(pixel));
+        let is_last_contact = self.solid[pixel] && is_on_plate && solid & BESIDE & FIRST_ROW << 3 == 0;
+        let is_open = |next: usize| !self.solid[next] && lattice.is_at_border(next);
+        let is_last_vent = lattice.is_volume() && is_open(pixel) && !lattice.neighbours(pixel).any(is_open);
+        self.is_free(pixel) && !is_last_vent && is_one_piece(solid) && is_one_piece(void) && !is_last_contact
     }
 
     fn is_in_speck(&self, pixel: usize) -> bool {

@@ -16,14 +16,25 @@ const NECKS: [[Offset; 3]; 4] = [
 impl Shape<'_> {
     /// The voids beside a hinge that starts at this pixel.
     fn hinge(&self, pixel: usize) -> Option<[usize; 2]> {
-        let necks = if self.wall > 1 { &NECKS[..] } else { &[] };
-        let voids = |pattern: &[Offset; 3]| match self.lattice().around(pixel, *pattern) {
+        let lattice = self.lattice();
+        if !(lattice.wraps && self.solid[pixel]) {
+            return None;
+        }
+        let voids = |pattern: [Offset; 3]| match lattice.around(pixel, pattern) {
             [Some(other), Some(a), Some(b)] if self.solid[other] && !self.solid[a] && !self.solid[b] => {
                 Some([a, b])
             }
             _ => None,
         };
-        CORNERS.iter().chain(necks).filter(|_| self.lattice().wraps && self.solid[pixel]).find_map(voids)
+        if lattice.is_volume() {
+            let turned = |turns: usize| {
+                CORNERS.map(|pattern| {
+                    pattern.map(|offset| std::array::from_fn(|axis| offset[(axis + turns) % 3]))
+                })
+            };
+            return (0..3).flat_map(turned).find_map(voids);
+        }
+        CORNERS.into_iter().chain(NECKS.into_iter().filter(|_| self.wall > 1)).find_map(voids)
     }
 
     pub(super) fn has_hinge_near(&self, pixel: usize) -> bool {

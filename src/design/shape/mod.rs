@@ -1,8 +1,9 @@
 //! A binary foam being edited, and the thinnest wall that it may have.
 //!
-//! A wall is thick enough where it is covered by solid squares of that side, which is to say that
+//! A wall is thick enough where it is covered by solid squares or cubes of that side, which is to say that
 //! a morphological opening by the square leaves it unchanged.
 
+mod cavities;
 mod clean_up;
 mod editor;
 mod flips;
@@ -27,7 +28,7 @@ impl Shape<'_> {
     }
 
     pub fn foam(&self) -> Foam {
-        Foam::from_mask(self.lattice().size(), self.solid.iter().copied()).periodic(self.lattice().wraps)
+        Foam::from_mask(self.lattice(), self.solid.iter().copied())
     }
 
     pub fn is_free(&self, pixel: usize) -> bool {
@@ -85,10 +86,15 @@ impl Shape<'_> {
                 .into(),
             );
         }
-        let specks =
-            lattice.regions(&self.solid, false).iter().filter(|pore| pore.len() <= SPECK_PIXELS).count();
-        if specks > 0 {
-            flaws.push(format!("{specks} pores are specks"));
+        let (count, what) = match lattice.is_volume() {
+            true => (self.cavities().len(), "cavities are sealed"),
+            false => (
+                lattice.regions(&self.solid, false).iter().filter(|pore| pore.len() <= SPECK_PIXELS).count(),
+                "pores are specks",
+            ),
+        };
+        if count > 0 {
+            flaws.push(format!("{count} {what}"));
         }
         let thin = (0..self.solid.len()).filter(|&pixel| self.is_thin(pixel)).count();
         if thin > 0 {

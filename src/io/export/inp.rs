@@ -1,6 +1,6 @@
 //! The fracture test's elastic problem, for Abaqus and CalculiX.
 
-use crate::foam::{Foam, Size};
+use crate::foam::{Foam, Lattice};
 
 /// The size and the materials of a specimen.
 pub struct Solid {
@@ -11,9 +11,42 @@ pub struct Solid {
     pub poisson: f64,
 }
 
-/// The number of a pixel's top left corner.
-pub(super) fn node(size: Size, row: usize, column: usize) -> usize {
-    row * (size.columns + 1) + column + 1
+/// The corners of a foam's elements. A node's number is one more than its site.
+pub(super) struct Nodes {
+    pub lattice: Lattice,
+    /// A volume has elements only in its solid.
+    pub is_used: Vec<bool>,
+}
+
+impl Nodes {
+    pub fn of(foam: &Foam) -> Self {
+        let lattice = foam.lattice().resized(|side| side + 1).wrapping(false);
+        let mut nodes = Self { lattice, is_used: vec![!foam.is_volume(); lattice.sites()] };
+        for (pixel, _) in foam.mask().into_iter().enumerate().filter(|&(_, is_solid)| is_solid) {
+            nodes.corners(foam, pixel).into_iter().for_each(|node| nodes.is_used[node] = true);
+        }
+        nodes
+    }
+
+    /// Anticlockwise from the lower left, and then the same in the next slice.
+    pub fn corners(&self, foam: &Foam, pixel: usize) -> Vec<usize> {
+        let [slice, row, column] = foam.lattice().position(pixel);
+        let ring = |slice: usize| {
+            [[1, 0], [1, 1], [0, 1], [0, 0]]
+                .map(|[down, across]| self.lattice.site([slice, row + down, column + across]))
+        };
+        (slice..slice + self.lattice.dimensions() - 1).flat_map(ring).collect()
+    }
+
+    /// Along x, y and any z, in pixels.
+    pub fn place(&self, node: usize) -> Vec<usize> {
+        let [slice, row, column] = self.lattice.position(node);
+        [column, self.lattice.sides[1] - 1 - row, slice][..self.lattice.dimensions()].to_vec()
+    }
+
+    pub fn used(&self) -> impl Iterator<Item = usize> {
+        (0..self.is_used.len()).filter(|&node| self.is_used[node])
+    }
 }
 
 /// CalculiX reads at most 20 characters of a number.
@@ -21,58 +54,61 @@ pub(super) fn number(value: f64) -> String {
     format!("{value:.9e}")
 }
 
-/// One plane-strain quad per pixel, in both phases. Units are N, mm and MPa.
-pub(super) fn mesh(foam: &Foam, settings: &Solid) -> String {
-    let Size { rows, columns } = foam.size();
-    let pixel_mm = settings.height_mm / rows as f64;
-    let node = |row: usize, column: usize| node(foam.size(), row, column);
-    let mut text = String::from(
-        "** CalculiX integrates CPE4 fully, as foam-wgpu does. Abaqus takes the volume\n\
+/// In the plane, one plane-strain quad per pixel, in both phases. In a volume, one brick per solid voxel.
+/// Units are N, mm and MPa.
+pub(super) fn mesh(foam: &Foam, nodes: &Nodes, settings: &Solid) -> String {
+    let (pixel_mm, kind) =
+        (settings.height_mm / foam.size().rows as f64, if foam.is_volume() { "C3D8" } else { "CPE4" });
+    let mut text = format!(
+        "** CalculiX integrates {kind} fully, as foam-wgpu does. Abaqus takes the volume\n\
          ** change at one point of each element, and so is somewhat softer.\n*NODE, NSET=NALL\n",
     );
-    for (row, column) in (0..=rows).flat_map(|row| (0..=columns).map(move |column| (row, column))) {
-        text += &format!(
-            "{}, {}, {}\n",
-            node(row, column),
-            number(column as f64 * pixel_mm),
-            number((rows - row) as f64 * pixel_mm)
-        );
+    for node in nodes.used() {
+        let place: String =
+            nodes.place(node).iter().map(|&at| format!(", {}", number(at as f64 * pixel_mm))).collect();
+        text += &format!("{}{place}\n", node + 1);
     }
-    let solid = foam.mask();
+    let (solid, mut sets) = (foam.mask(), Vec::new());
     for (name, phase, young) in
         [("SOLID", true, settings.young_solid_mpa), ("VOID", false, settings.young_void_mpa)]
     {
-        if !solid.contains(&phase) {
+        if !solid.contains(&phase) || (foam.is_volume() && !phase) {
             continue;
         }
-        text += &format!("*ELEMENT, TYPE=CPE4, ELSET={name}\n");
+        text += &format!("*ELEMENT, TYPE={kind}, ELSET={name}\n");
         for pixel in (0..solid.len()).filter(|&pixel| solid[pixel] == phase) {
-            let [top, bottom] = [0, 1].map(|down| node(pixel / columns + down, pixel % columns));
-            text += &format!("{}, {bottom}, {}, {}, {top}\n", pixel + 1, bottom + 1, top + 1);
+            let corners: String =
+                nodes.corners(foam, pixel).iter().map(|node| format!(", {}", node + 1)).collect();
+            text += &format!("{}{corners}\n", pixel + 1);
         }
         text +=
             &format!("*MATERIAL, NAME={name}\n*ELASTIC\n{}, {}\n", number(young), number(settings.poisson));
-        text += &format!("*SOLID SECTION, ELSET={name}, MATERIAL={name}\n{}\n", number(settings.depth_mm));
+        text += &format!("*SOLID SECTION, ELSET={name}, MATERIAL={name}\n");
+        text.extend((!foam.is_volume()).then(|| number(settings.depth_mm) + "\n"));
+        sets.push(name);
     }
-    text + &format!("*ELSET, ELSET=EALL, GENERATE\n1, {}, 1\n", solid.len())
+    text + &format!("*ELSET, ELSET=EALL\n{}\n", sets.join(", "))
 }
 
 /// A specimen that is clamped at the bottom and pulled at the top, in one static step.
 pub fn inp(foam: &Foam, solid: &Solid, stretch_mm: f64) -> String {
-    let Size { rows, columns } = foam.size();
-    let node = |row: usize, column: usize| node(foam.size(), row, column);
-    let mut text = format!("*HEADING\nfoam-wgpu tension test in N, mm and MPa\n{}", mesh(foam, solid));
-    for (name, first, last, step) in [
-        ("TOP", node(0, 0), node(0, columns), 1),
-        ("BOTTOM", node(rows, 0), node(rows, columns), 1),
-        ("LEFT", node(0, 0), node(rows, 0), columns + 1),
-        ("RIGHT", node(0, columns), node(rows, columns), columns + 1),
-    ] {
-        text += &format!("*NSET, NSET={name}, GENERATE\n{first}, {last}, {step}\n");
+    let (nodes, size, axes) = (Nodes::of(foam), foam.size(), foam.lattice().dimensions());
+    let mut text =
+        format!("*HEADING\nfoam-wgpu tension test in N, mm and MPa\n{}", mesh(foam, &nodes, solid));
+    for (name, axis, end) in
+        [("TOP", 1, size.rows), ("BOTTOM", 1, 0), ("LEFT", 0, 0), ("RIGHT", 0, size.columns)]
+    {
+        let members: String = nodes
+            .used()
+            .filter(|&node| nodes.place(node)[axis] == end)
+            .map(|node| format!("{},\n", node + 1))
+            .collect();
+        text.extend((!members.is_empty()).then(|| format!("*NSET, NSET={name}\n{members}")));
     }
     text + &format!(
-        "*STEP\n*STATIC\n*BOUNDARY\nBOTTOM, 1, 2, 0.0\nTOP, 1, 1, 0.0\nTOP, 2, 2, {}\n\
+        "*STEP\n*STATIC\n*BOUNDARY\nBOTTOM, 1, {axes}, 0.0\nTOP, 1, 1, 0.0\nTOP, 2, 2, {}\n{}\
          *NODE PRINT, NSET=TOP, TOTALS=YES\nRF\n*NODE FILE\nU\n*EL FILE\nS\n*END STEP\n",
-        number(stretch_mm)
+        number(stretch_mm),
+        if foam.is_volume() { "TOP, 3, 3, 0.0\n" } else { "" }
     )
 }

@@ -1,51 +1,65 @@
 //! The stiffness test of a cell that repeats, for Abaqus and CalculiX.
 
-use super::inp::{Solid, mesh, node, number};
-use crate::foam::{Foam, Size};
+use super::inp::{Nodes, Solid, mesh, number};
+use crate::foam::Foam;
 
 /// Of each load case. The problem is linear, so any would do.
 const STRAIN: f64 = 1e-3;
 
-/// Each node of the right and the top side follows its copy on the left or at the bottom, and two spare
-/// nodes carry the difference. There is one step for each load case.
+/// Each node of a far side follows its copy on the near one, and a spare node for each axis carries the
+/// difference. There is one step for each load case.
 pub fn periodic_inp(foam: &Foam, solid: &Solid) -> String {
-    let size @ Size { rows, columns } = foam.size();
-    let [across, up] = [1, 2].map(|spare| node(size, rows, columns) + spare);
-    let mut text = format!(
-        "*HEADING\nfoam-wgpu periodic cell in N, mm and MPa\n\
-         ** The steps apply a mean strain of {STRAIN} in xx, in yy, and as engineering shear.\n\
-         ** Each step's mean stress, over that strain, is one column of the stiffness.\n{}\
-         *NODE, NSET=PERIODS\n{across}, 0.0, 0.0\n{up}, 0.0, 0.0\n*EQUATION\n",
-        mesh(foam, solid)
-    );
-    let sides = (0..=rows).map(|row| (row, columns)).chain((0..columns).map(|column| (0, column)));
-    for (row, column) in sides {
-        let copy = node(size, if row == 0 { rows } else { row }, column % columns);
-        let others: Vec<usize> =
-            [Some(copy), (column == columns).then_some(across), (row == 0).then_some(up)]
-                .into_iter()
-                .flatten()
-                .collect();
-        for axis in 1..=2 {
-            let terms: String = others.iter().map(|other| format!(", {other}, {axis}, -1.0")).collect();
-            text += &format!("{}\n{}, {axis}, 1.0{terms}\n", 1 + others.len(), node(size, row, column));
+    let (mut nodes, axes) = (Nodes::of(foam), foam.lattice().dimensions());
+    let [slices, rows, columns] = foam.lattice().sides;
+    let (sides, first_spare) = ([columns, rows, slices], nodes.lattice.sites() + 1);
+    let spare = |axis: usize| first_spare + axis;
+    let mut equations = String::new();
+    for node in Vec::from_iter(nodes.used()) {
+        let place = nodes.place(node);
+        let near = |axis: usize| place.get(axis).map_or(0, |at| at % sides[axis]);
+        let copy = nodes.lattice.site([near(2), rows - near(1), near(0)]);
+        nodes.is_used[copy] = true;
+        let others = Vec::from_iter(
+            [copy + 1].into_iter().chain((0..axes).filter(|&axis| place[axis] == sides[axis]).map(spare)),
+        );
+        for axis in (1..=axes).filter(|_| copy != node) {
+            let own = [format!("{}, {axis}, 1.0", node + 1)];
+            let terms = Vec::from_iter(
+                own.into_iter().chain(others.iter().map(|other| format!("{other}, {axis}, -1.0"))),
+            );
+            // A line holds four terms.
+            equations += &format!(
+                "{}\n{}",
+                terms.len(),
+                String::from_iter(terms.chunks(4).map(|line| line.join(", ") + "\n"))
+            );
         }
     }
-    // The lower left corner of any pixel is free, and that of a solid one holds the cell best.
+    let cases: &[[usize; 2]] =
+        if axes == 2 { &[[0, 0], [1, 1], [0, 1]] } else { &[[0, 0], [1, 1], [2, 2], [1, 2], [0, 2], [0, 1]] };
+    let names =
+        Vec::from_iter(cases.iter().map(|case| String::from_iter(case.map(|axis| ['x', 'y', 'z'][axis]))));
+    let mut text = format!(
+        "*HEADING\nfoam-wgpu periodic cell in N, mm and MPa\n\
+         ** The steps apply a mean strain of {STRAIN} in {}, with engineering shear.\n\
+         ** Each step's mean stress over the whole box, over that strain, is one column of the stiffness.\n{}\
+         *NODE, NSET=PERIODS\n{}*EQUATION\n{equations}",
+        names.join(", "),
+        mesh(foam, &nodes, solid),
+        String::from_iter((0..axes).map(|axis| format!("{}{}\n", spare(axis), ", 0.0".repeat(axes))))
+    );
+    // The first corner of any pixel is free, and that of a solid one holds the cell best.
     let pixel = foam.mask().iter().position(|&is_solid| is_solid).unwrap_or(0);
-    text += &format!("*BOUNDARY\n{}, 1, 2, 0.0\n", node(size, pixel / columns + 1, pixel % columns));
-    let [width, height] =
-        [solid.height_mm * columns as f64 / rows as f64, solid.height_mm].map(|side| STRAIN * side);
-    for [xx, yy, xy] in [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 0.5]] {
-        let moves =
-            [(across, 1, xx * width), (across, 2, xy * width), (up, 1, xy * height), (up, 2, yy * height)];
-        let moves: String = moves
-            .iter()
-            .map(|&(node, axis, mm)| format!("{node}, {axis}, {axis}, {}\n", number(mm)))
-            .collect();
-        text += &format!(
-            "*STEP\n*STATIC\n*BOUNDARY\n{moves}*EL PRINT, ELSET=EALL\nS\n*NODE FILE\nU\n*END STEP\n"
-        );
+    text += &format!("*BOUNDARY\n{}, 1, {axes}, 0.0\n", nodes.corners(foam, pixel)[0] + 1);
+    for &[i, j] in cases {
+        text += "*STEP\n*STATIC\n*BOUNDARY\n";
+        for (period, axis) in (0..axes * axes).map(|at| (at / axes, at % axes)) {
+            let strain =
+                STRAIN * (f64::from([period, axis] == [i, j]) + f64::from([period, axis] == [j, i])) / 2.0;
+            let shift_mm = strain * solid.height_mm * sides[period] as f64 / rows as f64;
+            text += &format!("{0}, {1}, {1}, {2}\n", spare(period), axis + 1, number(shift_mm));
+        }
+        text += "*EL PRINT, ELSET=EALL\nS\n*NODE FILE\nU\n*END STEP\n";
     }
     text
 }

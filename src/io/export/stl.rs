@@ -1,7 +1,7 @@
-//! A watertight binary STL of an extruded outline.
+//! A watertight binary STL of an extruded outline, or of a surface.
 
 use crate::error::Result;
-use crate::part::{Outline, Triangulation};
+use crate::part::{Outline, Surface, Triangulation};
 
 type Point = [f64; 3];
 
@@ -25,15 +25,26 @@ pub fn stl(outline: &Outline, depth_mm: f64) -> Result<Vec<u8>> {
         }
     }
 
+    Ok(encode(facets.len(), facets.into_iter()))
+}
+
+pub fn surface_stl(surface: &Surface, voxel_mm: f64) -> Vec<u8> {
+    encode(
+        surface.triangles.len(),
+        surface.facets().map(|facet| facet.map(|point| (point * voxel_mm).into())),
+    )
+}
+
+fn encode(count: usize, facets: impl Iterator<Item = [Point; 3]>) -> Vec<u8> {
     let mut bytes = format!("{:80}", "foam-wgpu, in mm").into_bytes();
-    bytes.extend((facets.len() as u32).to_le_bytes());
+    bytes.extend((count as u32).to_le_bytes());
     for facet in facets {
         bytes.extend(
             [normal(facet)].iter().chain(&facet).flatten().flat_map(|&value| (value as f32).to_le_bytes()),
         );
         bytes.extend([0, 0]);
     }
-    Ok(bytes)
+    bytes
 }
 
 fn normal([a, b, c]: [Point; 3]) -> Point {

@@ -8,7 +8,7 @@ const VERTEX: usize = 1;
 const TRIANGLE: usize = 5;
 const QUAD: usize = 9;
 
-/// Values at the points: one each, or x and y.
+/// Values at the points: one each, or one for each axis.
 pub struct Field {
     pub name: &'static str,
     pub values: Vec<f32>,

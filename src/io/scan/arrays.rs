@@ -38,15 +38,17 @@ pub fn slices(Array { shape: stored, values }: Array) -> Result<Stack> {
         | [_, rows @ (5..), columns @ (5..), channels @ (3 | 4)] => {
             pictures(Size { rows, columns }, channels, &values)
         }
-        [rows, columns] => Ok(Stack {
-            rasters: vec![Raster { size: Size { rows, columns }, values }],
-            source: Source::Array,
-        }),
-        [_, rows, columns] => {
-            let raster = |values: &[f32]| Raster { size: Size { rows, columns }, values: values.to_vec() };
-            Ok(Stack { rasters: values.chunks(rows * columns).map(raster).collect(), source: Source::Array })
+        [rows, columns] => {
+            Ok(Stack::new(vec![Raster { size: Size { rows, columns }, values }], Source::Array))
         }
-        _ => Err(Error::Input(format!("its shape is {stored:?}, not (rows, columns) or a stack of those"))),
+        [_, rows, columns] | [_, _, rows, columns] => {
+            let raster = |values: &[f32]| Raster { size: Size { rows, columns }, values: values.to_vec() };
+            let stack = Stack::new(values.chunks(rows * columns).map(raster).collect(), Source::Array);
+            Ok(Stack { volume_slices: (shape.len() == 4).then(|| shape[1]), ..stack })
+        }
+        _ => Err(Error::Input(format!(
+            "its shape is {stored:?}, not (rows, columns), (slices, rows, columns) or a stack of those"
+        ))),
     }
 }
 
@@ -66,5 +68,5 @@ fn pictures(size: Size, channels: usize, values: &[f32]) -> Result<Stack> {
         }))
     };
     let rasters = values.chunks(channels * size.pixels()).map(raster).collect();
-    Ok(Stack { rasters, source: Source::Picture { white: white.max(255.0) } })
+    Ok(Stack::new(rasters, Source::Picture { white: white.max(255.0) }))
 }

@@ -2,6 +2,7 @@
 
 mod advice;
 mod arrays;
+mod folder;
 mod levels;
 mod options;
 mod pictures;
@@ -14,18 +15,17 @@ use std::path::{Path, PathBuf};
 pub use advice::advise_on_phases;
 pub use options::{Crop, ReadOptions};
 
-use super::output::is_litter;
 use super::text::read_bytes;
 use super::{archive, npy};
 use crate::error::{Error, Result, require};
-use crate::foam::{Foam, MAX_STACK_PIXELS, Size};
+use crate::foam::{Foam, Lattice, MAX_STACK_PIXELS};
+use folder::Listing;
 use levels::Levels;
-use raster::{Raster, Stack};
+use raster::Stack;
 
 const MAX_FILE_BYTES: u64 = 2 << 30;
-const EXTENSIONS: [&str; 8] = ["npy", "npz", "png", "tif", "tiff", "bmp", "jpg", "jpeg"];
 
-/// The slices of one file.
+/// The foams of one file, or of one folder of slices.
 pub struct FoamFile {
     pub foams: Vec<Foam>,
     pub levels: Levels,
@@ -41,73 +41,97 @@ pub struct FoamSet {
     pub warnings: Vec<(PathBuf, String)>,
 }
 
-/// Reads a file that holds, or with `slice` selects, exactly one foam.
+/// What the slices of a file are.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Stacking {
+    Foams,
+    Volume,
+}
+
+/// Reads one foam. Several slices, in a file or a folder, are a volume unless `slice` picks one.
 pub fn read_foam(path: &Path, options: &ReadOptions) -> Result<FoamFile> {
-    let file = read_file(path, options)?;
+    let file =
+        if path.is_dir() { read_slices(path, options)? } else { read_file(path, options, Stacking::Volume)? };
     if let [first, _, ..] = &file.foams[..] {
         let cause = format!(
-            "it is a stack of {} slices of {}; choose one with --slice",
+            "it is a stack of {} volumes of {}; choose one with --slice",
             file.foams.len(),
-            first.size()
+            first.lattice()
         );
         return Err(Error::reading(path, cause));
     }
     Ok(file)
 }
 
-/// Reads every slice of a file, or of each file in a folder by name. They must share a size.
-pub fn read_foams(path: &Path, options: &ReadOptions) -> Result<FoamSet> {
-    let mut set = FoamSet::default();
-    let mut files = vec![path.to_owned()];
-    if path.is_dir() {
-        let entries =
-            std::fs::read_dir(path).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
-        files = entries.map_err(|cause| Error::reading(path, cause))?;
-        files.retain(|file| !is_litter(&file.file_name().unwrap_or_default().to_string_lossy()));
-        files.sort();
-        let is_skipped = |file: &mut PathBuf| {
-            !is_foam_file(file)
-                || (options.is_first_release && file.extension().is_some_and(|ending| ending == "npz"))
-        };
-        set.warnings.extend(
-            files
-                .extract_if(.., is_skipped)
-                .map(|file| (file, "skipped, as it is no array or picture".into())),
-        );
-        require!(!files.is_empty(), "{} holds no .npy, .npz, PNG, TIFF, BMP or JPEG file", path.display());
+/// Reads the foams of a file, or of each file in a folder by name. Those in the plane must share a size.
+pub fn read_foams(path: &Path, options: &ReadOptions, stacking: Stacking) -> Result<FoamSet> {
+    let Listing { files, skipped } = Listing::of(path, options)?;
+    let by_file = |file: &Path, warnings: Vec<String>| {
+        Vec::from_iter(warnings.into_iter().map(|warning| (file.to_owned(), warning)))
+    };
+    if stacking == Stacking::Volume && path.is_dir() && read_stack(&files[0], options)?.rasters.len() == 1 {
+        let FoamFile { foams, warnings, .. } = read_slices(path, options)?;
+        return Ok(FoamSet { foams, warnings: by_file(path, warnings) });
     }
+    let skipped = skipped.into_iter().map(|file| (file, "skipped, as it is no array or picture".into()));
+    let (mut set, mut pixels) = (FoamSet { foams: Vec::new(), warnings: skipped.collect() }, 0);
     for file in &files {
-        let FoamFile { foams, warnings, .. } = read_file(file, options)?;
-        set.warnings.extend(warnings.into_iter().map(|warning| (file.clone(), warning)));
+        let FoamFile { foams, warnings, .. } = read_file(file, options, stacking)?;
+        set.warnings.extend(by_file(file, warnings));
         for foam in foams {
-            let size = set.foams.first().unwrap_or(&foam).size();
+            let first = set.foams.first().unwrap_or(&foam).lattice();
             require!(
-                foam.size() == size,
-                "{} has a foam of {}, but the first is {size}; pass --resize",
+                foam.lattice() == first || (foam.is_volume() && first.is_volume()),
+                "{} has a foam of {}, but the first is {first}; pass --resize",
                 file.display(),
-                foam.size()
+                foam.lattice()
             );
-            set.foams.push(foam);
+            pixels += foam.density().len();
             require!(
-                set.foams.len() * size.pixels() <= MAX_STACK_PIXELS,
+                pixels <= MAX_STACK_PIXELS,
                 "{} exceeds the limit of {MAX_STACK_PIXELS} pixels",
                 path.display()
             );
+            set.foams.push(foam);
         }
     }
     Ok(set)
 }
 
-fn is_foam_file(path: &Path) -> bool {
-    let is_hidden = path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
-    let has_extension = path
-        .extension()
-        .is_some_and(|found| EXTENSIONS.iter().any(|known| found.eq_ignore_ascii_case(known)));
-    has_extension && !is_hidden && !path.is_dir()
+/// One level parts the phases of all the slices.
+fn read_slices(folder: &Path, options: &ReadOptions) -> Result<FoamFile> {
+    let mut listing = Listing::of(folder, options)?;
+    let warning = listing.order_as_slices();
+    let mut whole = read_stack(&listing.files[0], options)?;
+    require!(
+        listing.files.len() * whole.rasters[0].size.pixels() <= MAX_STACK_PIXELS,
+        "{} exceeds the limit of {MAX_STACK_PIXELS} pixels",
+        folder.display()
+    );
+    for (count, file) in (1..).zip(&listing.files[1..]) {
+        let Stack { rasters, source, .. } = read_stack(file, options)?;
+        require!(
+            (rasters.len(), whole.rasters.len(), rasters[0].size, source)
+                == (1, count, whole.rasters[0].size, whole.source),
+            "{} is no folder of slices: {} and {} are not single images of one size and kind",
+            folder.display(),
+            listing.files[0].display(),
+            file.display()
+        );
+        whole.rasters.extend(rasters);
+    }
+    let mut file =
+        segment(whole, options, Stacking::Volume).map_err(|cause| Error::reading(folder, cause))?;
+    file.warnings.extend(warning);
+    Ok(file)
 }
 
-fn read_file(path: &Path, options: &ReadOptions) -> Result<FoamFile> {
-    decode(read_bytes(path, MAX_FILE_BYTES)?, options).map_err(|cause| Error::reading(path, cause))
+fn read_stack(path: &Path, options: &ReadOptions) -> Result<Stack> {
+    stack(read_bytes(path, MAX_FILE_BYTES)?, options).map_err(|cause| Error::reading(path, cause))
+}
+
+fn read_file(path: &Path, options: &ReadOptions, stacking: Stacking) -> Result<FoamFile> {
+    segment(read_stack(path, options)?, options, stacking).map_err(|cause| Error::reading(path, cause))
 }
 
 /// The contents decide the format, not the name.
@@ -124,32 +148,54 @@ fn stack(bytes: Vec<u8>, options: &ReadOptions) -> Result<Stack> {
     }
 }
 
+/// Each slice of a file in memory.
 pub fn decode(bytes: Vec<u8>, options: &ReadOptions) -> Result<FoamFile> {
-    let (mut stack, mut warnings) = (stack(bytes, options)?, Vec::new());
+    segment(stack(bytes, options)?, options, Stacking::Foams)
+}
+
+fn segment(mut stack: Stack, options: &ReadOptions, stacking: Stacking) -> Result<FoamFile> {
+    let mut warnings = Vec::new();
     match options.crop {
-        Some(crop) => stack.rasters.iter_mut().try_for_each(|raster| crop.apply(raster))?,
+        Some(crop) => crop.apply(&mut stack)?,
         None => warnings.extend(advice::caption_strip(&stack.rasters[0])),
     }
     let levels = Levels::choose(&stack, options, &mut warnings)?;
     let mut rasters = stack.rasters;
+    let is_whole = stacking == Stacking::Volume && options.slice.is_none();
+    let slices = stack.volume_slices.unwrap_or(if is_whole { rasters.len() } else { 1 });
     if let Some(slice) = options.slice {
-        require!(slice < rasters.len(), "--slice counts from 0, and it has {} slices", rasters.len());
-        rasters = vec![rasters.swap_remove(slice)];
+        let (count, kind) = (rasters.len() / slices, if slices > 1 { "volumes" } else { "slices" });
+        require!(slice < count, "--slice counts from 0, and it has {count} {kind}");
+        rasters = rasters.drain(slice * slices..).take(slices).collect();
     }
-    let resized_pixels = options.resize.map_or(0, Size::pixels).saturating_mul(rasters.len());
-    require!(
-        resized_pixels <= MAX_STACK_PIXELS,
-        "resized, it would exceed the limit of {MAX_STACK_PIXELS} pixels"
-    );
     let mut lost_walls = false;
-    let to_foam = |Raster { size, values }| {
-        let foam = Foam::new(size, values.into_iter().map(|value| levels.density(value)).collect())?;
-        let Some(size) = options.resize else { return Ok(foam) };
-        let resized = resize::resize(&foam, size)?;
-        lost_walls |= resized.has_lost_walls;
-        Ok(resized.foam)
-    };
-    let foams = rasters.into_iter().map(to_foam).collect::<Result<_>>()?;
+    let (count, mut foams, mut rasters) =
+        (rasters.len() / slices, Vec::new(), rasters.into_iter().peekable());
+    while let Some(first) = rasters.peek() {
+        let (lattice, mut density) = (Lattice::stack(slices, first.size), Vec::new());
+        for raster in rasters.by_ref().take(slices) {
+            require!(
+                raster.size == lattice.size(),
+                "its slices differ in size: {} and {}",
+                lattice.size(),
+                raster.size
+            );
+            density.extend(raster.values.into_iter().map(|value| levels.density(value)));
+        }
+        let mut foam = Foam::on(lattice, density)?;
+        if let Some(to) = options.resized(lattice)? {
+            let pixels = [count, slices.max(to.sides[0]), to.sides[1], to.sides[2]]
+                .into_iter()
+                .fold(1, usize::saturating_mul);
+            require!(
+                pixels <= MAX_STACK_PIXELS,
+                "resized, it would exceed the limit of {MAX_STACK_PIXELS} pixels"
+            );
+            let resized = resize::resize(&foam, to)?;
+            (foam, lost_walls) = (resized.foam, lost_walls || resized.has_lost_walls);
+        }
+        foams.push(foam);
+    }
     warnings.extend(lost_walls.then(|| "--resize has lost walls that are thinner than half a new pixel; choose a larger size, or --crop a part".into()));
     Ok(FoamFile { foams, levels, warnings })
 }

@@ -4,9 +4,9 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use super::raster::Raster;
+use super::raster::{Raster, Stack};
 use crate::error::{Result, require};
-use crate::foam::Size;
+use crate::foam::{Lattice, Size};
 
 /// How to turn a file's values into a foam.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -18,7 +18,10 @@ pub struct ReadOptions {
     pub threshold: Option<f32>,
     /// The size to resample to.
     pub resize: Option<Size>,
-    /// Which slice of a stack, from 0.
+    /// With it, how many slices a volume gets. Without this, it is scaled as its width is.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub resize_slices: Option<usize>,
+    /// Which slice of a stack, from 0; or which volume of a stack of those.
     pub slice: Option<usize>,
     /// The part to keep.
     #[serde(default)]
@@ -40,11 +43,20 @@ fn yes() -> bool {
 }
 
 /// A rectangle of pixels. It parses from `WIDTHxHEIGHT+X+Y`, where X and Y count from the top left corner.
+/// `WIDTHxHEIGHTxSLICES+X+Y+Z` is a box in a volume.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Crop {
     size: Size,
     left: usize,
     top: usize,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    slices: Option<Slices>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+struct Slices {
+    first: usize,
+    count: usize,
 }
 
 impl FromStr for Crop {
@@ -56,28 +68,62 @@ impl FromStr for Crop {
                 .map(|number| number.trim().parse::<u32>().ok().map(|number| number as usize))
                 .collect::<Option<Vec<_>>>()
         };
-        let (size, corner) = text.split_once('+').unwrap_or((text, "0+0"));
-        match (numbers(size, &['x', 'X']).as_deref(), numbers(corner, &['+']).as_deref()) {
-            (Some(&[columns @ 1..=usize::MAX, rows @ 1..=usize::MAX]), Some(&[left, top])) => {
-                Ok(Self { size: Size { rows, columns }, left, top })
+        let (size, corner) = text.split_once('+').map_or((text, None), |(size, corner)| (size, Some(corner)));
+        let sides = numbers(size, &['x', 'X']).filter(|sides| !sides.contains(&0)).unwrap_or_default();
+        let corner =
+            corner.map_or(Some(vec![0; sides.len()]), |corner| numbers(corner, &['+'])).unwrap_or_default();
+        match (&sides[..], &corner[..]) {
+            (&[columns, rows], &[left, top]) => {
+                Ok(Self { size: Size { rows, columns }, left, top, slices: None })
             }
-            _ => Err("expected WIDTHxHEIGHT+X+Y in pixels, such as 1024x700+0+0"),
+            (&[columns, rows, count], &[left, top, first]) => {
+                Ok(Self { size: Size { rows, columns }, left, top, slices: Some(Slices { first, count }) })
+            }
+            _ => Err(
+                "expected WIDTHxHEIGHT+X+Y in pixels, such as 1024x700+0+0, or for a volume 128x128x128+0+0+0",
+            ),
         }
     }
 }
 
 impl Crop {
-    pub(super) fn apply(self, raster: &mut Raster) -> Result<()> {
-        let Self { size, left, top } = self;
-        require!(
-            left + size.columns <= raster.size.columns && top + size.rows <= raster.size.rows,
-            "--crop reaches past its edge: it is {} wide and {} high",
-            raster.size.columns,
-            raster.size.rows
-        );
-        let rows = raster.values.chunks(raster.size.columns).skip(top).take(size.rows);
-        *raster =
-            Raster { size, values: rows.flat_map(|row| &row[left..][..size.columns]).copied().collect() };
+    pub(super) fn apply(self, stack: &mut Stack) -> Result<()> {
+        let Self { size, left, top, slices } = self;
+        if let Some(Slices { first, count }) = slices {
+            let each = stack.volume_slices.unwrap_or(stack.rasters.len());
+            require!(first + count <= each, "--crop reaches past its last slice: it has {each}");
+            let mut slice = (0..each).cycle();
+            stack.rasters.retain(|_| slice.next().is_some_and(|at| (first..first + count).contains(&at)));
+            stack.volume_slices = stack.volume_slices.map(|_| count);
+        }
+        for raster in &mut stack.rasters {
+            require!(
+                left + size.columns <= raster.size.columns && top + size.rows <= raster.size.rows,
+                "--crop reaches past its edge: it is {} wide and {} high",
+                raster.size.columns,
+                raster.size.rows
+            );
+            let rows = raster.values.chunks(raster.size.columns).skip(top).take(size.rows);
+            *raster =
+                Raster { size, values: rows.flat_map(|row| &row[left..][..size.columns]).copied().collect() };
+        }
         Ok(())
+    }
+}
+
+impl ReadOptions {
+    /// What a foam on this lattice is resampled to, if anything.
+    pub(super) fn resized(&self, lattice: Lattice) -> Result<Option<Lattice>> {
+        require!(
+            lattice.is_volume() || self.resize_slices.is_none(),
+            "--resize has three sides, but this is no volume"
+        );
+        let slices = |size: Size| match lattice.sides {
+            [1, ..] => 1,
+            [slices, _, columns] => self
+                .resize_slices
+                .unwrap_or(((slices.saturating_mul(size.columns) + columns / 2) / columns).max(2)),
+        };
+        Ok(self.resize.map(|size| Lattice::stack(slices(size), size)))
     }
 }

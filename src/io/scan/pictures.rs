@@ -44,7 +44,7 @@ pub fn decode(bytes: &[u8], format: Option<ImageFormat>) -> Result<Stack> {
         _ => return Err(Error::Input("it is not a .npy, PNG, TIFF, BMP or JPEG file".into())),
     };
     let (raster, source) = page(bytes, format)?;
-    Ok(Stack { rasters: vec![raster], source })
+    Ok(Stack::new(vec![raster], source))
 }
 
 /// The first page of a file.

@@ -12,6 +12,14 @@ pub struct Stack {
     /// At least one.
     pub rasters: Vec<Raster>,
     pub source: Source,
+    /// Of an array with four axes: how many slices each of its volumes has.
+    pub volume_slices: Option<usize>,
+}
+
+impl Stack {
+    pub fn new(rasters: Vec<Raster>, source: Source) -> Self {
+        Self { rasters, source, volume_slices: None }
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -3,7 +3,7 @@
 use image::imageops::FilterType;
 
 use crate::error::Result;
-use crate::foam::{Foam, Size};
+use crate::foam::{Foam, Lattice, Size};
 
 /// A wall leaves a ridge at least this much denser than the void beside it.
 const FAINTEST_RIDGE: f32 = 0.02;
@@ -15,17 +15,33 @@ pub struct Resized {
     pub has_lost_walls: bool,
 }
 
+fn resampled(image: &[f32], Size { rows, columns }: Size, to: Size) -> Vec<f32> {
+    let picture = image::ImageBuffer::<image::Luma<f32>, _>::from_raw(columns as u32, rows as u32, image);
+    image::imageops::resize(
+        &picture.expect("a foam fills its size"),
+        to.columns as u32,
+        to.rows as u32,
+        FilterType::Triangle,
+    )
+    .into_raw()
+}
+
 /// A binary foam stays binary.
-pub fn resize(foam: &Foam, size: Size) -> Result<Resized> {
-    let Size { rows, columns } = foam.size();
-    let picture =
-        image::ImageBuffer::<image::Luma<f32>, _>::from_raw(columns as u32, rows as u32, foam.density());
-    let picture = picture.expect("a foam fills its size");
-    let grey = image::imageops::resize(&picture, size.columns as u32, size.rows as u32, FilterType::Triangle)
-        .into_raw();
+pub fn resize(foam: &Foam, lattice: Lattice) -> Result<Resized> {
+    let (before, size) = (foam.lattice(), lattice.size());
+    let mut grey: Vec<f32> = foam
+        .density()
+        .chunks(foam.size().pixels())
+        .flat_map(|slice| resampled(slice, foam.size(), size))
+        .collect();
+    if foam.slices() != lattice.sides[0] {
+        // Each slice is one row of this image.
+        let [from, to] = [foam.slices(), lattice.sides[0]].map(|rows| Size { rows, columns: size.pixels() });
+        grey = resampled(&grey, from, to);
+    }
     let is_binary = foam.is_binary();
     let settle = |&value: &f32| if is_binary { value.round() } else { value }.clamp(0.0, 1.0);
-    let foam = Foam::new(size, grey.iter().map(settle).collect())?;
+    let foam = Foam::on(lattice, grey.iter().map(settle).collect())?;
     let is_lost = |&pixel: &usize| {
         let [left, right, up, down] =
             foam.lattice().around(pixel, [[0, 0, -1], [0, 0, 1], [0, -1, 0], [0, 1, 0]]);
@@ -36,7 +52,7 @@ pub fn resize(foam: &Foam, size: Size) -> Result<Resized> {
         };
         grey[pixel] < 0.5 && (is_ridge(left.zip(right)) || is_ridge(up.zip(down)))
     };
-    let is_shrunk = size.rows < rows || size.columns < columns;
+    let is_shrunk = (0..3).any(|axis| lattice.sides[axis] < before.sides[axis]);
     let has_lost_walls = is_binary
         && is_shrunk
         && (0..grey.len()).filter(is_lost).count() as f64 > LOST_SHARE * grey.len() as f64;

@@ -4,6 +4,7 @@ use image::{DynamicImage, ImageBuffer, ImageFormat, Luma, LumaA, Rgb, Rgba};
 use proptest::prelude::*;
 
 use super::*;
+use crate::foam::Size;
 
 fn decode(bytes: &[u8], options: ReadOptions) -> Result<FoamFile> {
     super::decode(bytes.into(), &options)
@@ -166,12 +167,12 @@ fn a_stack_is_never_cut_to_its_first_slice_unasked() {
         array("|u1", false, "(2, 16, 24)", levels([0], [1]).chain(levels([1], [0]))),
     ] {
         std::fs::write(&path, bytes).unwrap();
-        assert!(read_foam(&path, &ReadOptions::default()).err().unwrap().to_string().contains("2 slices"));
+        assert_eq!(read_foam(&path, &ReadOptions::default()).unwrap().foams[0].slices(), 2);
         assert_eq!(
             read_foam(&path, &ReadOptions { slice: Some(1), ..Default::default() }).unwrap().foams[0].mask(),
             mask()
         );
-        assert_eq!(read_foams(&path, &ReadOptions::default()).unwrap().foams.len(), 2);
+        assert_eq!(read_foams(&path, &ReadOptions::default(), Stacking::Foams).unwrap().foams.len(), 2);
     }
 }
 

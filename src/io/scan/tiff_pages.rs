@@ -129,7 +129,7 @@ fn measurement(bytes: &[u8]) -> Result<Raster> {
 pub fn decode(bytes: Vec<u8>) -> Result<Stack> {
     let (pages, hidden, order) = survey(&bytes)?;
     let mut file = TiffBytes { is_big_tiff: bytes[2] == b'+' || bytes[3] == b'+', bytes, order };
-    let mut stack = Stack { rasters: Vec::new(), source: Source::Measurement };
+    let mut stack = Stack::new(Vec::new(), Source::Measurement);
     for slice in 0..hidden.as_ref().map_or(pages.len(), |hidden| hidden.count) {
         let Page { directory, palette, is_measurement } = &pages[slice.min(pages.len() - 1)];
         file.start_at(*directory);

@@ -1,152 +1,225 @@
-//! Solves all load cases together, and takes the tensor from their energies.
+//! Solves the load cases, three at a time, and takes the tensor from their energies.
+
+use std::sync::OnceLock;
 
 use nalgebra::DMatrix;
 
-use super::multigrid::{Hierarchy, Law};
-use crate::error::{Result, require};
-use crate::foam::Lattice;
-use crate::gpu::{Binding, Gpu, MAX_BUFFER_FLOATS, Program};
+use super::multigrid::Hierarchy;
+use super::problem::{Load, Problem};
+use crate::error::{Error, Result, require};
+use crate::gpu::{Binding, Gpu, Param, Program};
 use crate::physics::linear::{Tolerance, conjugate_gradient};
 use crate::physics::upload;
 use crate::tensor::{Tensor, sum_rows};
 
-/// A kernel takes this many load cases at once.
-const LANES: usize = 4;
+/// Of a cell whose slopes are wanted: 128 on a side, with room for the gaps of a specimen between plates.
+const MAX_SITES: usize = 129 * 129 * 129;
+/// Of the matrix that `cell/energies.wgsl` gives.
+const ENERGY_FLOATS: usize = 12;
+/// Elements whose energies one invocation adds up.
+const RUN_LENGTH: usize = 16;
 /// Each pass restarts from an exactly differenced residual.
 const MAX_PASSES: usize = 6;
 /// The softest mode of a foam has about this share of the energy that it has without the periodic field.
 const FIRST_GUESS: f64 = 0.05;
 /// A mode with less than this share of the solid's stiffness is nearly a mechanism.
 const SOFT: f64 = 3e-3;
+/// Single precision can follow such a mode while the void has at least this share.
+const FIRM_VOID: f64 = 1e-4;
+/// A strict solve may take this many times the iterations of all before it.
+const PATIENCE: usize = 20;
 
 pub struct Homogenised {
-    pub lattice: Lattice,
-    pub law: Law,
-    /// In the law's unit. The order is x, y for conduction, and Voigt's for elasticity.
+    pub problem: Problem,
+    /// In the law's unit, and the order of the loads.
     pub tensor: DMatrix<f64>,
-    /// See `cell/grid.wgsl`. The load's own rise is not in it.
-    pub field: Tensor,
-    /// See `cell/energies.wgsl`.
-    energies: Tensor,
-    pub shares: Vec<f64>,
     pub iterations: usize,
+    hierarchy: Hierarchy,
+    /// See `cell/grid.wgsl`. The loads' own rise is not in them.
+    fields: Vec<Tensor>,
+    /// Element by element, for each pair of fields.
+    energies: OnceLock<Vec<Vec<f32>>>,
 }
 
-/// Each load case's mean gradient, as [axis][component].
-pub fn load_cases(law: Law, dimensions: usize) -> Vec<[[f64; 3]; 3]> {
-    let case = |entries: [[usize; 2]; 2]| {
-        let mut gradient = [[0.0; 3]; 3];
-        entries.into_iter().for_each(|[axis, component]| gradient[axis][component] += 0.5);
-        gradient
+/// See `cell/loads.wgsl`.
+fn upload_loads(gpu: &Gpu, fields: &[&[Load]]) -> Tensor {
+    let slope = |loads: &[Load], at: usize| loads.get(at % 4).map_or(0.0, |load| load[at / 12][at / 4 % 3]);
+    upload(gpu, &Vec::from_iter(fields.iter().flat_map(|loads| (0..36).map(|at| slope(loads, at)))))
+}
+
+/// `tolerance.absolute` bounds the error in the energy norm, as a share of that of the cell's softest mode.
+pub fn homogenise(gpu: &Gpu, problem: Problem, tolerance: Tolerance) -> Result<Homogenised> {
+    let hierarchy = Hierarchy::new(gpu, &problem);
+    let guess = FIRST_GUESS * problem.shares.iter().sum::<f64>() / problem.shares.len() as f64;
+    let fields = vec![
+        Tensor::zeros(gpu, &[hierarchy.floats()]);
+        problem.loads.len().div_ceil(problem.cases_together())
+    ];
+    let mut solved = Homogenised {
+        problem,
+        tensor: DMatrix::zeros(0, 0),
+        iterations: 0,
+        hierarchy,
+        fields,
+        energies: OnceLock::new(),
     };
-    let shears = &[[1, 2], [0, 2], [0, 1]][if dimensions == 2 { 2 } else { 0 }..];
-    match law {
-        Law::Conduction => (0..dimensions).map(|axis| case([[axis, 0]; 2])).collect(),
-        Law::Elasticity { .. } => (0..dimensions)
-            .map(|axis| [axis; 2])
-            .chain(shears.iter().copied())
-            .map(|[i, j]| case([[i, j], [j, i]]))
-            .collect(),
+    let softest = solved.improve(guess, tolerance)?;
+    if softest >= SOFT {
+        return Ok(solved);
     }
-}
-
-/// Each site's element has its share of the law. The lattice's rows run along y. `tolerance.absolute` bounds
-/// the error in the energy norm, as a share of that of the cell's softest mode.
-pub fn homogenise(
-    gpu: &Gpu,
-    lattice: Lattice,
-    law: Law,
-    shares: Vec<f64>,
-    tolerance: Tolerance,
-) -> Result<Homogenised> {
-    let (cases, sites) = (load_cases(law, lattice.dimensions()), lattice.sites());
-    let most_sites = MAX_BUFFER_FLOATS / (LANES * LANES);
-    require!(
-        sites <= most_sites,
-        "a cell of {sites} pixels is past the limit of {most_sites}; pass --resize"
-    );
-    require!(cases.len() <= LANES, "the {} load cases of this cell do not fit one solve", cases.len());
-    let slope =
-        |at: usize| cases.get(at % LANES).map_or(0.0, |gradient| gradient[at / LANES / 3][at / LANES % 3]);
-    let loads = upload(gpu, &Vec::from_iter((0..9 * LANES).map(slope)));
-    let hierarchy = Hierarchy::new(gpu, lattice, law, shares.clone());
-    let measure = |field: &Tensor| -> Result<(Tensor, DMatrix<f64>)> {
-        let energies = Tensor::allocate(gpu, &[sites, LANES * LANES]);
-        hierarchy
-            .kernel(0, Program::CellEnergies)
-            .bind(Binding::Loads, &loads)
-            .bind(Binding::Input, field)
-            .bind(Binding::Energies, &energies)
-            .run(sites);
-        let sums = gpu.read(&sum_rows(&energies, 1, LANES * LANES))?;
-        Ok((
-            energies,
-            DMatrix::from_fn(cases.len(), cases.len(), |i, j| {
-                f64::from(sums[LANES * i.min(j) + i.max(j)]) / sites as f64
-            }),
-        ))
+    // Coarse grids join what only the void holds, so the cycle underrates the error of so soft a mode.
+    // Where the pieces lie hardly depends on how soft the void is, so a firmer void finds that.
+    if softest < FIRM_VOID && solved.least_share() < FIRM_VOID {
+        let shares = solved
+            .problem
+            .shares
+            .iter()
+            .map(|&share| if share > 0.0 { share.max(FIRM_VOID) } else { 0.0 })
+            .collect();
+        let firm = homogenise(
+            gpu,
+            Problem { shares, loads: solved.problem.loads.clone(), ..solved.problem },
+            tolerance,
+        )?;
+        (solved.fields, solved.iterations) = (firm.fields, solved.iterations + firm.iterations);
+        solved.improve(softest, tolerance)?;
+    }
+    let strict = Tolerance {
+        absolute: tolerance.absolute * (softest / SOFT).sqrt(),
+        max_iterations: tolerance.max_iterations.min(PATIENCE * solved.iterations),
+        ..tolerance
     };
-    // No mode is softer than the softest element, whatever rounding says.
-    let floor = 0.1 * shares.iter().copied().fold(1.0, f64::min);
-    let softest = |tensor: &DMatrix<f64>| tensor.symmetric_eigenvalues().min().max(floor);
-
-    let (mut field, mut iterations) = (Tensor::zeros(gpu, &[hierarchy.floats()]), 0);
-    let mut expected = FIRST_GUESS * shares.iter().sum::<f64>() / sites as f64;
-    let mut pass = 0;
-    loop {
-        pass += 1;
-        let unit = (expected * sites as f64).sqrt();
-        // Coarse grids join what only the void holds, so the cycle underrates the error of so soft a mode.
-        let tolerance =
-            Tolerance { absolute: tolerance.absolute * (expected / SOFT).min(1.0).sqrt(), ..tolerance };
-        let imbalance = hierarchy.field(
-            0,
-            hierarchy
-                .kernel(0, Program::CellImbalance)
-                .bind(Binding::Loads, &loads)
-                .bind(Binding::Input, &field),
-        );
-        let correction = conjugate_gradient(&hierarchy, &hierarchy, &imbalance.scale(1.0 / unit), tolerance)?;
-        field = field.combine(1.0, &correction.vector, unit);
-        iterations += correction.iterations();
-        let (energies, tensor) = measure(&field)?;
-        let is_cut_short = tolerance.relative * correction.progress[0].first_norm > tolerance.absolute;
-        if pass == MAX_PASSES || (!is_cut_short && 4.0 * softest(&tensor) > expected) {
-            return Ok(Homogenised { lattice, law, tensor, field, energies, shares, iterations });
-        }
-        expected = softest(&tensor);
+    match solved.improve(softest, strict) {
+        // Rounding has ended it, and the answer so far stands.
+        Err(Error::Numerical(_)) | Ok(_) => Ok(solved),
+        Err(error) => Err(error),
     }
 }
 
 impl Homogenised {
+    fn least_share(&self) -> f64 {
+        self.problem.shares.iter().copied().filter(|&share| share > 0.0).fold(1.0, f64::min)
+    }
+
+    /// Solves to a tolerance, for a softest mode that is expected to be this stiff. It gives what that is.
+    fn improve(&mut self, mut expected: f64, tolerance: Tolerance) -> Result<f64> {
+        for _ in 0..MAX_PASSES {
+            let Self { problem, hierarchy, .. } = &*self;
+            let (unit, mut is_cut_short, mut fields) =
+                ((expected * problem.shares.len() as f64).sqrt(), false, Vec::new());
+            let mut iterations = self.iterations;
+            for (field, loads) in self.fields.iter().zip(problem.loads.chunks(problem.cases_together())) {
+                let loads = upload_loads(field.gpu(), &[loads]);
+                let kernel = hierarchy
+                    .kernel(0, Program::CellImbalance)
+                    .bind(Binding::Loads, &loads)
+                    .bind(Binding::Input, field);
+                let imbalance = hierarchy.operated(0, kernel).scale(1.0 / unit);
+                let imbalance = if self.iterations > 0 && !problem.has_plates {
+                    hierarchy.balanced(&imbalance)?
+                } else {
+                    imbalance
+                };
+                let correction = conjugate_gradient(hierarchy, hierarchy, &imbalance, tolerance)?;
+                fields.push(field.combine(1.0, &correction.vector, unit));
+                iterations += correction.iterations();
+                is_cut_short |= tolerance.relative * correction.progress[0].first_norm > tolerance.absolute;
+            }
+            (self.fields, self.iterations) = (fields, iterations);
+            self.tensor = self.measure()?;
+            // No mode is softer than the softest element, whatever rounding says.
+            let softest = self.tensor.symmetric_eigenvalues().min().max(0.1 * self.least_share());
+            if 4.0 * softest > std::mem::replace(&mut expected, softest) && !is_cut_short {
+                break;
+            }
+        }
+        Ok(expected)
+    }
+
+    /// Each pair of fields once.
+    fn pairs(&self) -> impl Iterator<Item = [usize; 2]> {
+        (0..self.fields.len()).flat_map(|second| (0..=second).map(move |first| [first, second]))
+    }
+
+    /// The pair of fields that holds an entry of the tensor, and its place in their energies.
+    fn place(&self, i: usize, j: usize) -> [usize; 2] {
+        let (each, low, high) = (self.problem.cases_together(), i.min(j), i.max(j));
+        [high / each * (high / each + 1) / 2 + low / each, 4 * (low % each) + high % each]
+    }
+
+    fn energies(&self, pair: [usize; 2], run_length: usize) -> Tensor {
+        let (gpu, runs) = (self.fields[0].gpu(), self.problem.shares.len().div_ceil(run_length));
+        let loads: Vec<&[Load]> = self.problem.loads.chunks(self.problem.cases_together()).collect();
+        let (loads, energies) = (
+            upload_loads(gpu, &pair.map(|field| loads[field])),
+            Tensor::allocate(gpu, &[runs, ENERGY_FLOATS]),
+        );
+        self.hierarchy
+            .kernel(0, Program::CellEnergies)
+            .set(Param::RunLength, run_length)
+            .bind(Binding::Loads, &loads)
+            .bind(Binding::Input, &self.fields[pair[0]])
+            .bind(Binding::Rhs, &self.fields[pair[1]])
+            .bind(Binding::Energies, &energies)
+            .costing(run_length * 10_000)
+            .run(runs);
+        energies
+    }
+
+    fn measure(&self) -> Result<DMatrix<f64>> {
+        let total =
+            |pair| self.fields[0].gpu().read(&sum_rows(&self.energies(pair, RUN_LENGTH), 1, ENERGY_FLOATS));
+        let (sums, cases) = (self.pairs().map(total).collect::<Result<Vec<_>>>()?, self.problem.loads.len());
+        Ok(DMatrix::from_fn(cases, cases, |i, j| {
+            let [pair, at] = self.place(i, j);
+            f64::from(sums[pair][at]) / self.problem.shares.len() as f64
+        }))
+    }
+
     /// Site by site, the slopes by its share of some sums of the tensor's entries, each with these weights.
     /// The field is a minimum, so they need no further solve.
     pub fn slopes(&self, sums: &[DMatrix<f64>]) -> Result<Vec<f64>> {
-        let (energies, sites) = (self.energies.read()?, self.shares.len() as f64);
-        let of_site = |(energies, share): (&[f32], &f64)| {
-            let slope = |weights: &DMatrix<f64>| {
-                let terms = weights.iter().enumerate().map(|(at, weight)| {
-                    weight * f64::from(energies[LANES * (at / weights.nrows()) + at % weights.nrows()])
-                });
-                terms.sum::<f64>() / (share * sites)
-            };
-            Vec::from_iter(sums.iter().map(slope))
+        let (shares, cases) = (&self.problem.shares, self.problem.loads.len());
+        require!(shares.len() <= MAX_SITES, "a gradient is limited to 128 x 128 x 128 voxels");
+        let energies = match self.energies.get() {
+            Some(known) => known,
+            None => {
+                let read = self.pairs().map(|pair| self.energies(pair, 1).read()).collect::<Result<_>>()?;
+                self.energies.get_or_init(|| read)
+            }
         };
-        Ok(energies.chunks(LANES * LANES).zip(&self.shares).flat_map(of_site).collect())
+        let terms = |weights: &DMatrix<f64>| {
+            let entries = (0..cases).flat_map(|i| (0..cases).map(move |j| (i, j)));
+            Vec::from_iter(
+                entries
+                    .filter(|&entry| weights[entry] != 0.0)
+                    .map(|(i, j)| (weights[(i, j)], self.place(i, j))),
+            )
+        };
+        let sums: Vec<_> = sums.iter().map(terms).collect();
+        let slope = |at: usize| {
+            let site = at / sums.len();
+            let terms = sums[at % sums.len()].iter().map(|&(weight, [pair, entry])| {
+                weight * f64::from(energies[pair][ENERGY_FLOATS * site + entry])
+            });
+            terms.sum::<f64>() / (shares[site] * shares.len() as f64)
+        };
+        Ok((0..shares.len() * sums.len()).map(slope).collect())
     }
 
-    /// At a node of the plane, which may lie in a copy of the cell: each component's whole value in a load case.
-    pub fn whole_field(&self) -> Result<impl Fn(usize, [usize; 2]) -> [f64; 2]> {
-        let (field, cases, components, lattice) =
-            (self.field.read()?, load_cases(self.law, 2), self.law.components(2), self.lattice);
-        Ok(move |case: usize, [x, y]: [usize; 2]| {
-            let node = lattice.folded([0, y as isize, x as isize]);
-            [0, components - 1].map(|component| {
-                let periodic =
-                    field[LANES * (components * node + component) + case] - field[LANES * component + case];
-                f64::from(periodic)
-                    + cases[case][0][component] * x as f64
-                    + cases[case][1][component] * y as f64
+    /// At a node (x, y, z), which may lie in a copy of the cell: each component's whole value in a load case.
+    pub fn whole_field(&self) -> Result<impl Fn(usize, [usize; 3]) -> [f64; 3]> {
+        let (fields, problem) =
+            (self.fields.iter().map(Tensor::read).collect::<Result<Vec<_>>>()?, &self.problem);
+        let (components, lanes, each) = (problem.components(), problem.lanes(), problem.cases_together());
+        Ok(move |case: usize, place @ [x, y, z]: [usize; 3]| {
+            let node = problem.lattice.folded([z, y, x].map(|at| at as isize));
+            std::array::from_fn(|component| {
+                let at = |node: usize| {
+                    f64::from(fields[case / each][lanes * (components * node + component) + case % each])
+                };
+                let rise = |axis: usize| problem.loads[case][axis][component] * place[axis] as f64;
+                if component < components { at(node) - at(0) + (0..3).map(rise).sum::<f64>() } else { 0.0 }
             })
         })
     }

@@ -6,11 +6,15 @@ mod homogenise;
 mod multigrid;
 mod outcome;
 mod pictures;
+mod problem;
+mod refinement;
 mod test;
 
 pub use bounds::{check_below, check_ranges};
-pub use multigrid::Law;
-pub use outcome::{Phases, Picture, Quantities};
-pub use test::{CellTest, solve};
+pub use homogenise::{Homogenised, homogenise};
 #[cfg(feature = "internals")]
-pub use {homogenise::homogenise, multigrid::Hierarchy};
+pub use multigrid::Hierarchy;
+pub use outcome::{Phases, Picture, Polar, Quantities};
+pub use problem::{Law, Problem};
+pub use refinement::{ErrorBar, Refinement};
+pub use test::{CellTest, solve, tolerance};

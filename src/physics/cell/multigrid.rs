@@ -1,6 +1,10 @@
 //! The cell's matrix on grids that halve, and a symmetric V-cycle over them. No level stores a matrix: a
 //! coarse element takes the mean share of those that it covers.
 
+use std::borrow::Cow;
+
+use super::problem::{Law, Problem};
+use crate::error::Result;
 use crate::foam::Lattice;
 use crate::gpu::{Binding, Const, Gpu, Kernel, Param, Program};
 use crate::physics::linear::{Operator, Preconditioner};
@@ -9,45 +13,11 @@ use crate::tensor::Tensor;
 
 /// A grid with no more elements than this on a side is only smoothed.
 const COARSEST_SIDE: usize = 2;
-
-/// The material of an element whose share is 1.
-#[derive(Debug, Clone, Copy)]
-pub enum Law {
-    /// With a conductivity of 1.
-    Conduction,
-    /// In the plane, this is plane strain.
-    Elasticity { lame: f64, shear: f64 },
-}
-
-impl Law {
-    /// With a Young's modulus of 1.
-    pub fn elastic(poisson: f64) -> Self {
-        Self::Elasticity {
-            lame: poisson / ((1.0 + poisson) * (1.0 - 2.0 * poisson)),
-            shear: 0.5 / (1.0 + poisson),
-        }
-    }
-
-    pub fn components(self, dimensions: usize) -> usize {
-        if matches!(self, Self::Conduction) { 1 } else { dimensions }
-    }
-
-    /// A node's Jacobi weight is this over the sum of its elements' shares. Below 2 over an element's
-    /// largest eigenvalue, no mode grows.
-    fn smoothing(self, dimensions: usize) -> f64 {
-        let size = (1 << (dimensions - 2)) as f64;
-        match self {
-            Self::Conduction => 1.4 * size,
-            Self::Elasticity { lame, shear } => {
-                1.7 * size / (dimensions as f64 * lame.max(0.0) + 2.0 * shear)
-            }
-        }
-    }
-}
+/// See `cell/operator.wgsl`.
+const RUN: usize = 16;
 
 struct Level {
     lattice: Lattice,
-    law: Law,
     shares: Tensor,
     weights: Tensor,
 }
@@ -56,27 +26,32 @@ pub struct Hierarchy {
     /// Finest first.
     levels: Vec<Level>,
     dimensions: usize,
+    law: Law,
+    lanes: usize,
 }
 
 impl Hierarchy {
-    /// The lattice's rows run along y.
-    pub fn new(gpu: &Gpu, mut lattice: Lattice, law: Law, mut shares: Vec<f64>) -> Self {
-        let (mut levels, dimensions) = (Vec::new(), lattice.dimensions());
+    pub fn new(gpu: &Gpu, problem: &Problem) -> Self {
+        let &Problem { mut lattice, law, has_plates, .. } = problem;
+        let (mut levels, dimensions, mut shares) =
+            (Vec::new(), lattice.dimensions(), Cow::from(&problem.shares));
         loop {
-            let behind = |corner: usize| [4, 2, 1].map(|axis| -isize::from(corner & axis > 0));
-            let around = |node: usize| lattice.around(node, std::array::from_fn::<_, 8, _>(behind));
-            let weight = |node: usize| {
-                law.smoothing(dimensions)
-                    / around(node)[..1 << dimensions]
-                        .iter()
-                        .flatten()
-                        .map(|&element| shares[element])
-                        .sum::<f64>()
+            // Each node's sum over its elements, one axis at a time.
+            let mut around: Vec<f64> = shares.to_vec();
+            for axis in 3 - dimensions..3 {
+                let back =
+                    std::array::from_fn(|other| if other == axis { lattice.sides[axis] - 1 } else { 0 });
+                let behind = lattice.piece(&around, back, lattice.sides);
+                around.iter_mut().zip(behind).for_each(|(sum, share)| *sum += share);
+            }
+            // A node of no weight is never moved.
+            let weight = |(node, sum): (usize, &f64)| {
+                if has_plates && lattice.row(node) == 0 { 0.0 } else { law.smoothing(dimensions) / sum }
             };
-            let weights: Vec<f64> = (0..lattice.sites()).map(weight).collect();
-            levels.push(Level { lattice, law, shares: upload(gpu, &shares), weights: upload(gpu, &weights) });
+            let weights: Vec<f64> = around.iter().enumerate().map(weight).collect();
+            levels.push(Level { lattice, shares: upload(gpu, &shares), weights: upload(gpu, &weights) });
             if lattice.sides.iter().all(|&side| side <= COARSEST_SIDE) {
-                return Self { levels, dimensions };
+                return Self { levels, dimensions, law, lanes: problem.lanes() };
             }
             let coarse = Lattice { sides: lattice.sides.map(|side| side.div_ceil(2)), ..lattice };
             let mut sums = vec![[0.0; 2]; coarse.sites()];
@@ -95,18 +70,19 @@ impl Hierarchy {
     }
 
     fn floats_at(&self, depth: usize) -> usize {
-        4 * self.levels[depth].law.components(self.dimensions) * self.levels[depth].lattice.sites()
+        self.lanes * self.law.components(self.dimensions) * self.levels[depth].lattice.sites()
     }
 
     /// Starts a kernel that includes `cell/grid.wgsl`.
     fn on_grid(&self, depth: usize, program: Program) -> Kernel<'_> {
-        let Level { lattice: Lattice { sides: [slices, rows, columns], .. }, law, shares, .. } =
+        let Level { lattice: Lattice { sides: [slices, rows, columns], .. }, shares, .. } =
             &self.levels[depth];
         shares
             .gpu()
             .kernel(program)
             .constant(Const::Dimensions, self.dimensions)
-            .constant(Const::Components, law.components(self.dimensions))
+            .constant(Const::Components, self.law.components(self.dimensions))
+            .constant(Const::IsSingle, self.lanes == 1)
             .set(Param::SideX, *columns)
             .set(Param::SideY, *rows)
             .set(Param::SideZ, *slices)
@@ -116,17 +92,49 @@ impl Hierarchy {
     pub fn kernel(&self, depth: usize, program: Program) -> Kernel<'_> {
         let level = &self.levels[depth];
         let [lame, shear] =
-            if let Law::Elasticity { lame, shear } = level.law { [lame, shear] } else { [0.0, 1.0] };
+            if let Law::Elasticity { lame, shear } = self.law { [lame, shear] } else { [0.0, 1.0] };
         self.on_grid(depth, program)
             .set(Param::Lame, lame)
             .set(Param::Shear, shear)
             .bind(Binding::Shares, &level.shares)
     }
 
+    /// Takes from a load what no periodic field can balance: its sum, which rounding leaves. Stiff nodes take the most.
+    pub fn balanced(&self, load: &Tensor) -> Result<Tensor> {
+        let stiffness: Vec<f64> =
+            self.levels[0].weights.read()?.into_iter().map(|weight| f64::from(weight).recip()).collect();
+        let (mut values, total) = (load.read()?, stiffness.iter().sum::<f64>());
+        let width = values.len() / stiffness.len();
+        for lane in 0..width {
+            let excess = values[lane..].iter().step_by(width).copied().map(f64::from).sum::<f64>() / total;
+            values[lane..]
+                .iter_mut()
+                .step_by(width)
+                .zip(&stiffness)
+                .for_each(|(value, stiffness)| *value -= (excess * stiffness) as f32);
+        }
+        Ok(Tensor::upload(load.gpu(), &values, load.shape()))
+    }
+
     /// Runs one that includes `cell/output.wgsl`.
-    pub fn field(&self, depth: usize, kernel: Kernel<'_>) -> Tensor {
+    fn field(&self, depth: usize, kernel: Kernel<'_>) -> Tensor {
         let output = Tensor::allocate(kernel.gpu(), &[self.floats_at(depth)]);
         kernel.bind(Binding::Output, &output).run(self.levels[depth].lattice.sites());
+        output
+    }
+
+    /// Runs one that also includes `cell/operator.wgsl`.
+    pub fn operated(&self, depth: usize, kernel: Kernel<'_>) -> Tensor {
+        let ([slices, rows, columns], output) =
+            (self.levels[depth].lattice.sides, Tensor::allocate(kernel.gpu(), &[self.floats_at(depth)]));
+        // Loads are most of lavapipe's work, where a GPU would rather have the threads and the registers.
+        let run = if self.dimensions == 3 { kernel.gpu().by_schedule(RUN, 1) } else { 1 };
+        let flops = run * (self.law.components(self.dimensions).pow(2) << (3 * self.dimensions));
+        kernel
+            .constant(Const::Run, run)
+            .costing(flops)
+            .bind(Binding::Output, &output)
+            .run(slices.div_ceil(run) * rows * columns);
         output
     }
 
@@ -135,7 +143,7 @@ impl Hierarchy {
             Kernel::bind(kernel, Binding::Rhs, rhs).bind(Binding::Weights, &self.levels[depth].weights)
         };
         let swept = if depth + 1 < self.levels.len() {
-            let defect = self.field(depth, with_rhs(self.kernel(depth, Program::CellDefect)));
+            let defect = self.operated(depth, with_rhs(self.kernel(depth, Program::CellDefect)));
             let coarse_rhs = self
                 .field(depth + 1, self.on_grid(depth, Program::CellRestrict).bind(Binding::Input, &defect));
             let correction = self.cycle(depth + 1, &coarse_rhs);
@@ -146,13 +154,13 @@ impl Hierarchy {
         } else {
             Tensor::zeros(rhs.gpu(), rhs.shape())
         };
-        self.field(depth, with_rhs(self.kernel(depth, Program::CellSmooth)).bind(Binding::Input, &swept))
+        self.operated(depth, with_rhs(self.kernel(depth, Program::CellSmooth)).bind(Binding::Input, &swept))
     }
 }
 
 impl Operator for Hierarchy {
     fn apply(&self, vector: &Tensor) -> Tensor {
-        self.field(0, self.kernel(0, Program::CellApply).bind(Binding::Input, vector))
+        self.operated(0, self.kernel(0, Program::CellApply).bind(Binding::Input, vector))
     }
 }
 

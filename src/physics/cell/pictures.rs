@@ -1,9 +1,9 @@
-//! The cell under each of its load cases, side by side.
+//! A cell in the plane under each of its load cases, side by side.
 
 use image::{Rgb, RgbImage};
 
 use super::homogenise::Homogenised;
-use super::multigrid::Law;
+use super::problem::Law;
 use crate::error::Result;
 use crate::io::picture::{fill_triangle, heat_colour, png};
 
@@ -14,9 +14,10 @@ const AT_REST: Rgb<u8> = Rgb([222; 3]);
 
 /// `densities` are those of the solved sites.
 pub fn load_cases_png(solved: &Homogenised, densities: &[f32]) -> Result<Vec<u8>> {
-    let (size, whole, cases) = (solved.lattice.size(), solved.whole_field()?, solved.tensor.nrows());
+    let (size, whole, cases) = (solved.problem.lattice.size(), solved.whole_field()?, solved.tensor.nrows());
+    let whole = |case: usize, [x, y]: [usize; 2]| whole(case, [x, y, 0]);
     let (extent, is_elastic) =
-        ([size.columns as f64, size.rows as f64], matches!(solved.law, Law::Elasticity { .. }));
+        ([size.columns as f64, size.rows as f64], matches!(solved.problem.law, Law::Elasticity { .. }));
     let (margin, zoom) = (0.8 * STRAIN * extent[0].max(extent[1]), PANEL_SIDE / extent[0].max(extent[1]));
     let [width, height] = extent.map(|side| zoom * (side + 2.0 * margin));
     let mut picture = RgbImage::from_pixel((width * cases as f64) as u32, height as u32, Rgb([255; 3]));

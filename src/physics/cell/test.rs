@@ -5,11 +5,12 @@ use std::sync::Arc;
 use nalgebra::DMatrix;
 
 use super::homogenise::{Homogenised, homogenise};
-use super::multigrid::Law;
 use super::outcome::{Outcome, Phases, Quantities};
-use crate::error::Result;
-use crate::foam::Foam;
-use crate::part::{Fidelity, Outline};
+use super::problem::{Law, Problem};
+use super::refinement::{ErrorBar, Refinement, entry};
+use crate::error::{Result, require};
+use crate::foam::{Foam, Lattice, Size};
+use crate::part::{Fidelity, rasters};
 use crate::physics::TargetTensor;
 use crate::physics::interface::{Output, Query, Reading, Solved, Use};
 use crate::physics::linear::Tolerance;
@@ -23,12 +24,39 @@ const STEERING_POWER: i32 = 2;
 /// Taking a pixel from a wall does this much more than its slope says, and adding one this much less.
 const CONCAVITY: f64 = 0.25;
 
+/// Of a cell in the plane.
+const MAX_PIXELS: usize = 1 << 21;
+
+/// `setting` is the key of `max_iterations`. The tensor's relative error is about the tolerance's square.
+pub fn tolerance(
+    query: &Query<'_>,
+    lattice: Lattice,
+    max_iterations: usize,
+    setting: &'static str,
+) -> Tolerance {
+    let [plane, volume] = match query.purpose {
+        Use::Steer => [2e-2, 8e-2],
+        Use::Trial => [5e-3, 2e-2],
+        Use::Check if query.fidelity == Fidelity::Part => [2e-3, 2e-2],
+        Use::Check => [3e-4, 1e-3],
+        Use::Differentiate => [1e-5; 2],
+    };
+    Tolerance {
+        relative: 2e-5,
+        absolute: if lattice.is_volume() { volume } else { plane },
+        max_iterations,
+        setting,
+    }
+}
+
 /// A test of a cell with its settings.
 pub struct CellTest {
     pub quantities: &'static Quantities,
     pub law: Law,
     pub phases: Phases,
-    pub part_refinement: usize,
+    pub refinement: Refinement,
+    /// Whether the query's outputs hardly depend on the shear cases, so that only a reported solve needs them.
+    pub can_skip_shear: bool,
     pub max_iterations: usize,
     /// The key of that setting.
     pub setting: &'static str,
@@ -38,6 +66,8 @@ pub struct CellTest {
 struct Solution {
     solved: Homogenised,
     unit: f64,
+    /// Of the whole tensor.
+    cases: usize,
     /// Of each site's share, by its density.
     rates: Vec<f64>,
     /// Whether its slopes are to foretell moves of its walls: see [`at_walls`].
@@ -47,27 +77,30 @@ struct Solution {
 /// The void's own slope says what a trace of material would do there, which a whole pixel never does. A free
 /// wall that moves gains or loses the energy of the solid just behind it. There are `width` slopes to a site.
 fn at_walls(slopes: &[f64], width: usize, solved: &Homogenised) -> Vec<f64> {
-    let is_solid = |site: &usize| solved.shares[*site] == 1.0;
+    let is_solid = |site: &usize| solved.problem.shares[*site] == 1.0;
     let slope = |at: usize| {
         let (site, own) = (at / width, at % width);
         if is_solid(&site) {
             return (1.0 + CONCAVITY) * slopes[at];
         }
-        let beside: Vec<f64> =
-            solved.lattice.neighbours(site).filter(is_solid).map(|next| slopes[next * width + own]).collect();
+        let beside: Vec<f64> = solved
+            .problem
+            .lattice
+            .neighbours(site)
+            .filter(is_solid)
+            .map(|next| slopes[next * width + own])
+            .collect();
         (1.0 - CONCAVITY) * beside.iter().sum::<f64>() / beside.len().max(1) as f64
     };
     (0..slopes.len()).map(slope).collect()
 }
 
-/// The solver's y runs up, and an image's rows down.
-fn upside_down<T: Copy>(values: &[T], rows: usize) -> Vec<T> {
-    values.chunks(values.len() / rows).rev().flatten().copied().collect()
-}
-
 impl Solution {
     fn tensor(&self) -> DMatrix<f64> {
-        &self.solved.tensor * self.unit
+        // Cases that were skipped stand in as those of the solid.
+        let mut tensor = DMatrix::identity(self.cases, self.cases);
+        tensor.view_mut((0, 0), self.solved.tensor.shape()).copy_from(&self.solved.tensor);
+        tensor * self.unit
     }
 
     /// Pixel by pixel, by its density: see [`Homogenised::slopes`].
@@ -80,12 +113,18 @@ impl Solution {
             .enumerate()
             .map(|(at, slope)| (slope * self.unit * self.rates[at / sums.len()]) as f32)
             .collect();
-        Ok(upside_down(&slopes, self.solved.lattice.size().rows))
+        let size = self.solved.problem.lattice.size();
+        Ok(Size { columns: size.columns * sums.len(), ..size }.upside_down(&slopes))
     }
 }
 
 impl CellTest {
     fn solution(&self, foam: &Foam, query: &Query<'_>) -> Result<Solution> {
+        require!(
+            foam.is_volume() || foam.density().len() <= MAX_PIXELS,
+            "a cell of {} pixels is past the limit of {MAX_PIXELS}; pass --resize",
+            foam.density().len()
+        );
         let moves_walls =
             matches!(self.law, Law::Elasticity { .. }) && !query.purpose.is_reported() && foam.is_binary();
         let (Phases { mut void, solid }, is_steering) =
@@ -94,37 +133,32 @@ impl CellTest {
             void = void.max(STEERING_VOID * solid);
         }
         let power = if is_steering && query.time > 0.0 { STEERING_POWER } else { 1 };
-        let (unit, density) = (void.max(solid), upside_down(foam.density(), foam.size().rows));
+        let (unit, density) = (void.max(solid), foam.size().upside_down(foam.density()));
         let density = || density.iter().copied().map(f64::from);
         let shares = density().map(|density| (void + (solid - void) * density.powi(power)) / unit).collect();
         // Void that touches a wall would else have no slope at all.
         let rates = density()
+            .filter(|_| query.purpose != Use::Check)
             .map(|density| (solid - void) / unit * f64::from(power) * density.max(0.05).powi(power - 1))
             .collect();
-        let absolute = match query.purpose {
-            Use::Steer => 2e-2,
-            Use::Trial => 5e-3,
-            Use::Check if query.fidelity == Fidelity::Part => 2e-3,
-            Use::Check => 3e-4,
-            Use::Differentiate => 1e-5,
-        };
-        let tolerance = Tolerance {
-            relative: 2e-5,
-            absolute,
-            max_iterations: self.max_iterations,
-            setting: self.setting,
-        };
-        let solved =
-            homogenise(query.gpu, foam.clone().periodic(true).lattice(), self.law, shares, tolerance)?;
-        Ok(Solution { solved, unit, rates, moves_walls })
+        let mut problem = Problem::periodic(foam.lattice().wrapping(true), self.law, shares);
+        let cases = problem.loads.len();
+        if self.can_skip_shear && !query.purpose.is_reported() {
+            problem.loads.truncate(3);
+        }
+        let solved = homogenise(
+            query.gpu,
+            problem,
+            tolerance(query, foam.lattice(), self.max_iterations, self.setting),
+        )?;
+        Ok(Solution { solved, unit, cases, rates, moves_walls })
     }
 
-    /// `coarser` is the tensor of a part on a coarser raster.
     fn reading(
         &self,
         output: &Output,
         solution: &Solution,
-        coarser: Option<&DMatrix<f64>>,
+        bar: Option<&ErrorBar>,
         query: &Query<'_>,
     ) -> Result<Reading> {
         let (tensor, has_slopes) = (solution.tensor(), query.purpose.wants_slopes() || solution.moves_walls);
@@ -135,7 +169,7 @@ impl CellTest {
             let residuals = residuals(target, solution, has_slopes)?;
             return Ok(Reading {
                 value: (&tensor - target.matrix()).norm() / norm,
-                uncertainty: coarser.map(|coarser| (&tensor - coarser).norm() / norm),
+                uncertainty: bar.map(|bar| bar.half_width(&tensor, |other| (other - &tensor).norm() / norm)),
                 slopes: residuals.gradient(),
                 residuals: Some(residuals),
             });
@@ -143,7 +177,7 @@ impl CellTest {
         let value = |tensor: &DMatrix<f64>| (self.quantities.value)(output, tensor);
         let slopes = has_slopes.then(|| solution.slopes(&[by_entries(value, &tensor)])).transpose()?;
         Ok(Reading {
-            uncertainty: coarser.map(|coarser| (value(coarser) - value(&tensor)).abs()),
+            uncertainty: bar.map(|bar| bar.half_width(&tensor, value)),
             ..Reading::new(value(&tensor), slopes)
         })
     }
@@ -158,14 +192,9 @@ fn by_entries(function: impl Fn(&DMatrix<f64>) -> f64, tensor: &DMatrix<f64>) ->
     })
 }
 
-/// The symmetric weights that pick one entry.
-fn entry(side: usize, i: usize, j: usize) -> DMatrix<f64> {
-    DMatrix::from_fn(side, side, |a, b| (f64::from((a, b) == (i, j)) + f64::from((a, b) == (j, i))) / 2.0)
-}
-
 /// One for each independent entry, scaled so that their RMS is the relative distance.
 fn residuals(target: &TargetTensor, solution: &Solution, has_slopes: bool) -> Result<Residuals> {
-    let (side, wanted) = (solution.solved.tensor.nrows(), target.matrix());
+    let (side, wanted) = (solution.cases, target.matrix());
     let scale = |i: usize, j: usize| {
         ((side * (side + 1) / 2 * if i == j { 1 } else { 2 }) as f64).sqrt() / wanted.norm()
     };
@@ -184,23 +213,24 @@ fn residuals(target: &TargetTensor, solution: &Solution, has_slopes: bool) -> Re
 /// Only a check is of the part. A trial takes the pixels, and finishing learns the difference.
 pub fn solve(test: &CellTest, foams: &[Foam], query: &Query<'_>) -> Result<Vec<Solved>> {
     let solve = |foam: &Foam| {
-        let (solution, coarser) = if query.fidelity == Fidelity::Part && query.purpose == Use::Check {
-            let outline = Outline::of_part(&foam.clone().periodic(true));
-            let on_raster = |factor: usize| test.solution(&outline.raster(foam.size().times(factor)), query);
-            (on_raster(test.part_refinement)?, Some(on_raster(test.part_refinement / 2)?.tensor()))
+        let (solution, bar) = if query.fidelity == Fidelity::Part && query.purpose == Use::Check {
+            let [fine, coarse] =
+                rasters(&foam.clone().periodic(true), test.refinement.factors(foam.lattice()));
+            let coarser = test.solution(&coarse, query)?.tensor();
+            (test.solution(&fine, query)?, Some(ErrorBar::new(coarser, &fine, test.law)))
         } else {
             (test.solution(foam, query)?, None)
         };
         let readings = query
             .outputs
             .iter()
-            .map(|output| test.reading(output, &solution, coarser.as_ref(), query))
+            .map(|output| test.reading(output, &solution, bar.as_ref(), query))
             .collect::<Result<_>>()?;
         let run = Outcome {
             quantities: test.quantities,
             tensor: solution.tensor(),
             solved: solution.solved,
-            coarser,
+            bar,
             phases: test.phases,
         };
         Ok(Solved { readings, run: Some(Arc::new(run)) })

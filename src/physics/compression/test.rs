@@ -28,6 +28,7 @@ const CURVE_ERROR: Output = Output {
     unit: "% of its peak",
     tolerance: Margin { relative: 0.01, floor: 1e-3 },
     distance_from: Some(TargetKind::Curve),
+    is_spatial: false,
 };
 const SQUARED_ERROR: Output = Output {
     name: "mse_n2",
@@ -47,6 +48,7 @@ impl Physics for CompressionSettings {
             is_periodic: false,
             is_costly: true,
             largest_part_side: 256,
+            largest_volume_side: None,
         }
     }
 

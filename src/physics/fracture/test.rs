@@ -22,6 +22,7 @@ const ENERGY: Output = Output {
     // The check of a fracture run is itself only good to a load step.
     tolerance: Margin { relative: 0.03, floor: 1e-12 },
     distance_from: None,
+    is_spatial: false,
 };
 
 impl Physics for FractureSettings {
@@ -35,6 +36,7 @@ impl Physics for FractureSettings {
             is_periodic: false,
             is_costly: true,
             largest_part_side: 256,
+            largest_volume_side: None,
         }
     }
 

@@ -1,17 +1,20 @@
-//! The stiffness tensor of a cell that repeats, in plane strain. Its order is xx, yy, xy, with
-//! engineering shear.
+//! The stiffness tensor of a cell that repeats, with engineering shears. In the plane, that is plane strain in
+//! the order xx, yy, xy. In a volume, the order is xx, yy, zz, yz, xz, xy.
+
+mod moduli;
 
 use std::ops::RangeInclusive;
 
-use nalgebra::{DMatrix, DVector};
+use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
 
-use super::cell::{self, CellTest, Law, Phases, Picture, Quantities};
-use super::interface::{About, Margin, Output, Physics, Query, Solved, TargetKind, Wanted};
+use super::cell::{self, CellTest, Law, Phases, Picture, Polar, Quantities, Refinement};
+use super::interface::{About, Output, Physics, Query, Solved, Wanted};
 use crate::error::{Result, require};
 use crate::foam::{Foam, Size};
 use crate::goal::Goal;
 use crate::range::within;
+use moduli::*;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -20,105 +23,90 @@ pub struct StiffnessSettings {
     pub poisson: f64,
     pub void_share: f64,
     pub part_refinement: usize,
+    pub volume_refinement: usize,
     pub max_iterations: usize,
 }
-
-const YOUNG_X: Output = Output {
-    name: "young_x_mpa",
-    meaning: "a cell's Young's modulus along x, to the right",
-    unit: "MPa",
-    tolerance: Margin { relative: 0.01, floor: 1e-15 },
-    distance_from: None,
-};
-const YOUNG_Y: Output =
-    Output { name: "young_y_mpa", meaning: "a cell's Young's modulus along y, upward", ..YOUNG_X };
-const SHEAR: Output = Output { name: "shear_xy_mpa", meaning: "a cell's shear modulus", ..YOUNG_X };
-const BULK: Output = Output { name: "bulk_mpa", meaning: "a cell's bulk modulus in the plane", ..YOUNG_X };
-const POISSON_XY: Output = Output {
-    name: "poisson_xy",
-    meaning: "how much a cell narrows along y as it is pulled along x; below 0 it widens",
-    unit: "",
-    tolerance: Margin { relative: 0.01, floor: 0.01 },
-    distance_from: None,
-};
-const POISSON_YX: Output =
-    Output { name: "poisson_yx", meaning: "the same with the axes swapped", ..POISSON_XY };
-const WHOLE: Output = Output {
-    name: "stiffness",
-    meaning: "a file with a cell's whole stiffness tensor; the relative distance from it is minimised",
-    unit: "",
-    distance_from: Some(TargetKind::Tensor),
-    ..YOUNG_X
-};
 
 const ABOUT: About = About {
     name: "stiffness",
     summary: "A cell that repeats: its stiffness tensor",
     defaults: include_str!("defaults.toml"),
-    goals: &[YOUNG_X, YOUNG_Y, POISSON_XY, POISSON_YX, SHEAR, BULK, WHOLE],
+    goals: &[
+        YOUNG_X, YOUNG_Y, YOUNG_Z, POISSON_XY, POISSON_YX, POISSON_XZ, POISSON_ZX, POISSON_YZ, POISSON_ZY,
+        SHEAR_XY, SHEAR_XZ, SHEAR_YZ, BULK, WHOLE,
+    ],
     headline: &YOUNG_X,
     is_periodic: true,
     is_costly: false,
     largest_part_side: 256,
+    largest_volume_side: Some(128),
 };
-
-fn compliance(stiffness: &DMatrix<f64>) -> DMatrix<f64> {
-    stiffness.clone().lu().try_inverse().unwrap_or_else(|| stiffness * f64::NAN)
-}
-
-fn value(output: &Output, stiffness: &DMatrix<f64>) -> f64 {
-    let axis = usize::from([YOUNG_Y, POISSON_YX].contains(output));
-    match output.name {
-        "shear_xy_mpa" => stiffness[(2, 2)],
-        "bulk_mpa" => stiffness.view((0, 0), (2, 2)).mean(),
-        "poisson_xy" | "poisson_yx" => -compliance(stiffness)[(0, 1)] / compliance(stiffness)[(axis, axis)],
-        _ => 1.0 / compliance(stiffness)[(axis, axis)],
-    }
-}
 
 static QUANTITIES: Quantities = Quantities {
     about: &ABOUT,
     value,
-    along: |stiffness, angle| {
-        let (y, x) = angle.sin_cos();
-        let stress = DVector::from_column_slice(&[x * x, y * y, x * y]);
-        1.0 / stress.dot(&(compliance(stiffness) * &stress))
-    },
-    on_axes: [&YOUNG_X, &YOUNG_Y],
-    polar: Picture { file: "stiffness-polar.svg", caption: "Young's modulus in each direction" },
+    along: young,
+    on_axes: [&YOUNG_X, &YOUNG_Y, &YOUNG_Z],
+    polars: [
+        Polar {
+            axes: [0, 1],
+            picture: Picture { file: "stiffness-polar.svg", caption: "Young's modulus in each direction" },
+        },
+        Polar {
+            axes: [0, 2],
+            picture: Picture { file: "stiffness-xz-polar.svg", caption: "Young's modulus between x and z" },
+        },
+        Polar {
+            axes: [1, 2],
+            picture: Picture { file: "stiffness-yz-polar.svg", caption: "Young's modulus between y and z" },
+        },
+    ],
     cases: Picture {
         file: "stiffness-cases.png",
         caption: "The cell stretched along x, stretched along y, and sheared; at rest it is grey",
     },
-    field_names: &["displacement_xx_mm", "displacement_yy_mm", "displacement_xy_mm"],
+    field_names: [
+        &["displacement_xx_mm", "displacement_yy_mm", "displacement_xy_mm"],
+        &[
+            "displacement_xx_mm",
+            "displacement_yy_mm",
+            "displacement_zz_mm",
+            "displacement_yz_mm",
+            "displacement_xz_mm",
+            "displacement_xy_mm",
+        ],
+    ],
 };
 
 impl StiffnessSettings {
     /// Voigt's bound: both phases strained alike.
-    fn mean_stiffness(&self, fraction: f64) -> DMatrix<f64> {
+    fn mean_stiffness(&self, dimensions: usize, fraction: f64) -> DMatrix<f64> {
         let (young, poisson) =
             (self.young_mpa * (fraction + (1.0 - fraction) * self.void_share), self.poisson);
         let (lame, shear) =
             (young * poisson / ((1.0 + poisson) * (1.0 - 2.0 * poisson)), young / (2.0 + 2.0 * poisson));
-        DMatrix::from_row_slice(
-            3,
-            3,
-            &[lame + 2.0 * shear, lame, 0.0, lame, lame + 2.0 * shear, 0.0, 0.0, 0.0, shear],
-        )
+        let side = dimensions * (dimensions + 1) / 2;
+        DMatrix::from_fn(side, side, |i, j| match i.max(j) < dimensions {
+            true => lame + 2.0 * shear * f64::from(i == j),
+            false => shear * f64::from(i == j),
+        })
     }
 
     /// The bound of Hashin and Shtrikman. It holds for any anisotropy.
-    pub fn highest_bulk_mpa(&self, fraction: f64) -> f64 {
-        let [bulk, shear] = [&BULK, &SHEAR].map(|output| value(output, &self.mean_stiffness(1.0)));
-        1.0 / (fraction / (bulk + shear) + (1.0 - fraction) / (self.void_share * bulk + shear)) - shear
+    fn highest_bulk_mpa(&self, dimensions: usize, fraction: f64) -> f64 {
+        let [bulk, shear] =
+            [&BULK, &SHEAR_XY].map(|output| value(output, &self.mean_stiffness(dimensions, 1.0)));
+        let stiffening = shear * (2.0 - 2.0 / dimensions as f64);
+        1.0 / (fraction / (bulk + stiffening) + (1.0 - fraction) / (self.void_share * bulk + stiffening))
+            - stiffening
     }
 
-    fn range_at(&self, output: &Output, fraction: f64) -> RangeInclusive<f64> {
+    fn range_at(&self, output: &Output, dimensions: usize, fraction: f64) -> RangeInclusive<f64> {
         match output.unit {
             _ if output.distance_from.is_some() => 0.0..=f64::INFINITY,
             "" => f64::NEG_INFINITY..=f64::INFINITY,
-            _ if *output == BULK => 0.0..=self.highest_bulk_mpa(fraction),
-            _ => 0.0..=value(output, &self.mean_stiffness(fraction)),
+            _ if *output == BULK => 0.0..=self.highest_bulk_mpa(dimensions, fraction),
+            _ => 0.0..=value(output, &self.mean_stiffness(dimensions, fraction)),
         }
     }
 }
@@ -133,19 +121,20 @@ impl Physics for StiffnessSettings {
         within("stiffness.poisson", self.poisson, -0.9..=0.49)?;
         within("stiffness.void_share", self.void_share, 1e-7..=1.0)?;
         within("stiffness.part_refinement", self.part_refinement, 2..=16)?;
+        within("stiffness.volume_refinement", self.volume_refinement, 2..=16)?;
         within("stiffness.max_iterations", self.max_iterations, 1..=10_000_000)
     }
 
     fn range(&self, output: &Output, _size: Size, fraction: Option<f64>) -> RangeInclusive<f64> {
-        self.range_at(output, fraction.unwrap_or(1.0))
+        // Plane strain is the stiffer, so its range holds that of a volume.
+        self.range_at(output, 2 + usize::from(output.is_spatial), fraction.unwrap_or(1.0))
     }
 
-    fn check_together(&self, wanted: &Wanted<'_>, fraction: f64) -> Result<()> {
+    fn check_together(&self, wanted: &Wanted<'_>, dimensions: usize, fraction: f64) -> Result<()> {
         let bound = |output: &Output| if *output == BULK { "Hashin-Shtrikman bound" } else { "Voigt bound" };
-        cell::check_ranges(wanted, |output| (self.range_at(output, fraction), bound(output)))?;
-        for (ratio, [pulled, other]) in
-            [(&POISSON_XY, [&YOUNG_X, &YOUNG_Y]), (&POISSON_YX, [&YOUNG_Y, &YOUNG_X])]
-        {
+        cell::check_ranges(wanted, |output| (self.range_at(output, dimensions, fraction), bound(output)))?;
+        for (i, j) in (0..9).map(|at| (at / 3, at % 3)).filter(|(i, j)| i != j) {
+            let [ratio, pulled, other] = [PULLS[i][j], PULLS[i][i], PULLS[j][j]];
             if let (Some(poisson), Some(pulled), Some(other)) =
                 (wanted.value(ratio), wanted.value(pulled), wanted.value(other))
             {
@@ -159,8 +148,8 @@ impl Physics for StiffnessSettings {
             }
         }
         let Some(tensor) = wanted.tensor.map(|tensor| tensor.matrix()) else { return Ok(()) };
-        cell::check_below(&tensor, &self.mean_stiffness(fraction), "Voigt bound")?;
-        let (bulk, highest) = (value(&BULK, &tensor), self.highest_bulk_mpa(fraction));
+        cell::check_below(&tensor, &self.mean_stiffness(dimensions, fraction), "Voigt bound")?;
+        let (bulk, highest) = (value(&BULK, &tensor), self.highest_bulk_mpa(dimensions, fraction));
         require!(
             bulk <= highest * (1.0 + 1e-4),
             "the tensor's bulk modulus of {bulk:.4} MPa is outside the Hashin-Shtrikman bound: the feasible range is 0 to {highest:.4}"
@@ -183,7 +172,8 @@ impl Physics for StiffnessSettings {
             quantities: &QUANTITIES,
             law: Law::elastic(self.poisson),
             phases: Phases { void: self.void_share * self.young_mpa, solid: self.young_mpa },
-            part_refinement: self.part_refinement,
+            refinement: Refinement { plane: self.part_refinement, volume: self.volume_refinement },
+            can_skip_shear: !query.outputs.iter().any(|output| **output == WHOLE || SHEARS.contains(output)),
             max_iterations: self.max_iterations,
             setting: "stiffness.max_iterations",
         };

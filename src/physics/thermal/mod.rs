@@ -2,19 +2,24 @@
 
 pub mod part;
 mod test;
+mod volume;
 
 use serde::{Deserialize, Serialize};
 
+use super::cell::Refinement;
 use super::linear::{Grid, Preconditioning, Stencil, System, Tolerance, inner_products};
 use super::{read, size_of, upload};
 use crate::error::{Result, require};
 use crate::foam::Size;
 use crate::gpu::{Binding, Kernel, Param, Program};
+use crate::io::export::vtu;
 use crate::range::within;
 use crate::tensor::Tensor;
 
 /// Beyond this ratio, rounding in the good conductor outweighs the flow through the poor one.
 const MAX_CONTRAST: f64 = 1e6;
+const HOT_K: f32 = 500.0;
+const COLD_K: f32 = 300.0;
 /// Each pass restarts from an exactly differenced residual, and gains what rounding cost the last.
 const MAX_PASSES: usize = 4;
 
@@ -27,6 +32,7 @@ pub struct ThermalSettings {
     pub tolerance: f64,
     pub max_iterations: usize,
     pub part_refinement: usize,
+    pub volume_refinement: usize,
 }
 
 impl ThermalSettings {
@@ -40,7 +46,12 @@ impl ThermalSettings {
         );
         within("thermal.tolerance", self.tolerance, 1e-7..=0.1)?;
         within("thermal.part_refinement", self.part_refinement, 2..=16)?;
+        within("thermal.volume_refinement", self.volume_refinement, 2..=16)?;
         within("thermal.max_iterations", self.max_iterations, 1..=10_000_000)
+    }
+
+    pub(super) fn refinement(&self) -> Refinement {
+        Refinement { plane: self.part_refinement, volume: self.volume_refinement }
     }
 
     /// The lowest and highest conductivity of any foam.
@@ -181,5 +192,13 @@ impl Conductor<'_> {
         kernel.bind(Binding::Conductivities, &conductivities).run(squares.size());
         let flows = inner_products(&[[&squares, &conductivities]])?;
         Ok(Field { temperature, flows, squared_gradients: squares, iterations })
+    }
+}
+
+/// From temperatures of 0 at the cold plate and 1 at the hot one.
+fn kelvins(shares: &[f32]) -> vtu::Field {
+    vtu::Field {
+        name: "temperature_k",
+        values: shares.iter().map(|share| COLD_K + share * (HOT_K - COLD_K)).collect(),
     }
 }

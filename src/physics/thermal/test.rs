@@ -6,17 +6,14 @@ use std::sync::Arc;
 use serde_json::{Value, json};
 
 use super::part::{Bracket, Direction, MeshedConductor};
-use super::{Conduction, ThermalSettings, conduct_each};
+use super::{COLD_K, Conduction, HOT_K, ThermalSettings, conduct_each, kelvins};
 use crate::error::Result;
 use crate::foam::{Foam, Size};
-use crate::io::export::vtu::{self, Field};
+use crate::io::export::vtu;
 use crate::io::{Artifact, picture};
 use crate::part::{Fidelity, Mesh, WallSlopes};
 use crate::physics::Specimen;
 use crate::physics::interface::{About, Margin, Output, Physics, Query, Reading, Run, Solved, Use};
-
-const HOT_K: f32 = 500.0;
-const COLD_K: f32 = 300.0;
 
 const VERTICAL: Output = Output {
     name: "k_eff",
@@ -24,6 +21,7 @@ const VERTICAL: Output = Output {
     unit: "W/(m K)",
     tolerance: Margin { relative: 0.01, floor: 1e-11 },
     distance_from: None,
+    is_spatial: false,
 };
 const HORIZONTAL: Output =
     Output { name: "k_eff_horizontal", meaning: "conductivity from left to right", ..VERTICAL };
@@ -39,6 +37,7 @@ impl Physics for ThermalSettings {
             is_periodic: false,
             is_costly: false,
             largest_part_side: 512,
+            largest_volume_side: Some(256),
         }
     }
 
@@ -52,6 +51,10 @@ impl Physics for ThermalSettings {
     }
 
     fn solve(&self, foams: &[Foam], query: &Query<'_>) -> Result<Vec<Solved>> {
+        if foams[0].is_volume() {
+            let is_turned = Vec::from_iter(query.outputs.iter().map(|&output| *output == HORIZONTAL));
+            return foams.iter().map(|foam| self.solve_volume(foam, &is_turned, query)).collect();
+        }
         if query.fidelity == Fidelity::Pixel || query.purpose.wants_slopes() {
             return self.solve_pixels(foams, query);
         }
@@ -152,11 +155,4 @@ fn figures(picture: Vec<u8>) -> Vec<Artifact> {
         picture,
         format!("Temperature, {HOT_K} K (red) to {COLD_K} K (blue)"),
     )]
-}
-
-fn kelvins(shares: &[f32]) -> Field {
-    Field {
-        name: "temperature_k",
-        values: shares.iter().map(|share| COLD_K + share * (HOT_K - COLD_K)).collect(),
-    }
 }

@@ -2,6 +2,7 @@
 
 mod page;
 mod ranking;
+mod viewer;
 
 use super::record::CampaignResult;
 use crate::error::Result;

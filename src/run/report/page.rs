@@ -1,4 +1,4 @@
-//! report.html: one file with its pictures inside, no script and no link out.
+//! report.html: one file with its pictures inside, and no link out. Only a page of volumes has a script.
 
 use std::path::Path;
 
@@ -6,7 +6,9 @@ use base64::Engine;
 use html_escape::encode_quoted_attribute as escape;
 
 use super::ranking::{Estimate, estimate, ranked};
+use super::viewer;
 use crate::error::{Error, Result};
+use crate::foam::Lattice;
 use crate::io::{RECORD_CAPTION, RECORD_FILE};
 use crate::run::record::{CampaignResult, DesignRecord, rounded};
 
@@ -18,13 +20,14 @@ pub fn page(campaign: &CampaignResult, folder: &Path) -> Result<String> {
     let (count, met) = (campaign.designs.len(), campaign.designs.iter().filter(|design| design.met).count());
     let mut html = format!(
         "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width\">\n\
-         <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; img-src data:; style-src 'unsafe-inline'\">\n\
+         <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; img-src data:; style-src 'unsafe-inline'{}\">\n\
          <title>Foam designs</title>\n<style>{}</style>\n<h1>Foam designs</h1>\n{}\
          <p>{met} of {count} meet every goal. Each is {}, and its numbers come from {}. \
          Seed {}, model {}, on {}.</p>\n{}",
+        if campaign.slices.is_some() { viewer::policy() } else { String::new() },
         include_str!("style.css"),
         command(campaign, ""),
-        campaign.size,
+        Lattice::stack(campaign.slices.unwrap_or(1), campaign.size),
         if campaign.fidelity.is_some() {
             "the smooth part that <code>export</code> writes"
         } else {
@@ -50,6 +53,7 @@ pub fn page(campaign: &CampaignResult, folder: &Path) -> Result<String> {
     if count > MAX_SHOWN {
         html += &format!("<p>These are the best {MAX_SHOWN}; result.json lists them all.</p>\n");
     }
+    html.extend(campaign.slices.map(|_| viewer::script()));
     Ok(html + "</html>\n")
 }
 
@@ -69,7 +73,8 @@ fn summary(designs: &[DesignRecord]) -> String {
 
 fn section(campaign: &CampaignResult, folder: &Path, rank: usize, design: &DesignRecord) -> Result<String> {
     let mut html = format!(
-        "<section>\n<h2>{rank}. {}</h2>\n<table><tr><th>Quantity<th>Goal<th>Result<th><th>{}\n",
+        "<section{}>\n<h2>{rank}. {}</h2>\n<table><tr><th>Quantity<th>Goal<th>Result<th><th>{}\n",
+        if campaign.slices.is_some() { " class=\"volume\"" } else { "" },
         escape(&design.file),
         if design.pixel.is_empty() { "" } else { "On its pixels" }
     );
@@ -97,11 +102,14 @@ fn section(campaign: &CampaignResult, folder: &Path, rank: usize, design: &Desig
         design.warnings().iter().map(|warning| format!("<p class=\"missed\">{}</p>\n", escape(warning))),
     );
     html += "<div class=\"figures\">\n";
-    html += &figure(
-        folder,
-        &design.picture,
-        &format!("The foam, with {} pores; dark is solid", design.morphology.pores),
-    )?;
+    if campaign.slices.is_some() {
+        html += &viewer::view(&folder.join(&design.file), campaign.periodic, rank)?;
+    }
+    let caption = match campaign.slices {
+        Some(_) => "The foam; its cuts are pale".into(),
+        None => format!("The foam, with {} pores; dark is solid", design.morphology.pores),
+    };
+    html += &figure(folder, &design.picture, &caption)?;
     for file in &design.files {
         html += &file
             .caption

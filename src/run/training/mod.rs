@@ -67,7 +67,7 @@ impl Runner<'_> {
             Plan::new(request, checkpoint.as_ref().map(|saved| &saved.record), self)?;
         let training = &settings.training;
         let gpu = self.open_gpu(settings.device.schedule)?;
-        let summary = format!("{} foams of {}", data.count(), data.size());
+        let summary = format!("{} foams of {}", data.count(), data.lattice());
         let mut trainer = Trainer::new(&gpu, &settings.network, training, data, record.seed)?;
         match (checkpoint, &request.start) {
             (Some(checkpoint), _) => checkpoint.restore(&mut trainer)?,
@@ -149,12 +149,15 @@ fn write_sheet(
             runner.note(format_args!("warning: no sample sheet: {cause}"));
             Ok(())
         }
-        foams => out.write(&format!("samples-{:06}.png", trainer.steps_done()), picture::sheet_png(&foams?)),
+        foams => out.write(
+            &format!("samples-{:06}.png", trainer.steps_done()),
+            picture::sheet_png(trainer.model().gpu(), &foams?)?,
+        ),
     }
 }
 
 fn sample(model: &Model, settings: &SamplingSettings) -> Result<Vec<Foam>> {
-    let sampler = Sampler::new(model, settings, model.size, 0)?;
+    let sampler = Sampler::new(model, settings, model.lattice, 0)?;
     let mut latents: Vec<_> = (0..SHEET_FOAMS).map(|design| sampler.start(design)).collect();
     for batch in latents.chunks_mut(sampler.batch()) {
         let mut batch: Vec<_> = batch.iter_mut().collect();

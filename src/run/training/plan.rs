@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use crate::diffusion::{RunRecord, TrainingSet};
 use crate::error::{Error, Result, require};
-use crate::foam::Foam;
-use crate::io::scan::{ReadOptions, advise_on_phases, read_foams};
+use crate::foam::{Foam, Lattice};
+use crate::io::scan::{ReadOptions, Stacking, advise_on_phases, read_foams};
 use crate::run::runner::Runner;
 use crate::settings::{Config, Settings};
 
@@ -20,7 +20,8 @@ const FREE_KEYS: [&str; 3] = ["steps", "checkpoint_steps", "sheet_steps"];
 pub struct Training {
     /// The settings. `training.steps` is the length of the run.
     pub config: Config,
-    /// A stack or a folder of foams, in place of generated ones.
+    /// A stack or a folder of foams, in place of generated ones. With `dataset.size_voxels`, it holds volumes,
+    /// which are cut into pieces of that size.
     pub data: Option<PathBuf>,
     /// How to read them.
     pub read_options: ReadOptions,
@@ -59,12 +60,8 @@ pub struct Plan {
 
 impl Plan {
     pub fn new(request: &Training, resumed: Option<&RunRecord>, runner: &mut Runner<'_>) -> Result<Self> {
-        let settings = request.config.resolve()?;
-        let mut stored = settings.to_table();
-        stored.retain(|section, _| STORED_SECTIONS.contains(&section));
+        let mut config = request.config.clone();
         let seed = request.seed.or(resumed.map(|record| record.seed)).unwrap_or(0);
-        resumed.map_or(Ok(()), |record| check_unchanged(record, seed, &stored))?;
-
         let source = match (&request.data, resumed.and_then(|record| record.data.clone())) {
             (Some(path), stored) => {
                 let path = std::path::absolute(path).map_err(|cause| Error::reading(path, cause))?;
@@ -87,8 +84,13 @@ impl Plan {
                 })?
             }
         };
-        let data = match &source {
-            Some(source) => read(source, settings.dataset.periodic, runner)?,
+        let given = source.as_ref().map(|source| read(source, &mut config, runner)).transpose()?;
+        let settings = config.resolve()?;
+        let mut stored = settings.to_table();
+        stored.retain(|section, _| STORED_SECTIONS.contains(&section));
+        resumed.map_or(Ok(()), |record| check_unchanged(record, seed, &stored))?;
+        let data = match given {
+            Some(data) => data,
             None => TrainingSet::new(
                 (0..settings.dataset.count).map(|index| settings.dataset.generate(seed, index)),
             )?,
@@ -120,8 +122,41 @@ fn check_unchanged(record: &RunRecord, seed: u64, settings: &toml::Table) -> Res
     Ok(())
 }
 
-fn read(source: &DataSource, is_periodic: bool, runner: &mut Runner<'_>) -> Result<TrainingSet> {
-    let set = read_foams(&source.path, &source.options)?;
+/// Pieces of a scan, side by side. Where they would not fill it, they overlap a little.
+fn pieces(scan: &Foam, piece: Lattice) -> Result<Vec<Foam>> {
+    let sides = scan.lattice().sides;
+    require!(
+        (0..3).all(|axis| sides[axis] >= piece.sides[axis]),
+        "a scan of {} is smaller than the pieces of {piece} to train on",
+        scan.lattice()
+    );
+    require!(
+        !piece.wraps || sides == piece.sides,
+        "pieces of a larger scan do not repeat; leave out --periodic"
+    );
+    let counts =
+        Lattice { sides: std::array::from_fn(|axis| sides[axis].div_ceil(piece.sides[axis])), wraps: false };
+    let corner = |at: usize| {
+        std::array::from_fn(|axis| {
+            counts.position(at)[axis] * (sides[axis] - piece.sides[axis]) / (counts.sides[axis] - 1).max(1)
+        })
+    };
+    Ok((0..counts.sites()).map(|at| scan.piece(corner(at), piece.sides)).collect())
+}
+
+/// A stack of volumes needs no size in the config, and puts its own there.
+fn read(source: &DataSource, config: &mut Config, runner: &mut Runner<'_>) -> Result<TrainingSet> {
+    let wanted = config.resolve()?.dataset.lattice();
+    let mut set = read_foams(
+        &source.path,
+        &source.options,
+        if wanted.is_volume() { Stacking::Volume } else { Stacking::Foams },
+    )?;
+    if wanted.is_volume() {
+        set.foams = set.foams.iter().map(|scan| pieces(scan, wanted)).collect::<Result<Vec<_>>>()?.concat();
+    } else if set.foams[0].is_volume() {
+        config.set_volume(set.foams[0].lattice())?;
+    }
     for (path, warning) in set.warnings.iter().take(MAX_WARNINGS) {
         runner.warn_of(path, [warning.clone()]);
     }
@@ -130,11 +165,11 @@ fn read(source: &DataSource, is_periodic: bool, runner: &mut Runner<'_>) -> Resu
     runner.warn_of(&source.path, advise_on_phases(&set.foams[0]));
     let count = set.foams.len();
     let fraction = set.foams.iter().map(Foam::volume_fraction).sum::<f64>() / count as f64;
-    let data = TrainingSet::new(set.foams.into_iter().map(|foam| foam.periodic(is_periodic)))?;
+    let data = TrainingSet::new(set.foams.into_iter().map(|foam| foam.periodic(wanted.wraps)))?;
     runner.note(format_args!(
         "read {}: {count} foams of {}, mean solid fraction {fraction:.4}",
         source.path.display(),
-        data.size()
+        data.lattice()
     ));
     Ok(data)
 }

@@ -1,4 +1,4 @@
-//! The paper's experiments, with default settings and seed 0. Each finished run is kept in the
+//! The studies of the manual, with default settings and seed 0. Each finished run is kept in the
 //! build folder, so a study that is stopped goes on where it was.
 
 mod cells;
@@ -6,6 +6,7 @@ mod designs;
 mod lab;
 mod prior;
 mod table;
+mod volumes;
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
@@ -27,6 +28,10 @@ pub enum Study {
     Combined,
     /// Periodic cells
     Cells,
+    /// Unguided volumes
+    VolumePrior,
+    /// Volumes that are designed to their tensors
+    Volumes,
     /// The README's picture, and that of the two fidelities
     Cover,
 }
@@ -44,6 +49,8 @@ pub fn run(chosen: &[Study], jobs: Option<NonZeroUsize>, judge: Option<PathBuf>)
             Study::Curve => designs::curve(&lab)?,
             Study::Combined => designs::combined(&lab)?,
             Study::Cells => cells::cells(&lab)?,
+            Study::VolumePrior => volumes::statistics(&lab)?,
+            Study::Volumes => volumes::designs(&lab)?,
             Study::Cover => {
                 designs::cover(&lab)?;
                 continue;

@@ -22,6 +22,22 @@ const STATISTICS: [Statistic; 5] = [
     Statistic { pointer: "/morphology/connected", digits: 2 },
 ];
 
+pub fn compared(sets: [(&str, Rows); 2]) -> Result<String> {
+    let mut table =
+        header(&["Mean (standard deviation)", "Fraction", "Interface", "Pores", "Specks", "Connected"]);
+    for (name, foams) in sets {
+        table += &format!("| {} {name} |", foams.0.len());
+        for Statistic { pointer, digits } in STATISTICS {
+            let values = foams.column(pointer)?;
+            table +=
+                &format!(" {:.digits$} ({:.digits$}) |", mean(&values), rms_from(mean(&values), &values));
+        }
+        table += "\n";
+    }
+
+    Ok(table)
+}
+
 pub fn statistics(lab: &Lab) -> Result<String> {
     let mut tasks = vec![
         Task { name: "training".into(), arguments: "dataset --overwrite --out training.npy".into() },
@@ -42,18 +58,7 @@ pub fn statistics(lab: &Lab) -> Result<String> {
         samples.0.extend(Rows::of(&shard["designs"])?.0);
     }
 
-    let mut table =
-        header(&["Mean (standard deviation)", "Fraction", "Interface", "Pores", "Specks", "Connected"]);
-    for (name, foams) in [("training foams", Rows::of(&results[0]["foams"])?), ("samples", samples)] {
-        table += &format!("| {} {name} |", foams.0.len());
-        for Statistic { pointer, digits } in STATISTICS {
-            let values = foams.column(pointer)?;
-            table +=
-                &format!(" {:.digits$} ({:.digits$}) |", mean(&values), rms_from(mean(&values), &values));
-        }
-        table += "\n";
-    }
-
+    let mut table = compared([("training foams", Rows::of(&results[0]["foams"])?), ("samples", samples)])?;
     let distances = printed_json(&mut lab.python("nearest.py")?)?;
     table += "\n";
     table += &header(&[
