@@ -62,6 +62,8 @@ impl Curve {
 pub struct Band {
     /// One for each point of the curve.
     pub half_widths_n: Vec<f64>,
+    /// That of the area under it.
+    pub energy_j: f64,
 }
 
 impl Band {
@@ -77,7 +79,9 @@ impl Band {
                 .flat_map(|at| others.iter().map(move |other| (other.force_n[at] - curve.force_n[at]).abs()));
             if point == 0 { 0.0 } else { gaps.fold(0.0, f64::max) }
         };
-        Self { half_widths_n: (0..=last).map(widest).collect() }
+        let energy_j =
+            others.iter().map(|other| (other.energy_j() - curve.energy_j()).abs()).fold(0.0, f64::max);
+        Self { half_widths_n: (0..=last).map(widest).collect(), energy_j }
     }
 
     /// Over the points after the origin.

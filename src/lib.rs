@@ -31,6 +31,7 @@ mod foam;
 mod goal;
 mod gpu;
 mod io;
+mod material;
 mod nn;
 mod part;
 mod physics;
@@ -47,12 +48,15 @@ pub use error::{Error, ErrorKind, Result};
 pub use foam::{Foam, Morphology, Size};
 pub use goal::Goal;
 pub use io::curve::{ColumnChoice, CurveOptions, DecimalMark, Units};
+pub use io::scan::Silhouette;
 pub use io::scan::{Crop, ReadOptions};
+pub use material::{Law, Loading, Material, RelaxationTerm};
 pub use part::{Fidelity, Walls};
 pub use physics::{TargetCurve, TargetTensor};
 pub use run::{
-    Campaign, CampaignResult, DesignRecord, Event, Export, Exported, FailedDesign, Figure, Runner, Selection,
-    Shard, Simulated, Simulation, Tiling, Trained, Training,
+    Campaign, CampaignResult, Deck, DesignRecord, Dimensions, Event, Export, Exported, FailedDesign, Figure,
+    Fitted, FittedCurve, FittedRelaxation, Fitting, Origin, PartSize, Runner, Selection, Shard, Simulated,
+    Simulation, Tiling, Trained, Training,
 };
 pub use settings::Config;
 

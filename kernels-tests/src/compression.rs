@@ -4,6 +4,8 @@
 use foam_wgpu::internals::physics::compression::{GROUND_ROW, Relaxation, Scene, Seed};
 use nalgebra::{Matrix2, Vector2};
 
+use crate::yeoh::yeoh;
+
 pub type Vector = Vector2<f64>;
 pub type Matrix = Matrix2<f64>;
 
@@ -98,7 +100,10 @@ impl Particle {
         let (volume, inverse_transpose) = (f.determinant(), f.try_inverse().unwrap().transpose());
         let overstress: Matrix =
             self.overstresses.iter().map(|(q, volumetric)| q + Matrix::identity() * *volumetric).sum();
+        let extra = yeoh(scene.stiffening, f.norm_squared() + 1.0, volume);
         (scene.shear * (f - inverse_transpose)
+            + extra.shear * f
+            + extra.pressure * volume * inverse_transpose
             + (scene.lame * volume.ln() * Matrix::identity() + volume * overstress) * inverse_transpose)
             * f.transpose()
     }
@@ -107,11 +112,15 @@ impl Particle {
     pub fn observe(&self, scene: &Scene) -> Vec<f64> {
         let (f, stress) = (self.deformation_gradient, self.kirchhoff(scene));
         let volume = f.determinant();
-        let zz = scene.lame * volume.ln()
+        let extra = yeoh(scene.stiffening, f.norm_squared() + 1.0, volume);
+        let zz = extra.shear
+            + extra.pressure * volume
+            + scene.lame * volume.ln()
             + volume * self.overstresses.iter().map(|(q, volumetric)| volumetric - q.trace()).sum::<f64>();
         let mises =
             (1.5 * (stress.norm_squared() + zz * zz - (stress.trace() + zz).powi(2) / 3.0)).sqrt() / volume;
-        let elastic = scene.shear / 2.0 * (f.norm_squared() - 2.0 - 2.0 * volume.ln())
+        let elastic = extra.energy
+            + scene.shear / 2.0 * (f.norm_squared() - 2.0 - 2.0 * volume.ln())
             + scene.lame / 2.0 * volume.ln().powi(2);
         let kinetic = (self.velocity.norm_squared() + self.affine.norm_squared() / 4.0) / 2.0;
         let (mass, moved) = (self.seed.mass, self.packed());

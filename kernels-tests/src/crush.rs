@@ -4,6 +4,7 @@ use foam_wgpu::internals::physics::compression::part::{Body, ON_GROUND, ON_PLATE
 
 use crate::compression::{Matrix, Vector};
 use crate::triangle::{GaussPoint, gauss_points};
+use crate::yeoh::yeoh;
 
 const CRUSHED: f64 = 0.3;
 const PENALTY: f64 = 1.5;
@@ -128,17 +129,18 @@ impl<'a> Crush<'a> {
         let strains = (0..self.body.mesh.elements.len()).flat_map(|element| self.strains(element));
         for (point, (f, [energy, pressure, _])) in strains.enumerate() {
             let viscous = self.viscous_stress(point) * cofactor(f);
-            let piola = shear * f + pressure * cofactor(f) + viscous;
             let volume = f.determinant().max(CRUSHED);
+            let extra = yeoh(self.body.stiffening, f.norm_squared() + 1.0, volume);
+            let piola = (shear + extra.shear) * f + (pressure + extra.pressure) * cofactor(f) + viscous;
             let cauchy = piola * f.transpose() / volume;
             let out_of_plane =
                 self.overstresses[point].iter().map(|term| term.pressure - term.deviator.trace());
-            let zz = shear / volume + pressure + out_of_plane.sum::<f64>();
+            let zz = (shear + extra.shear) / volume + pressure + extra.pressure + out_of_plane.sum::<f64>();
             let mises = (1.5 * (cauchy.norm_squared() + zz * zz - (cauchy.trace() + zz).powi(2) / 3.0))
                 .max(0.0)
                 .sqrt();
             seen.extend([f, piola, viscous].iter().flatten());
-            seen.extend([shear * (f.norm_squared() / 2.0 - 1.0) + energy, mises, 0.0, 0.0]);
+            seen.extend([shear * (f.norm_squared() / 2.0 - 1.0) + energy + extra.energy, mises, 0.0, 0.0]);
         }
         seen
     }
@@ -162,14 +164,19 @@ impl<'a> Crush<'a> {
                     term.shear_decay * turn * q.deviator * turn.transpose() + term.shear_gain * deviator;
                 q.pressure = term.bulk_decay * q.pressure + term.bulk_gain * rate.trace();
             }
-            let piola = body.shear * f
-                + (Matrix::identity() * pressure + self.viscous_stress(3 * element + at)) * cofactor(f);
+            let extra = yeoh(body.stiffening, f.norm_squared() + 1.0, volume);
+            let piola = (body.shear + extra.shear) * f
+                + (Matrix::identity() * (pressure + extra.pressure) + self.viscous_stress(3 * element + at))
+                    * cofactor(f);
             (0..6).for_each(|place| {
                 loads[nodes[place]].force -= points[at].weight * piola * points[at].slopes[place]
             });
             let stretch = f.singular_values().max();
             let volumetric = stretch.powi(2) * (stiffness.max(0.0) + viscous_modulus / volume);
-            modulus = modulus.max(2.0 * body.shear + (pressure + body.shear).abs() + volumetric);
+            let third = (f.norm_squared() + 1.0) / (3.0 * volume);
+            let stiffening = 2.0 * extra.shear.abs() * (1.0 + third * stretch.powi(2) / volume)
+                + 2.0 * extra.shear_by_squares.max(0.0) * (f - third * cofactor(f)).norm_squared();
+            modulus = modulus.max(2.0 * body.shear + (pressure + body.shear).abs() + volumetric + stiffening);
         }
         for place in 0..6 {
             let diagonal: f64 =

@@ -15,6 +15,7 @@ pub mod render;
 pub mod tensor;
 pub mod thermal;
 pub mod triangle;
+pub mod yeoh;
 
 mod array;
 mod mesh;

@@ -4,6 +4,7 @@
 // 1 and 2. Each Gauss point has TERMS overstresses.
 #include common/matrix.wgsl
 #include compression/overstress.wgsl
+#include compression/yeoh.wgsl
 #const TERMS: u32 = 1
 #param shear: f32
 #param lame: f32
@@ -72,8 +73,17 @@ fn load_element(index: u32) -> Element {
     return Element(first, second, third, volumetric(1 + growth, mean_lame, 0));
 }
 
-// The first Piola-Kirchhoff stress: G F + (pressure I + overstress) cof F.
+fn squares_of(point: Point) -> f32 {
+    return dot(as_vector(point.deformation_gradient), as_vector(point.deformation_gradient));
+}
+
+fn yeoh_at(point: Point) -> Yeoh {
+    return yeoh(squares_of(point) + 1, max(point.volume, CRUSHED));
+}
+
+// The first Piola-Kirchhoff stress: G F + (pressure I + overstress) cof F, with Yeoh's terms.
 fn piola(point: Point, pressure: f32, total_overstress: vec4f) -> mat2x2f {
-    let cauchy = overstress_matrix(total_overstress + vec4f(0, 0, 0, pressure));
-    return point.deformation_gradient * shear + cauchy * cofactor(point.deformation_gradient);
+    let extra = yeoh_at(point);
+    let cauchy = overstress_matrix(total_overstress + vec4f(0, 0, 0, pressure + extra.pressure));
+    return point.deformation_gradient * (shear + extra.shear) + cauchy * cofactor(point.deformation_gradient);
 }

@@ -28,9 +28,16 @@ fn add_point(sum: Sum, point: Point, at: vec3f, mean: vec3f, slot: u32) -> Sum {
     let corners = mat3x2f((pull[0] + pull[1]) * (1 - 4 * at.x), pull[0] * (4 * at.y - 1), pull[1] * (4 * at.z - 1));
     let middles = mat3x2f(pull * vec2f(at.x - at.y, -at.y), pull * at.zy, pull * vec2f(-at.z, at.x - at.z)) * 4.0;
 
-    let squares = dot(as_vector(point.deformation_gradient), as_vector(point.deformation_gradient)) / 2;
+    let squares = squares_of(point) / 2;
     let squared_stretch = squares + sqrt(max(squares * squares - point.volume * point.volume, 0));
-    let modulus = 2 * shear + abs(volume.y + shear) + squared_stretch * (max(volume.z, 0) + viscous_modulus / kept);
+    var modulus = 2 * shear + abs(volume.y + shear) + squared_stretch * (max(volume.z, 0) + viscous_modulus / kept);
+    if YEOH == 1 {
+        // The two terms of the Hessian: one goes with dW/dx, and the other with d2W/dx2 along dx/dF.
+        let extra = yeoh_at(point);
+        let third = (2 * squares + 1) / (3 * kept);
+        let along = as_vector(point.deformation_gradient - cofactor(point.deformation_gradient) * third);
+        modulus += abs(extra.shear) * (2 + 2 * third * squared_stretch / kept) + 2 * max(extra.shear_by_squares, 0) * dot(along, along);
+    }
     return Sum(sum.corners + corners, sum.middles + middles, max(sum.modulus, modulus));
 }
 

@@ -13,13 +13,14 @@ fn observe(point: Point, mean: vec3f, slot: u32) {
     let stress = piola(point, volume.y, total);
     let kept = max(point.volume, CRUSHED);
     let cauchy = stress * transpose(point.deformation_gradient) * (1 / kept);
-    let normal = vec3f(cauchy[0].x, cauchy[1].y, shear / kept + volume.y + total.w - 2 * total.x);
+    let extra = yeoh_at(point);
+    let normal = vec3f(cauchy[0].x, cauchy[1].y, (shear + extra.shear) / kept + volume.y + extra.pressure + total.w - 2 * total.x);
     let differences = normal - normal.yzx;
     let mises = sqrt(dot(differences, differences) / 2 + 3 * cauchy[0].y * cauchy[0].y);
     observations[4 * slot] = gradient;
     observations[4 * slot + 1] = as_vector(stress);
     observations[4 * slot + 2] = as_vector(overstress_matrix(total) * cofactor(point.deformation_gradient));
-    observations[4 * slot + 3] = vec4f(shear * (dot(gradient, gradient) / 2 - 1) + volume.x, mises, 0, 0);
+    observations[4 * slot + 3] = vec4f(shear * (dot(gradient, gradient) / 2 - 1) + volume.x + extra.energy, mises, 0, 0);
 }
 
 fn run(index: u32) {

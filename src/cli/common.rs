@@ -8,6 +8,7 @@ use serde_json::Value;
 use super::progress::{Progress, is_interrupted, note};
 use crate::error::Result;
 use crate::gpu::Gpu;
+use crate::material::Material;
 use crate::run::{Event, Runner};
 use crate::settings::Config;
 
@@ -17,6 +18,9 @@ pub struct Common {
     /// Settings to start from: small, paper, insulating-absorber, anisotropic-conductor or a TOML file
     #[arg(long, global = true, value_name = "NAME|FILE")]
     config: Option<PathBuf>,
+    /// The solid: a name from `foam-wgpu materials`, or a file such as `fit` writes [default: paper]
+    #[arg(long, global = true, value_name = "NAME|FILE")]
+    material: Option<PathBuf>,
     /// Change one setting; `foam-wgpu config` lists them
     #[arg(long, global = true, value_name = "KEY=VALUE")]
     set: Vec<String>,
@@ -35,17 +39,22 @@ pub struct Common {
 }
 
 impl Common {
-    /// Applies `--config`, then each `--set`.
+    /// Applies `--config`, then `--material`, then each `--set`.
     pub fn apply(&self, mut config: Config) -> Result<Config> {
         if let Some(name) = &self.config {
             config.load(name)?;
         }
+        self.material()?.map_or(Ok(()), |material| config.use_material(&material))?;
         self.set.iter().try_for_each(|assignment| config.set(assignment))?;
         Ok(config)
     }
 
+    pub fn material(&self) -> Result<Option<Material>> {
+        self.material.as_ref().map(Material::load).transpose()
+    }
+
     pub fn changes_settings(&self) -> bool {
-        self.config.is_some() || !self.set.is_empty()
+        self.config.is_some() || self.material.is_some() || !self.set.is_empty()
     }
 
     pub fn config(&self) -> Result<Config> {

@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 use crate::io::curve::{ColumnChoice, CurveOptions, DecimalMark, Units};
 
 #[derive(clap::Args)]
-#[command(next_help_heading = "Reading a target curve")]
+#[command(next_help_heading = "Reading curves")]
 pub struct CurveInput {
     /// The columns, by number from 1 or by name [default: by their headings]
     #[arg(long, value_name = "DISPLACEMENT,FORCE")]

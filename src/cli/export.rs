@@ -6,7 +6,7 @@ use super::common::{Common, Outcome};
 use super::foam_input::FoamInput;
 use crate::error::Result;
 use crate::part::Walls;
-use crate::run::{Export, Exported, Runner, Tiling};
+use crate::run::{Deck, Export, Exported, Runner, Tiling, rounded};
 
 /// Write a foam as a part to print, an outline to cut, or a mesh for another solver
 #[derive(clap::Args)]
@@ -17,15 +17,21 @@ pub struct Arguments {
     /// A .npy array, a PNG, TIFF, BMP or JPEG picture, or a folder of slices
     foam: PathBuf,
     /// The ending chooses the format
-    #[arg(long, value_name = "FILE.stl|.svg|.dxf|.inp|.vtu|.vti")]
+    #[arg(long, value_name = "FILE.stl|.3mf|.svg|.dxf|.inp|.vtu|.vti")]
     out: PathBuf,
-    /// [default: compression.width_mm; for .inp, by fracture.height_mm]
+    /// [default: that of the design's run, or compression.width_mm; for .inp, by fracture.height_mm]
     #[arg(long, value_name = "MM")]
     width_mm: Option<f64>,
-    /// [default: compression.depth_mm; for .inp, fracture.depth_mm; a volume has its own]
+    /// [default: likewise; a volume has its own]
     #[arg(long, value_name = "MM")]
     depth_mm: Option<f64>,
-    /// The walls of .stl, .svg and .dxf
+    /// The test that an .inp holds [default: fracture, or stiffness for a cell]
+    #[arg(long, value_enum)]
+    test: Option<Deck>,
+    /// How far --test compression crushes the part [default: the strain of the design's run, or half]
+    #[arg(long, value_name = "MM", requires = "test")]
+    travel_mm: Option<f64>,
+    /// The walls of .stl, .3mf, .svg and .dxf
     #[arg(long, value_enum, default_value_t = Walls::Smooth)]
     walls: Walls,
     /// Add the compression test's loading pads, compression.pad_pixels thick
@@ -45,17 +51,30 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, common: &Common, runner: &mut Runner<'_>) -> Result<Outcome> {
-    let Arguments { width_mm, depth_mm, walls, pads, drop_islands, periodic, tile, .. } = *arguments;
-    let request =
-        Export { config: common.config()?, width_mm, depth_mm, walls, pads, drop_islands, periodic, tile };
+    let Arguments { width_mm, depth_mm, walls, pads, drop_islands, periodic, tile, test, travel_mm, .. } =
+        *arguments;
+    let request = Export {
+        config: common.config()?,
+        width_mm,
+        depth_mm,
+        walls,
+        pads,
+        drop_islands,
+        periodic,
+        tile,
+        test,
+        travel_mm,
+        origin: runner.origin_of(&arguments.foam),
+    };
     let foam = runner.read_foam(&arguments.foam, &arguments.input.options())?;
     let part @ Exported { width_mm, height_mm, depth_mm, volume_mm3, .. } =
         runner.export(&foam, &request, &arguments.out)?;
     let [width, height, depth, volume] =
         [width_mm, height_mm, depth_mm, volume_mm3].map(|value| value as f32);
+    let mass = part.mass_g.map(|grams| format!(" that weighs {} g", rounded(grams))).unwrap_or_default();
     Ok(Outcome {
         text: format!(
-            "wrote {}: {width} x {height} x {depth} mm, with {volume} mm^3 of solid",
+            "wrote {}: {width} x {height} x {depth} mm, with {volume} mm^3 of solid{mass}",
             part.file.display()
         ),
         json: serde_json::json!(part),

@@ -6,9 +6,12 @@ mod config;
 mod curve_input;
 mod dataset;
 mod devices;
+mod dimensions;
 mod export;
+mod fit;
 mod foam_input;
 mod foam_set;
+mod materials;
 mod progress;
 mod report;
 mod sample;
@@ -43,6 +46,10 @@ enum Command {
     Sample(Box<sample::Arguments>),
     Simulate(simulate::Arguments),
     Export(export::Arguments),
+    Fit(fit::Arguments),
+    /// List the built-in materials
+    #[command(after_help = "Example:\n  foam-wgpu materials --material tpu-soft > my-tpu.toml")]
+    Materials,
     Report(report::Arguments),
     Train(train::Arguments),
     Dataset(dataset::Arguments),
@@ -77,6 +84,8 @@ pub fn run_command_line() -> ExitCode {
         Command::Train(arguments) => train::run(&arguments, &common, &mut runner),
         Command::Dataset(arguments) => dataset::run(&arguments, &common),
         Command::Bench(arguments) => bench::run(&arguments, &common, &mut runner),
+        Command::Fit(arguments) => fit::run(&arguments, &common, &mut runner),
+        Command::Materials => materials::run(&common),
         Command::Devices => devices::run(),
         Command::Config => config::run(&common),
     };

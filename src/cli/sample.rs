@@ -4,13 +4,14 @@ use std::path::PathBuf;
 
 use super::common::{Common, Outcome};
 use super::curve_input::CurveInput;
+use super::dimensions::DimensionInput;
 use super::foam_input::{FoamInput, parse_size};
 use super::report;
 use crate::error::{Error, Result, require};
 use crate::foam::Lattice;
 use crate::part::Fidelity;
 use crate::physics::Tests;
-use crate::run::{Campaign, MAX_COUNT, Runner, Selection, Shard};
+use crate::run::{Campaign, Dimensions, MAX_COUNT, Runner, Selection, Shard};
 use crate::settings::{Config, described};
 
 /// Flags that do not change a design, with whether each takes a value.
@@ -46,6 +47,7 @@ enum Task {
   foam-wgpu sample --objective thermal --target 30 --count 4 --out designs/
   foam-wgpu sample --objective curve --target plateau --out designs/
   foam-wgpu sample --objective energy --goal 'k_eff<=22' --min-wall 2 --out designs/
+  foam-wgpu sample --material tpu-soft --width-mm 40 --min-wall-mm 0.9 --goal absorbed_j=max --goal 'peak_force_n<=600' --out pads/
   foam-wgpu sample --periodic --goal poisson_xy=-0.3 --goal 'young_x_mpa>=0.02' --out cells/
   foam-wgpu sample --size 32x32x32 --goal k_xx=22 --goal k_zz=13 --out volumes/")]
 pub struct Arguments {
@@ -79,7 +81,19 @@ pub struct Arguments {
     /// Design cells that repeat without a seam; a goal on a tensor turns this on
     #[arg(long)]
     periodic: bool,
-    /// The thinnest wall
+    /// The thinnest wall or neck of the exported part
+    #[arg(long, value_name = "MM", allow_negative_numbers = true)]
+    min_wall_mm: Option<f64>,
+    /// Fill this outline, with a solid skin: an SVG drawing, or a dark shape or a closed line in a picture
+    #[arg(long, value_name = "SHAPE")]
+    inside: Option<PathBuf>,
+    /// The thickness of that skin [default: two pixels, or the thinnest wall]
+    #[arg(long, value_name = "MM", allow_negative_numbers = true)]
+    skin_mm: Option<f64>,
+    /// Grade the solid fraction by this picture's darkness, or this array's values
+    #[arg(long, value_name = "FILE")]
+    fraction_map: Option<PathBuf>,
+    /// The thinnest wall, as the side of a square of pixels
     #[arg(long, value_name = "PIXELS")]
     min_wall: Option<u32>,
     /// Hold solid the pixels that are dark in this picture, or 1 in this array
@@ -106,6 +120,8 @@ pub struct Arguments {
     /// The folder for the designs, result.json and report.html
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
+    #[command(flatten)]
+    dimension_input: DimensionInput,
     #[command(flatten)]
     foam_input: FoamInput,
     #[command(flatten)]
@@ -157,6 +173,9 @@ impl Arguments {
         self.apply(&mut config)?;
         let options = self.foam_input.options();
         let start = self.from.as_ref().map(|path| runner.read_foam(path, &options)).transpose()?;
+        let inside = self.inside.as_ref().map(|path| runner.read_outline(path, &options)).transpose()?;
+        let fraction_map =
+            self.fraction_map.as_ref().map(|path| runner.read_fraction_map(path)).transpose()?;
         let mut mask =
             |path: &Option<PathBuf>| path.as_ref().map(|path| runner.read_mask(path, &options)).transpose();
         Ok(Campaign {
@@ -167,6 +186,9 @@ impl Arguments {
             slices: self.size.map(|size| size.sides[0]),
             curve_options: self.curve_input.options(),
             start,
+            inside,
+            fraction_map,
+            dimensions: self.dimensions(),
             keep_solid: mask(&self.keep_solid)?,
             keep_void: mask(&self.keep_void)?,
             strength: self.strength,
@@ -176,16 +198,27 @@ impl Arguments {
         })
     }
 
+    fn dimensions(&self) -> Dimensions {
+        Dimensions {
+            min_wall_mm: self.min_wall_mm,
+            skin_mm: self.skin_mm,
+            ..self.dimension_input.dimensions()
+        }
+    }
+
     /// Whether any flag says what the foams are to be.
     fn describe_designs(&self) -> bool {
         let has_file =
-            [&self.model, &self.keep_solid, &self.keep_void, &self.from].iter().any(|path| path.is_some());
+            [&self.model, &self.keep_solid, &self.keep_void, &self.from, &self.inside, &self.fraction_map]
+                .iter()
+                .any(|path| path.is_some());
         let has_goal = self.objective.is_some()
             || self.target.is_some()
             || self.volume_fraction.is_some()
             || !self.goal.is_empty();
         has_file
             || has_goal
+            || self.dimensions() != Dimensions::default()
             || self.periodic
             || self.fidelity.is_some()
             || self.seed.is_some()

@@ -6,6 +6,7 @@ use clap::builder::{PossibleValue, PossibleValuesParser};
 
 use super::common::{Common, Outcome};
 use super::curve_input::CurveInput;
+use super::dimensions::DimensionInput;
 use super::foam_input::FoamInput;
 use crate::error::Result;
 use crate::part::Fidelity;
@@ -42,6 +43,8 @@ pub struct Arguments {
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     #[command(flatten)]
+    dimension_input: DimensionInput,
+    #[command(flatten)]
     foam_input: FoamInput,
     #[command(flatten)]
     curve_input: CurveInput,
@@ -50,6 +53,10 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments, common: &Common, runner: &mut Runner<'_>) -> Result<Outcome> {
     let config = common.config()?;
     let foam = runner.read_foam(&arguments.foam, &arguments.foam_input.options())?;
+    let config = arguments.dimension_input.dimensions().applied_to(&config, foam.lattice())?;
+    if let Some(origin) = runner.origin_of(&arguments.foam) {
+        origin.difference(&config, foam.lattice())?.into_iter().for_each(|line| runner.note(line));
+    }
     let read_target = |name| runner.read_target(name, &arguments.curve_input.options(), &config, foam.size());
     let request = Simulation {
         target: arguments.target.as_ref().map(read_target).transpose()?,

@@ -2,13 +2,16 @@
 
 use std::rc::Rc;
 
-use super::canvas::Canvas;
+use super::canvas::{Canvas, LeastWall};
+use super::grading::Grading;
 use super::objective::Objective;
 use super::requirement::{Requirement, wanted_by_test};
+use super::skin::held_by;
 use crate::error::{Error, Result, require};
 use crate::foam::{Foam, Lattice, Size};
 use crate::goal::Goal;
 use crate::physics::fraction::VOLUME_FRACTION;
+use crate::physics::interface::Target;
 use crate::physics::{Listed, TargetCurve};
 use crate::range::within;
 use crate::settings::Settings;
@@ -25,12 +28,21 @@ pub struct Brief {
     slices: Option<usize>,
     keep_solid: Option<Foam>,
     keep_void: Option<Foam>,
+    pub(super) outline: Option<Foam>,
     pub(super) start: Option<Start>,
 }
 
 pub(super) struct Start {
     pub foam: Foam,
     pub strength: f64,
+}
+
+/// A goal on a built-in test.
+#[derive(PartialEq)]
+pub(super) struct Claim {
+    name: &'static str,
+    goal: Goal,
+    curve: Option<TargetCurve>,
 }
 
 impl Brief {
@@ -61,17 +73,31 @@ impl Brief {
         Self { keep_void: Some(mask), ..self }
     }
 
+    /// Fills only where the mask is solid, with a skin of `finishing.skin_pixels` along its edge. The design takes
+    /// the mask's size, which may be any.
+    pub fn inside(self, mask: Foam) -> Self {
+        Self { outline: Some(mask), ..self }
+    }
+
+    /// Adds the goal that the local solid fraction follows this map, within an RMS difference of `tolerance`.
+    pub fn graded(self, map: Foam, tolerance: f64) -> Self {
+        self.goal(Grading { map }, Goal::AtMost(tolerance))
+    }
+
     /// Starts from a foam, noised to the diffusion time `strength`: 0 keeps its layout, and 1
     /// forgets it.
     pub fn start_from(self, foam: Foam, strength: f64) -> Self {
         Self { start: Some(Start { foam, strength }), ..self }
     }
 
-    pub(super) fn targets(&self) -> Vec<TargetCurve> {
-        self.requirements
-            .iter()
-            .filter_map(|requirement| requirement.objective.built_in()?.target?.curve().cloned())
-            .collect()
+    /// What a solve may show to be out of reach.
+    pub(super) fn claims(&self) -> Vec<Claim> {
+        let claim = |Requirement { objective, goal, .. }: &Requirement| {
+            let output = objective.built_in()?;
+            let curve = output.target.and_then(Target::curve).cloned();
+            Some(Claim { name: output.listed.output.name, goal: *goal, curve })
+        };
+        self.requirements.iter().filter_map(claim).collect()
     }
 
     /// Checks the brief. Without a size it takes that of its images, or else the default.
@@ -92,6 +118,7 @@ impl Brief {
         self.start.as_ref().map_or(Ok(()), |start| within("the strength", start.strength, 0.0..=1.0))?;
 
         let images = [
+            ("the outline", self.outline.as_ref()),
             ("the foam to start from", self.start.as_ref().map(|start| &start.foam)),
             ("the mask to keep solid", self.keep_solid.as_ref()),
             ("the mask to keep void", self.keep_void.as_ref()),
@@ -127,14 +154,36 @@ impl Brief {
                 test.output.name, test.about.name
             )));
         }
+        let (least_wall, mut held) =
+            (LeastWall::of(settings, size, is_built_in_prior)?, vec![None; size.sites()]);
+        if let Some(outline) = &self.outline {
+            require!(
+                !wraps,
+                "a periodic cell has no outline; leave out --inside, or --periodic and the goals on tensors"
+            );
+            let squares =
+                Canvas { least_wall, ..Canvas::blank(size) }.finishing(&settings.finishing).min_wall_pixels;
+            held = held_by(
+                outline,
+                settings
+                    .finishing
+                    .skin_pixels
+                    .max(least_wall.map_or(0.0, |wall| wall.pixels + 0.5))
+                    .max(squares as f64),
+            )?;
+        }
         Ok(Canvas {
+            has_outline: self.outline.is_some(),
+            least_wall,
             lattice: size.wrapping(wraps),
             is_reentrant: !size.is_volume()
                 && tests
                     .iter()
                     .any(|(test, wanted)| settings.tests.behind(*test).needs_reentrant_pores(wanted)),
             is_voronoi: is_built_in_prior && self.start.is_none(),
-            held: solid.iter().zip(&void).map(|(&solid, &void)| (solid || void).then_some(solid)).collect(),
+            held: (0..held.len())
+                .map(|at| (solid[at] || void[at]).then_some(solid[at]).or(held[at]))
+                .collect(),
         })
     }
 }

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use parking_lot::Mutex;
 
-use super::brief::Brief;
+use super::brief::{Brief, Claim};
 use super::job::{Job, check_part};
 use super::objective::{Objective, Request};
 use super::outcome::Design;
@@ -14,7 +14,6 @@ use crate::error::{Error, Result};
 use crate::foam::{Foam, Lattice, Size};
 use crate::gpu::Gpu;
 use crate::part::Fidelity;
-use crate::physics::TargetCurve;
 use crate::physics::interface::Use;
 use crate::settings::{Config, Settings};
 
@@ -25,8 +24,8 @@ pub struct Designer {
     file: ModelFile,
     /// Those for cells in the plane and for volumes, once they are needed.
     siblings: [OnceLock<Model>; 2],
-    /// The targets that need not be tried again, each with its size.
-    tried: Mutex<Vec<(Vec<TargetCurve>, Size)>>,
+    /// The goals that need not be tried again, each with its size.
+    tried: Mutex<Vec<(Vec<Claim>, Size)>>,
 }
 
 impl Designer {
@@ -54,10 +53,14 @@ impl Designer {
         })
     }
 
+    pub(crate) fn with_settings(self, settings: Settings) -> Self {
+        Self { settings, tried: Mutex::default(), ..self }
+    }
+
     /// Makes design `index` of a seed. On one adapter, the same arguments give the same foam.
     pub fn design(&self, brief: &Brief, seed: u64, index: usize) -> Result<Design> {
         let job = self.job(brief, seed)?;
-        let order = (brief.targets(), job.size());
+        let order = (brief.claims(), job.size());
         if !self.tried.lock().contains(&order) {
             job.try_targets()?;
             self.tried.lock().push(order);

@@ -31,6 +31,7 @@ pub fn binary<'a>(estimate: &Foam, cut: Cut, canvas: &'a Canvas, settings: &Fini
         shape.clean_up();
     } else {
         shape.thicken();
+        shape.restore_walls();
     }
     shape
 }

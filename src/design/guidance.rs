@@ -3,7 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::canvas::Canvas;
+use super::ceiling::Ceiling;
 use super::estimate::{Cut, binary};
+use super::frame::Frame;
 use super::objective::{Evaluation, Request};
 use super::requirement::{Requirement, evaluate};
 use super::steering::{Wish, normalise, wanted_step};
@@ -12,6 +14,7 @@ use crate::error::{Error, Result};
 use crate::foam::Foam;
 use crate::goal::Goal;
 use crate::physics::interface::Use;
+use crate::physics::residuals::{Measure, Residuals};
 
 /// How many estimates are kept as pictures.
 const SNAPSHOTS: usize = 5;
@@ -48,6 +51,7 @@ pub struct History {
 pub(super) struct Guide<'a> {
     pub requirements: &'a [Requirement],
     pub canvas: &'a Canvas,
+    pub frame: &'a Frame,
     pub request: Request<'a>,
     /// One per design of the batch.
     pub histories: Vec<&'a mut History>,
@@ -55,6 +59,8 @@ pub(super) struct Guide<'a> {
 
 impl Guidance for Guide<'_> {
     fn pulls(&mut self, estimates: Vec<Foam>, step: GuidedStep) -> Result<Vec<Pull>> {
+        let estimates: Vec<Foam> =
+            estimates.iter().map(|image| self.frame.cut_out(image)).collect::<Result<_>>()?;
         let request =
             Request { time: step.time, purpose: Use::Steer, canvas: Some(self.canvas), ..self.request };
         let finishing = &request.settings.finishing;
@@ -105,19 +111,45 @@ impl Guide<'_> {
             if held.is_some() { 0.0 } else { step.projection_slope(density.into()) }
         };
         let slopes: Vec<f64> = estimate.density().iter().zip(&self.canvas.held).map(slope).collect();
-        let wishes = self
-            .requirements
-            .iter()
-            .zip(evaluations)
-            .filter_map(|(requirement, evaluation)| requirement.wish(evaluation.as_ref()?, &slopes));
-        let is_fitted = evaluations.iter().flatten().any(|evaluation| evaluation.residuals.is_some());
+        let evaluated = || {
+            self.requirements.iter().zip(evaluations).filter_map(|(requirement, evaluation)| {
+                Some((requirement.goal, requirement, evaluation.as_ref()?))
+            })
+        };
+        let is_area = |goal: Goal, evaluation: &Evaluation| {
+            goal == Goal::Maximise && evaluation.parts(Measure::Mean).is_some()
+        };
+        let wants_area = evaluated().any(|(goal, _, evaluation)| is_area(goal, evaluation));
+        let has_ceiling = evaluated().any(|(goal, _, evaluation)| ceiling(goal, evaluation).is_some());
+        let wishes =
+            evaluated().filter_map(|(goal, requirement, evaluation)| match ceiling(goal, evaluation) {
+                Some((ceiling, parts)) => Some(fitted(&ceiling.misses(parts, wants_area), &slopes)),
+                // The plateau speaks for both.
+                None if has_ceiling && is_area(goal, evaluation) => None,
+                None => requirement.wish(evaluation, &slopes),
+            });
+        let is_fitted =
+            has_ceiling || evaluated().any(|(_, _, evaluation)| evaluation.parts(Measure::Rms).is_some());
         let stride = if is_fitted { FITTED_STRIDE } else { 1.0 };
         let mut wanted = wanted_step(wishes.collect(), slopes.len(), stride * step.reach());
         let share = stride * normalise(&mut wanted).min(1.0);
         let by_density =
             |(along, &slope): (&f64, &f64)| if slope > 0.0 { (-along / slope) as f32 } else { 0.0 };
-        Pull { gradient: wanted.iter().zip(&slopes).map(by_density).collect(), share }
+        Pull {
+            gradient: self.frame.padded(&Vec::from_iter(wanted.iter().zip(&slopes).map(by_density)), 0.0),
+            share,
+        }
     }
+}
+
+fn ceiling(goal: Goal, evaluation: &Evaluation) -> Option<(Ceiling, &Residuals)> {
+    let Goal::AtMost(bound) = goal else { return None };
+    Some((Ceiling { bound }, evaluation.parts(Measure::Highest)?))
+}
+
+fn fitted(residuals: &Residuals, slopes: &[f64]) -> Wish {
+    let mut gradient = residuals.step(slopes);
+    Wish::Constraint { shortfall: normalise(&mut gradient), gradient }
 }
 
 impl Requirement {
@@ -128,9 +160,8 @@ impl Requirement {
         if sign.is_none() && shortfall == 0.0 && !matches!(self.goal, Goal::Equal(_)) {
             return None;
         }
-        if let Some(residuals) = &evaluation.residuals {
-            let mut gradient = residuals.step(slopes);
-            return Some(Wish::Constraint { shortfall: normalise(&mut gradient), gradient });
+        if let Some(residuals) = evaluation.parts(Measure::Rms) {
+            return Some(fitted(residuals, slopes));
         }
         let scaled = |(&entry, slope): (&f32, &f64)| sign.unwrap_or(1.0) * f64::from(entry) * slope;
         let gradient = evaluation.gradient.iter().zip(slopes).map(scaled).collect();

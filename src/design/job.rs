@@ -7,8 +7,9 @@ use serde::{Deserialize, Serialize};
 use super::brief::Brief;
 use super::canvas::Canvas;
 use super::estimate::{Cut, binary};
-use super::feasibility::check_together;
+use super::feasibility::{check_together, try_extremes};
 use super::finish::{self, Finished, Progress};
+use super::frame::Frame;
 use super::guidance::{Guide, History, StepRecord};
 use super::objective::{Evaluation, Objective, Request};
 use super::outcome::{Design, Failure, Verdict};
@@ -43,6 +44,7 @@ pub struct Job<'a> {
     /// The brief's, with the tolerances that the materials give them.
     requirements: Vec<Requirement>,
     canvas: Canvas,
+    frame: Frame,
     sampler: Sampler<'a>,
     request: Request<'a>,
     seed: u64,
@@ -57,7 +59,7 @@ impl<'a> Job<'a> {
         seed: u64,
     ) -> Result<Self> {
         let size = canvas.lattice.size();
-        check_together(&brief.requirements, canvas.lattice.dimensions(), &request)?;
+        check_together(&brief.requirements, &canvas, &request)?;
         let mut requirements = brief.requirements.clone();
         for requirement in &mut requirements {
             requirement.objective.check_goal(requirement.goal, size, &request)?;
@@ -65,9 +67,10 @@ impl<'a> Job<'a> {
             requirement.least_tolerance = listed
                 .map_or(0.0, |listed| request.settings.tests.behind(listed).least_tolerance(listed.output));
         }
-        let sampler =
-            Sampler::new(model, &request.settings.sampling, canvas.lattice, seed)?.holding(&canvas.held);
-        let mut job = Self { brief, requirements, canvas, sampler, request, seed };
+        let frame = Frame::new(canvas.lattice, brief.outline.as_ref(), model.side_multiple());
+        let sampler = Sampler::new(model, &request.settings.sampling, frame.drawn, seed)?
+            .holding(&frame.padded(&canvas.held, None));
+        let mut job = Self { brief, requirements, canvas, frame, sampler, request, seed };
         if job.check_part().is_err() {
             job.request.fidelity = Fidelity::Pixel;
         }
@@ -89,7 +92,10 @@ impl<'a> Job<'a> {
                 outcome => outcome?,
             }
         }
-        Ok(None)
+        match try_extremes(&self.requirements, &self.canvas, self.request) {
+            Err(Error::Numerical(cause)) => Ok(Some(cause)),
+            outcome => outcome.map(|()| None),
+        }
     }
 
     pub fn lattice(&self) -> Lattice {
@@ -104,7 +110,7 @@ impl<'a> Job<'a> {
     pub fn accepts(&self, draft: &Draft) -> bool {
         let has_goals = |step: &StepRecord| step.values.len() == self.requirements.len();
         let pixels = self.canvas.lattice.sites();
-        draft.latent.image.len() == pixels
+        draft.latent.image.len() == self.frame.drawn.sites()
             && draft.history.steps.iter().all(has_goals)
             && draft.finishing.as_ref().is_none_or(|progress| progress.fits(pixels, self.requirements.len()))
     }
@@ -130,7 +136,9 @@ impl<'a> Job<'a> {
 
     pub fn start(&self, index: usize) -> Draft {
         let latent = match &self.brief.start {
-            Some(start) => self.sampler.start_from(index, &start.foam, start.strength),
+            Some(start) => {
+                self.sampler.start_from(index, &self.frame.padded(start.foam.density(), 0.5), start.strength)
+            }
             None if self.canvas.is_reentrant && self.canvas.is_voronoi => {
                 let wanted = wanted_by_test(&self.requirements)
                     .iter()
@@ -143,7 +151,7 @@ impl<'a> Job<'a> {
                     REENTRANT_CELL_PIXELS,
                     wanted.unwrap_or(REENTRANT_FRACTION),
                 );
-                self.sampler.start_from(index, &foam, REENTRANT_START_TIME)
+                self.sampler.start_from(index, foam.density(), REENTRANT_START_TIME)
             }
             None => self.sampler.start(index),
         };
@@ -159,7 +167,13 @@ impl<'a> Job<'a> {
         let (mut latents, histories): (Vec<_>, _) =
             drafts.iter_mut().map(|draft| (&mut draft.latent, &mut draft.history)).unzip();
         let requirements = &self.requirements;
-        let mut guide = Guide { requirements, canvas: &self.canvas, request: self.request, histories };
+        let mut guide = Guide {
+            requirements,
+            canvas: &self.canvas,
+            frame: &self.frame,
+            request: self.request,
+            histories,
+        };
         self.sampler.step(&mut latents, (!requirements.is_empty()).then_some(&mut guide as &mut dyn Guidance))
     }
 
@@ -172,7 +186,7 @@ impl<'a> Job<'a> {
         let request = Request { canvas: Some(&self.canvas), ..self.request };
         let mut starts = Vec::new();
         for draft in &*drafts {
-            let image = self.sampler.finish(&draft.latent)?;
+            let image = self.frame.cut_out(&self.sampler.finish(&draft.latent)?)?;
             starts.push((
                 binary(&image, Cut::Half, &self.canvas, &request.settings.finishing),
                 draft.finishing.clone(),

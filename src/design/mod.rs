@@ -2,10 +2,13 @@
 
 mod brief;
 mod canvas;
+mod ceiling;
 mod designer;
 mod estimate;
 mod feasibility;
 mod finish;
+mod frame;
+mod grading;
 mod guidance;
 mod job;
 mod objective;
@@ -13,6 +16,7 @@ mod outcome;
 mod property;
 mod requirement;
 mod shape;
+mod skin;
 mod steering;
 
 pub use brief::Brief;

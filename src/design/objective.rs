@@ -11,7 +11,7 @@ use crate::gpu::Gpu;
 use crate::part::Fidelity;
 use crate::physics::Listed;
 use crate::physics::interface::{Run, Target, Use};
-use crate::physics::residuals::Residuals;
+use crate::physics::residuals::{Measure, Residuals};
 use crate::settings::Settings;
 
 /// What a target of zero gets, where a share of the target would be nothing.
@@ -134,6 +134,11 @@ impl Evaluation {
     /// A value with its gradient.
     pub fn new(value: f64, gradient: Vec<f32>) -> Self {
         Self { value, gradient, uncertainty: None, run: None, residuals: None }
+    }
+
+    /// Its parts, if it is this measure of them.
+    pub(super) fn parts(&self, measure: Measure) -> Option<&Residuals> {
+        self.residuals.as_ref().filter(|parts| parts.measure == measure)
     }
 
     /// Rejects what an objective should not have returned.

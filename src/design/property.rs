@@ -66,9 +66,9 @@ pub(super) fn evaluate_together(
     request: &Request<'_>,
 ) -> Vec<Result<Vec<Evaluation>>> {
     let physics = request.settings.tests.behind(outputs[0].listed);
-    if let Err(refusal) =
+    if let Err(refusal) = request.settings.material.check(outputs[0].listed.about.name).and_then(|()| {
         foams.iter().try_for_each(|foam| outputs.iter().try_for_each(|output| output.check(foam.lattice())))
-    {
+    }) {
         return foams.iter().map(|_| Err(refusal.clone())).collect();
     }
     let query = Query {
@@ -149,6 +149,7 @@ impl Objective for Property {
         let BuiltIn { listed: listed @ Listed { output, .. }, target } = self.output();
         let physics = request.settings.tests.behind(listed);
         target.and_then(Target::curve).map_or(Ok(()), |target| physics.check_target(target, goal, size))?;
+        request.settings.material.check(listed.about.name)?;
         let range = physics.range(output, size, None);
         require!(
             goal.is_feasible(&range),

@@ -9,8 +9,9 @@ use crate::foam::Foam;
 use crate::goal::Goal;
 use crate::part::Fidelity;
 use crate::physics::Listed;
+use crate::physics::compression::CompressionSettings;
 use crate::physics::fraction::VOLUME_FRACTION;
-use crate::physics::interface::{Target, Wanted};
+use crate::physics::interface::{Physics, Target, Wanted};
 
 #[derive(Clone)]
 pub struct Requirement {
@@ -92,6 +93,13 @@ pub fn evaluate_goals(
 impl Requirement {
     pub fn is_distance(&self) -> bool {
         self.objective.built_in().is_some_and(|output| output.target.is_some())
+    }
+
+    /// Whether it is read off the compression curve.
+    pub fn is_of_curve(&self) -> bool {
+        self.objective
+            .built_in()
+            .is_some_and(|output| output.listed.about.name == CompressionSettings::about().name)
     }
 
     /// Finishing hits these again after each of its steps.

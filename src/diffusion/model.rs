@@ -27,6 +27,11 @@ pub struct Model {
 }
 
 impl Model {
+    /// The sides of its images are multiples of this.
+    pub fn side_multiple(&self) -> usize {
+        self.network.architecture().side_multiple()
+    }
+
     pub fn gpu(&self) -> &Gpu {
         self.weights[0].gpu()
     }

@@ -109,18 +109,14 @@ impl<'a> Sampler<'a> {
     }
 
     /// A foam, noised to the step nearest a time.
-    pub fn start_from(&self, design: usize, foam: &Foam, time: f64) -> Latent {
+    pub fn start_from(&self, design: usize, density: &[f32], time: f64) -> Latent {
         let steps_done =
             (((1.0 - time) / self.settings.time_step()).round() as usize).min(self.settings.steps);
         let level = self.settings.level(steps_done);
         let noised = |(density, noise): (&f32, f32)| {
             level.signal as f32 * (2.0 * density - 1.0) + level.sigma as f32 * noise
         };
-        Latent {
-            design,
-            steps_done,
-            image: foam.density().iter().zip(self.noise(design, 0)).map(noised).collect(),
-        }
+        Latent { design, steps_done, image: density.iter().zip(self.noise(design, 0)).map(noised).collect() }
     }
 
     fn noise(&self, design: usize, draw: usize) -> Vec<f32> {

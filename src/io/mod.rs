@@ -22,4 +22,4 @@ pub use matrix::read_matrix;
 pub use output::{OutputDir, check_output_file, write_atomically};
 pub use plot::{Panel, Series, Stroke, plot, polar_plot};
 pub use table::Table;
-pub use text::read_text;
+pub use text::{read_text, read_toml};

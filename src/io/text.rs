@@ -5,7 +5,7 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, one_line};
 
 const MAX_TEXT_BYTES: u64 = 256 << 20;
 
@@ -29,6 +29,15 @@ pub(super) fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>> {
 
 pub fn read_text(path: &Path) -> Result<Text> {
     Ok(decode(&read_bytes(path, MAX_TEXT_BYTES)?))
+}
+
+pub fn read_toml(path: &Path) -> Result<toml::Table> {
+    let text = read_text(path)?.text.replace("\r\n", "\n").replace('\r', "\n");
+    text.parse().map_err(|cause: toml::de::Error| {
+        let before = text.bytes().take(cause.span().map_or(0, |span| span.start));
+        let line = 1 + before.filter(|&byte| byte == b'\n').count();
+        Error::reading(path, Error::Input(format!("line {line} is not TOML: {}", one_line(cause.message()))))
+    })
 }
 
 /// Follows a byte-order mark. Without one, zero bytes mean UTF-16, and what is not UTF-8 is Windows-1252.

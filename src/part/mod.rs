@@ -11,6 +11,7 @@ mod outline;
 mod render;
 mod rim;
 mod surface;
+mod thickness;
 mod tracing;
 mod triangulation;
 mod wall_slopes;
@@ -23,6 +24,7 @@ pub use mesh::{GAUSS_POINTS, Mesh, Sample};
 pub use outline::{Outline, Walls};
 pub use render::render;
 pub use surface::Surface;
+pub use thickness::{Neck, necks, thinnest_wall};
 pub use triangulation::Triangulation;
 pub use wall_slopes::WallSlopes;
 

@@ -33,6 +33,16 @@ pub trait Physics {
         Ok(())
     }
 
+    /// Refuses goals on this test that contradict each other, or that do not suit this size.
+    fn check_goals(&self, _wanted: &Wanted<'_>, _size: Size) -> Result<()> {
+        Ok(())
+    }
+
+    /// Whether only a solve of the lightest foam, and of a solid block, can tell an output's range.
+    fn grows_with_solid(&self, _output: &Output) -> bool {
+        false
+    }
+
     /// The least tolerance of an output, where that depends on the material.
     fn least_tolerance(&self, _output: &Output) -> f64 {
         0.0
@@ -264,7 +274,7 @@ pub struct Reading {
     pub uncertainty: Option<f64>,
     /// By each pixel's density; empty unless they were wanted.
     pub slopes: Vec<f32>,
-    /// For a distance from a target, the differences that it is the RMS of.
+    /// The parts that the value is a measure of, if it has any.
     pub residuals: Option<Residuals>,
 }
 

@@ -1,4 +1,4 @@
-//! An error that is the RMS of several differences, with the slope of each. Knowing them apart, a
+//! A value that is a measure of several parts, with the slope of each. Knowing them apart, a
 //! step can mend one part of a curve without spoiling another.
 
 use std::array::from_fn;
@@ -29,6 +29,15 @@ pub struct Residuals {
     pub slopes: Vec<f32>,
     /// Whether the least change of a wall may move them by chance, as buckling does.
     pub are_noisy: bool,
+    pub measure: Measure,
+}
+
+/// How a value follows from its parts.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Measure {
+    Rms,
+    Mean,
+    Highest,
 }
 
 /// The mean of a curve's values over each span.
@@ -44,13 +53,24 @@ fn mean_product(a: &[f32], b: &[f32]) -> f32 {
 }
 
 impl Residuals {
-    /// Of the RMS.
+    /// Of their measure.
     pub fn gradient(&self) -> Vec<f32> {
-        let rms = mean_product(&self.values, &self.values).sqrt().max(1e-12);
-        self.slopes.chunks(self.values.len()).map(|slopes| mean_product(slopes, &self.values) / rms).collect()
+        let (count, by_pixel) = (self.values.len(), self.slopes.chunks(self.values.len()));
+        match self.measure {
+            Measure::Rms => {
+                let rms = mean_product(&self.values, &self.values).sqrt().max(1e-12);
+                by_pixel.map(|slopes| mean_product(slopes, &self.values) / rms).collect()
+            }
+            Measure::Mean => by_pixel.map(|slopes| slopes.iter().sum::<f32>() / count as f32).collect(),
+            Measure::Highest => {
+                let highest =
+                    (0..count).max_by(|&a, &b| self.values[a].total_cmp(&self.values[b])).unwrap_or(0);
+                by_pixel.map(|slopes| slopes[highest]).collect()
+            }
+        }
     }
 
-    /// The damped Gauss-Newton step, in variables that move each density at these rates.
+    /// The damped Gauss-Newton step toward zeros, in variables that move each density at these rates.
     pub fn step(&self, rates: &[f64]) -> Vec<f64> {
         let count = self.values.len();
         let rows = || {
@@ -63,6 +83,7 @@ impl Residuals {
         for row in rows() {
             gram.iter_mut()
                 .zip(&row)
+                .filter(|(_, a)| **a != 0.0)
                 .for_each(|(sums, a)| sums.iter_mut().zip(&row).for_each(|(sum, b)| *sum += a * b));
         }
         let mean = (0..count).map(|i| gram[i][i]).sum::<f64>() / count as f64;
@@ -85,7 +106,12 @@ mod tests {
         let stiffness = |span: usize| 1.0 + 9.0 * span as f32 / SPANS as f32;
         let slopes = (0..SPANS)
             .flat_map(|pixel| (0..SPANS).map(move |span| if span == pixel { stiffness(span) } else { 0.0 }));
-        let residuals = Residuals { values: vec![2.0; SPANS], slopes: slopes.collect(), are_noisy: true };
+        let residuals = Residuals {
+            values: vec![2.0; SPANS],
+            slopes: slopes.collect(),
+            are_noisy: true,
+            measure: Measure::Rms,
+        };
         let rates: Vec<f64> = (0..SPANS).map(|pixel| if pixel == 3 { 0.0 } else { 0.5 }).collect();
         let step = residuals.step(&rates);
         assert_eq!(step[3], 0.0);

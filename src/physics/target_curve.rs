@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::residuals::{CURVE_POINTS, Residuals, Spans, span_means};
+use super::residuals::{CURVE_POINTS, Measure, Residuals, Spans, span_means};
 use crate::curve::Curve;
 use crate::error::{Result, require};
 use crate::io::{Artifact, record_figure};
@@ -101,6 +101,7 @@ impl TargetCurve {
             values: percent(&span_means(&errors)).into(),
             slopes: slopes.iter().flat_map(percent).collect(),
             are_noisy: true,
+            measure: Measure::Rms,
         }
     }
 }

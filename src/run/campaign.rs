@@ -6,8 +6,10 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
+use super::dimensions::Dimensions;
 use crate::foam::{Foam, Size};
 use crate::io::curve::CurveOptions;
+use crate::io::scan::Silhouette;
 use crate::part::Fidelity;
 use crate::physics::TargetCurve;
 use crate::settings::Config;
@@ -40,6 +42,12 @@ pub struct Campaign {
     pub keep_solid: Option<Foam>,
     /// Holds void the pixels where this is solid.
     pub keep_void: Option<Foam>,
+    /// An outline to fill, with a solid skin. The designs take its proportions, within their size.
+    pub inside: Option<Silhouette>,
+    /// The solid fraction that is wanted in each place. It is stretched over the design.
+    pub fraction_map: Option<Foam>,
+    /// The part's millimetres.
+    pub dimensions: Dimensions,
     /// A foam to steer, rather than start from noise.
     pub start: Option<Foam>,
     /// How much of `start` may change: 0 keeps its layout, and 1 forgets it.
@@ -64,6 +72,9 @@ impl Campaign {
             curve_options: CurveOptions::default(),
             keep_solid: None,
             keep_void: None,
+            inside: None,
+            fraction_map: None,
+            dimensions: Dimensions::default(),
             start: None,
             strength: 0.3,
             resume: false,

@@ -2,18 +2,25 @@
 
 use serde_json::Map;
 
-use super::record::{DesignRecord, FailedDesign, Figure};
+use super::record::{DesignRecord, FailedDesign, Figure, PartSize};
 use super::stored::{read_stored, write_stored};
 use crate::design::{Design, Failure};
 use crate::error::{Error, Result};
 use crate::foam::Foam;
 use crate::gpu::Gpu;
 use crate::io::{Artifact, OutputDir, Panel, Series, Stroke, Table, npy, picture, plot, tiled_figure};
-use crate::part::Fidelity;
-use crate::physics::fraction;
+use crate::part::{Fidelity, thinnest_wall};
+use crate::physics::{Tests, fraction};
+use crate::settings::Settings;
 
 /// The record goes last: a design that has one is whole.
-pub fn deliver(out: &OutputDir, gpu: &Gpu, index: usize, design: &Design) -> Result<DesignRecord> {
+pub fn deliver(
+    out: &OutputDir,
+    gpu: &Gpu,
+    settings: &Settings,
+    index: usize,
+    design: &Design,
+) -> Result<DesignRecord> {
     let (file, picture) = (DesignRecord::name(index, ".npy"), DesignRecord::name(index, ".png"));
     out.write(&file, npy::encode_foam(&design.foam))?;
     out.write(&picture, picture::portrait_png(gpu, &design.foam)?)?;
@@ -39,6 +46,7 @@ pub fn deliver(out: &OutputDir, gpu: &Gpu, index: usize, design: &Design) -> Res
     for run in &design.runs {
         values.extend(run.recorded().iter().map(|&key| (key.to_owned(), run.summary()[key].take())));
     }
+    values.extend(printed_values(design, settings).map(|(name, value)| (name.to_owned(), value.into())));
     let (mut uncertainty, mut pixel) = (Map::new(), Map::new());
     if design.fidelity == Fidelity::Part {
         uncertainty.insert("volume_fraction".into(), fraction::uncertainty(&design.foam).into());
@@ -73,6 +81,25 @@ pub fn deliver(out: &OutputDir, gpu: &Gpu, index: usize, design: &Design) -> Res
     };
     write_stored(out, &DesignRecord::name(index, ".json"), &record)?;
     Ok(record)
+}
+
+/// What a printer's user asks of the part.
+fn printed_values(design: &Design, settings: &Settings) -> impl Iterator<Item = (&'static str, f64)> {
+    let (foam, test) = (&design.foam, &settings.tests.compression);
+    let (PartSize { width_mm, height_mm, depth_mm, .. }, pixel_mm) =
+        (PartSize::of(settings, foam.lattice()), test.pixel_mm(foam.size()));
+    let is_padded = design
+        .verdicts
+        .iter()
+        .any(|verdict| Tests::goal(&verdict.name).is_some_and(|listed| listed.about.name == "compression"));
+    let pads_mm3 = 2.0 * test.pad_pixels as f64 * pixel_mm * width_mm * depth_mm;
+    [
+        ("mass_g", settings.mass_g(foam.volume_fraction() * width_mm * height_mm * depth_mm)),
+        ("pads_mass_g", settings.mass_g(pads_mm3).filter(|_| is_padded)),
+        ("thinnest_wall_mm", thinnest_wall(foam).map(|pixels| pixels * pixel_mm)),
+    ]
+    .into_iter()
+    .filter_map(|(name, value)| Some((name, value?)))
 }
 
 /// Keeps the foam under a name that no finished design has.

@@ -7,7 +7,7 @@ use crate::curve::Curve;
 use crate::error::{Error, Result, require};
 use crate::foam::{Foam, Size};
 use crate::io::curve::{CurveFile, CurveOptions, SpecimenSize, read_curve};
-use crate::io::scan::{FoamFile, ReadOptions, advise_on_phases, read_foam};
+use crate::io::scan::{FoamFile, ReadOptions, Silhouette, advise_on_phases, read_foam, read_fractions};
 use crate::io::{check_output_file, curve_csv, npy, picture, write_atomically};
 use crate::physics::TargetCurve;
 use crate::settings::Config;
@@ -28,6 +28,27 @@ impl Runner<'_> {
         self.note(format_args!("read {}: {size}, {levels}, solid fraction {fraction:.4}", path.display()));
         self.warn_of(path, warnings);
         Ok(foam)
+    }
+
+    /// Reads the outline for a design to fill: a dark shape or a closed line in a picture, or an SVG drawing.
+    pub fn read_outline(&mut self, path: impl AsRef<Path>, options: &ReadOptions) -> Result<Silhouette> {
+        let mut warnings = Vec::new();
+        let outline = Silhouette::read(path.as_ref(), options, &mut warnings)?;
+        self.warn_of(path.as_ref(), warnings);
+        Ok(outline)
+    }
+
+    /// Reads a map of solid fractions: an array's values, or a picture's darkness.
+    pub fn read_fraction_map(&mut self, path: impl AsRef<Path>) -> Result<Foam> {
+        let map = read_fractions(path.as_ref())?;
+        let [low, high] =
+            [f32::min, f32::max].map(|pick| map.density().iter().copied().reduce(pick).unwrap_or(0.0));
+        self.note(format_args!(
+            "read {}: {}, solid fractions from {low:.2} to {high:.2}",
+            path.as_ref().display(),
+            map.lattice()
+        ));
+        Ok(map)
     }
 
     /// Writes a foam as `.npy` or `.png`, by the ending. Only an array keeps grey densities exactly.
@@ -74,7 +95,7 @@ impl Runner<'_> {
             area_mm2: settings.width_mm * settings.depth_mm,
         };
         let file = read_curve(path, options, specimen)?;
-        let (warning, CurveFile { curve, record, reading }) = (file.warning(), file);
+        let (warning, CurveFile { curve, record, reading, .. }) = (file.warning(), file);
         let target = TargetCurve::new(&curve.displacement_mm, &curve.force_n)
             .map_err(|cause| Error::reading(path, cause))?;
         let (points, travel, peak) =

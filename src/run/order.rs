@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use super::campaign::{Campaign, Selection, Shard};
-use super::record::CampaignResult;
+use super::layout::Layout;
+use super::record::{CampaignResult, PartSize};
 use super::runner::Runner;
 use crate::curve::Curve;
 use crate::design::{Brief, Job, Property};
@@ -23,6 +24,7 @@ use crate::physics::{Listed, TargetCurve, TargetTensor};
 use crate::range::within;
 use crate::settings::{Config, Settings};
 
+pub const ORDER_FILE: &str = "order.json";
 pub const MAX_COUNT: usize = 100_000;
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -57,6 +59,10 @@ struct Inputs {
     tensors: Vec<TargetTensor>,
     keep_solid: Option<Image>,
     keep_void: Option<Image>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    inside: Option<Image>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    fraction_map: Option<Image>,
     start: Option<Image>,
     strength: f64,
 }
@@ -71,20 +77,19 @@ impl Inputs {
     fn of(
         campaign: &Campaign,
         settings: &Settings,
-        default: Lattice,
+        layout: &Layout,
         runner: &mut Runner<'_>,
     ) -> Result<(Self, Option<TargetCurve>)> {
-        let [start, keep_solid, keep_void] = [&campaign.start, &campaign.keep_solid, &campaign.keep_void]
-            .map(|foam| {
-                foam.as_ref().map(|foam| Image { size: foam.size(), density: foam.density().to_vec() })
-            });
-        let given = [&campaign.start, &campaign.keep_solid, &campaign.keep_void]
-            .into_iter()
-            .flatten()
-            .next()
-            .map_or(default, Foam::lattice);
-        let size = campaign.size.unwrap_or(given.size());
-        let slices = Some(campaign.slices.unwrap_or(given.sides[0])).filter(|&slices| slices != 1);
+        let [start, keep_solid, keep_void, inside, fraction_map] = [
+            &campaign.start,
+            &campaign.keep_solid,
+            &campaign.keep_void,
+            &layout.outline,
+            &layout.fraction_map,
+        ]
+        .map(|foam| foam.as_ref().map(|foam| Image { size: foam.size(), density: foam.density().to_vec() }));
+        let (size, slices) =
+            (layout.lattice.size(), Some(layout.lattice.sides[0]).filter(|&slices| slices != 1));
         let as_read = match (&campaign.target, &settings.goals.curve) {
             (None, name) if !name.is_empty() => {
                 Some(runner.read_target(name, &campaign.curve_options, &campaign.config, size)?)
@@ -98,18 +103,29 @@ impl Inputs {
         };
         let tensors = settings.goals.tensor_files().map(tensor).collect::<Result<_>>()?;
         Ok((
-            Self { size, slices, target, tensors, keep_solid, keep_void, start, strength: campaign.strength },
+            Self {
+                size,
+                slices,
+                target,
+                tensors,
+                keep_solid,
+                keep_void,
+                inside,
+                fraction_map,
+                start,
+                strength: campaign.strength,
+            },
             as_read,
         ))
     }
 }
 
 impl Order {
-    /// For one design, until it is told otherwise. `default` is the size of its prior's foams.
+    /// For one design, until it is told otherwise.
     pub fn new(
         campaign: &Campaign,
         settings: &Settings,
-        default: Lattice,
+        layout: &Layout,
         runner: &mut Runner<'_>,
     ) -> Result<Self> {
         let model = campaign.model.clone().map(|path| std::path::absolute(&path).unwrap_or(path));
@@ -117,7 +133,7 @@ impl Order {
             model.as_ref().is_none_or(|path| path.to_str().is_some()),
             "the model's path must be valid Unicode"
         );
-        let (inputs, as_read) = Inputs::of(campaign, settings, default, runner)?;
+        let (inputs, as_read) = Inputs::of(campaign, settings, layout, runner)?;
         Ok(Self {
             command: campaign.command.clone(),
             before_parts: false,
@@ -202,6 +218,14 @@ impl Order {
             .transpose()?;
         let goals = settings.goals.goals()?;
         warn_of_conflicts(&goals, settings, inputs.size, runner);
+        let mut tests: Vec<&str> = goals.iter().map(|(listed, _)| listed.about.name).collect();
+        tests.dedup();
+        for warning in tests
+            .into_iter()
+            .filter_map(|test| settings.material_warning(test, inputs.size, inputs.target.as_ref()))
+        {
+            runner.note(warning);
+        }
         let mut brief = Brief::default().size(inputs.size).slices(inputs.slices.unwrap_or(1));
         for (Listed { output, .. }, goal) in goals {
             let tensor = inputs.tensors.iter().find(|tensor| tensor.name() == output.name);
@@ -230,6 +254,12 @@ impl Order {
         if let Some(mask) = foam(&inputs.keep_void)? {
             brief = brief.keep_void(mask);
         }
+        if let Some(mask) = foam(&inputs.inside)? {
+            brief = brief.inside(mask);
+        }
+        if let Some(map) = foam(&inputs.fraction_map)? {
+            brief = brief.graded(map, settings.goals.fraction_map_tolerance);
+        }
         if let Some(start) = foam(&inputs.start)? {
             brief = brief.start_from(start, inputs.strength);
         }
@@ -250,6 +280,7 @@ impl Order {
             settings: serde_json::json!(settings),
             periodic: job.lattice().wraps,
             fidelity: Some(job.fidelity()).filter(|&fidelity| fidelity == Fidelity::Part),
+            part: Some(PartSize::of(settings, job.lattice())),
             designs: Vec::new(),
             failed: Vec::new(),
         }

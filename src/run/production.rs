@@ -4,7 +4,8 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use super::campaign::{Campaign, Selection};
-use super::order::Order;
+use super::layout::Layout;
+use super::order::{ORDER_FILE, Order};
 use super::record::{CampaignResult, DesignRecord, FailedDesign, RESULT_FILE};
 use super::report::REPORT_FILE;
 use super::runner::Runner;
@@ -16,8 +17,8 @@ use crate::error::{Error, Result, require};
 use crate::gpu::Gpu;
 use crate::io::{OutputDir, RECORD_FILE};
 use crate::part::Fidelity;
+use crate::settings::Settings;
 
-const ORDER_FILE: &str = "order.json";
 const DRAFTS_FILE: &str = "drafts.json";
 /// At most this much sampling is lost to a kill, beyond the step in hand.
 const SAVE_INTERVAL: Duration = Duration::from_secs(1);
@@ -59,11 +60,16 @@ impl Runner<'_> {
         if campaign.target.is_some() {
             config.set("goals.curve=given")?;
         }
-        let (mut settings, model) = (config.resolve()?, ModelFile::read(campaign.model.as_deref())?);
+        let (settings, model) = (config.resolve()?, ModelFile::read(campaign.model.as_deref())?);
+        let designer = Designer::on(&self.open_gpu(settings.device.schedule)?, settings.clone(), &model)?;
+        let layout = Layout::of(campaign, &settings, designer.lattice(), self)?;
+        let campaign =
+            &Campaign { config: layout.dimensions.applied_to(&config, layout.lattice)?, ..campaign.clone() };
+        let mut settings = campaign.config.resolve()?;
         earlier.as_ref().map_or(Ok(()), |earlier| earlier.keep_meaning(&mut settings))?;
         settings.finishing.fidelity = campaign.fidelity.unwrap_or(settings.finishing.fidelity);
-        let designer = Designer::on(&self.open_gpu(settings.device.schedule)?, settings.clone(), &model)?;
-        let order = Order::new(campaign, &settings, designer.lattice(), self)?.drawn_from(&model)?;
+        let order = Order::new(campaign, &settings, &layout, self)?.drawn_from(&model)?;
+        let designer = designer.with_settings(settings);
         let start = Start { is_resumed, needs_part: campaign.fidelity == Some(Fidelity::Part) };
         self.produce(&order.selecting(campaign.selection, earlier.as_ref())?, &designer, out, start)
     }
@@ -114,7 +120,7 @@ impl Runner<'_> {
             && order.indices().first() == Some(&0)
             && let Some(cause) = job.try_targets()?
         {
-            self.note(format_args!("warning: the target could not be checked against a solid block, so it may be out of reach: {cause}"));
+            self.note(format_args!("warning: the target could not be checked against a solid block or a light foam, so it may be out of reach: {cause}"));
         }
         let out = OutputDir::create(out, self.overwrite || is_resumed)?;
         if !is_resumed {
@@ -124,8 +130,9 @@ impl Runner<'_> {
         order.record_figure().map_or(Ok(()), |figure| out.write(figure.name, figure.bytes))?;
         self.note(format_args!("designing on {}", request.gpu.info()));
         let result = order.result(request.gpu.info(), request.settings, &job);
-        let mut production = Production { out: &out, gpu: request.gpu, job, result, listed: 0 };
-        if let Err(error) = production.make(&order.indices(), request.settings.sampling.steps, self) {
+        let mut production =
+            Production { out: &out, gpu: request.gpu, settings: request.settings, job, result, listed: 0 };
+        if let Err(error) = production.make(&order.indices(), self) {
             // The designs' own records are safe, whether or not this list of them can be written.
             let _ = production.list_designs();
             return Err(error.resumable());
@@ -149,6 +156,7 @@ struct Start {
 struct Production<'a> {
     out: &'a OutputDir,
     gpu: &'a Gpu,
+    settings: &'a Settings,
     job: Job<'a>,
     result: CampaignResult,
     /// How many designs the saved result has.
@@ -157,8 +165,8 @@ struct Production<'a> {
 
 impl Production<'_> {
     /// Makes the designs that the folder lacks, going on from any saved drafts.
-    fn make(&mut self, indices: &[usize], steps: usize, runner: &mut Runner<'_>) -> Result<()> {
-        let mut missing = Vec::new();
+    fn make(&mut self, indices: &[usize], runner: &mut Runner<'_>) -> Result<()> {
+        let (steps, mut missing) = (self.settings.sampling.steps, Vec::new());
         for &index in indices {
             match [".json", FailedDesign::ENDING]
                 .map(|ending| self.out.path().join(DesignRecord::name(index, ending)))
@@ -200,7 +208,13 @@ impl Production<'_> {
             for (draft, outcome) in drafts.iter().zip(outcomes) {
                 match outcome {
                     Ok(design) => {
-                        let record = delivery::deliver(self.out, self.gpu, draft.latent.design, &design)?;
+                        let record = delivery::deliver(
+                            self.out,
+                            self.gpu,
+                            self.settings,
+                            draft.latent.design,
+                            &design,
+                        )?;
                         record.warnings().into_iter().for_each(|warning| runner.note(warning));
                         self.result.designs.push(record);
                     }

@@ -8,9 +8,10 @@ use serde_json::{Map, Value};
 use super::stored::json_text;
 use crate::design::Verdict;
 use crate::error::{Result, require};
-use crate::foam::{Morphology, Size};
+use crate::foam::{Lattice, Morphology, Size};
 use crate::io::OutputDir;
 use crate::part::Fidelity;
+use crate::settings::Settings;
 
 pub const RESULT_FILE: &str = "result.json";
 
@@ -41,11 +42,47 @@ pub struct CampaignResult {
     /// It is there when the designs' numbers are those of their parts.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub fidelity: Option<Fidelity>,
+    /// What the designs were simulated as. A run that release 0.1 finished has it only in its settings.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub part: Option<PartSize>,
     /// By index.
     pub designs: Vec<DesignRecord>,
     /// The designs that a solver failed on.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub failed: Vec<FailedDesign>,
+}
+
+/// The material and the size of a campaign's parts.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct PartSize {
+    /// Its name.
+    pub material: String,
+    /// From left to right.
+    pub width_mm: f64,
+    /// Without the compression test's pads.
+    pub height_mm: f64,
+    /// Of the extrusion, or of the volume.
+    pub depth_mm: f64,
+}
+
+impl PartSize {
+    pub(super) fn of(settings: &Settings, lattice: Lattice) -> Self {
+        let (test, size) = (&settings.tests.compression, lattice.size());
+        Self {
+            material: settings.material.name.clone(),
+            width_mm: test.width_mm,
+            height_mm: test.height_mm(size),
+            depth_mm: lattice.slices().map_or(test.depth_mm, |slices| test.pixel_mm(size) * slices as f64),
+        }
+    }
+}
+
+impl std::fmt::Display for PartSize {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let [width, height, depth] = [self.width_mm, self.height_mm, self.depth_mm].map(rounded);
+        write!(f, "{width} x {height} x {depth} mm of the material {:?}", self.material)
+    }
 }
 
 /// A design that has no numbers, since it could not be meshed or solved.
@@ -120,7 +157,7 @@ pub fn error_bar(half_width: f64) -> String {
 }
 
 impl DesignRecord {
-    /// `volume_fraction`, or a goal's value by its name.
+    /// `volume_fraction`, `mass_g`, `thinnest_wall_mm`, or a goal's value by its name.
     pub fn value(&self, name: &str) -> Option<f64> {
         self.values.get(name)?.as_f64()
     }

@@ -114,9 +114,14 @@ impl Runner<'_> {
         outputs.iter().try_for_each(|output| output.check_dimensions(foam.lattice()))?;
         require!(needs_target || target.is_none(), "the {name} test takes no --target");
         require!(
-            !(needs_target && request.gradient) || target.is_some(),
-            "--gradient of the {name} test needs --target"
+            !(needs_target && request.gradient) || target.is_some() || outputs.len() > 1,
+            "--gradient of the {name} test needs --target, or --of absorbed_j or peak_force_n"
         );
+        settings.material.check(name)?;
+        settings
+            .material_warning(name, foam.size(), target.map(TargetCurve::curve))
+            .into_iter()
+            .for_each(|warning| self.note(warning));
         let is_part = request.fidelity == Fidelity::Part;
         if is_part {
             test.about.check_part(foam.lattice())?;

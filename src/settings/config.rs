@@ -7,9 +7,11 @@ use std::sync::LazyLock;
 use toml::{Table, Value};
 
 use super::Settings;
+use super::material::{self, Change};
 use crate::error::{Error, Result, one_line, require};
 use crate::foam::Lattice;
-use crate::io::read_text;
+use crate::io::read_toml;
+use crate::material::Material;
 use crate::part::Fidelity;
 use crate::physics::Tests;
 
@@ -49,26 +51,48 @@ impl Config {
     }
 
     fn read(&mut self, name: &Path) -> Result<()> {
-        let text = match name.to_str() {
-            Some("small") => DEFAULTS.clone(),
-            Some("paper") => PAPER.to_owned(),
-            Some("insulating-absorber") => include_str!("../../configs/insulating-absorber.toml").to_owned(),
-            Some("anisotropic-conductor") => {
-                include_str!("../../configs/anisotropic-conductor.toml").to_owned()
-            }
-            _ => read_text(name)?.text,
+        let preset = match name.to_str() {
+            Some("small") => Some(DEFAULTS.as_str()),
+            Some("paper") => Some(PAPER),
+            Some("insulating-absorber") => Some(include_str!("../../configs/insulating-absorber.toml")),
+            Some("anisotropic-conductor") => Some(include_str!("../../configs/anisotropic-conductor.toml")),
+            _ => None,
         };
-        self.toml(&text).map_err(|cause| Error::reading(name, cause))
+        let table =
+            preset.map_or_else(|| read_toml(name), |text| Ok(text.parse().expect("a preset is TOML")))?;
+        self.table(table).map_err(|cause| Error::reading(name, cause))
     }
 
-    fn toml(&mut self, text: &str) -> Result<()> {
-        let text = text.replace("\r\n", "\n").replace('\r', "\n");
-        let table = text.parse().map_err(|cause: toml::de::Error| {
-            let before = text.bytes().take(cause.span().map_or(0, |span| span.start));
-            let line = 1 + before.filter(|&byte| byte == b'\n').count();
-            Error::Input(format!("line {line} is not TOML: {}", one_line(cause.message())))
-        })?;
-        self.table(table)
+    /// Sets what every test needs to know of the solid, and fills the pores with air.
+    pub fn use_material(&mut self, material: &Material) -> Result<()> {
+        material.validate()?;
+        let defaults = Self::default();
+        let changes = material::changes(material, &defaults.resolve()?.tests);
+        for Change { key, value } in changes {
+            let value = value.unwrap_or_else(|| defaults.value(key).clone());
+            self.put(key, value)?;
+            self.given.remove(key);
+        }
+        Ok(())
+    }
+
+    fn value(&self, key: &str) -> &Value {
+        let (section, name) = key.split_once('.').expect("a key has a section");
+        &self.values[section][name]
+    }
+
+    /// Whether a config or an assignment gave this key.
+    pub(crate) fn gives(&self, key: &str) -> bool {
+        self.given.contains(key)
+    }
+
+    /// Lays over this one what another was given.
+    pub(crate) fn overlay(&mut self, other: &Self) -> Result<()> {
+        if other.value("material.name") != Self::default().value("material.name") {
+            let keys = material::changes(&Material::default(), &other.resolve()?.tests);
+            keys.into_iter().try_for_each(|Change { key, .. }| self.put(key, other.value(key).clone()))?;
+        }
+        other.given.iter().try_for_each(|key| self.put(key, other.value(key).clone()))
     }
 
     /// Chooses the shape that designs are judged on, as `finishing.fidelity` does.
@@ -85,12 +109,14 @@ impl Config {
         Ok(config)
     }
 
-    fn table(&mut self, table: Table) -> Result<()> {
+    fn table(&mut self, mut table: Table) -> Result<()> {
         // The version goes first: a newer file's unknown keys are not the cause.
         if let Some(version) = table.get("format_version") {
             self.put("format_version", version.clone())?;
         }
-        for (name, entry) in table {
+        // The material goes last: it lists the keys that hold no value of its own.
+        let last = table.remove("material").map(|entry| ("material".to_owned(), entry));
+        for (name, entry) in table.into_iter().chain(last) {
             match entry {
                 Value::Table(section) => section
                     .into_iter()
@@ -152,6 +178,9 @@ impl Config {
         );
         *slot = value;
         changed.given.insert(key.to_owned());
+        if let Some(unknown) = changed.values["material"]["unknown"].as_array_mut() {
+            unknown.retain(|listed| listed.as_str() != Some(key));
+        }
         changed.parse().map_err(|cause| Error::Input(format!("{key}: {}", one_line(cause.message()))))?;
         *self = changed;
         Ok(())

@@ -12,6 +12,8 @@ pub struct FinishingSettings {
     pub fidelity: Fidelity,
     pub clean_up: bool,
     pub min_wall_pixels: usize,
+    pub min_wall_mm: f64,
+    pub skin_pixels: f64,
     pub min_convexity: f64,
     pub max_roughness: f64,
     pub landing_rounds: usize,
@@ -21,6 +23,8 @@ pub struct FinishingSettings {
 impl FinishingSettings {
     pub(crate) fn validate(&self) -> Result<()> {
         within("finishing.min_wall_pixels", self.min_wall_pixels, 1..=16)?;
+        within("finishing.min_wall_mm", self.min_wall_mm, 0.0..=1e6)?;
+        within("finishing.skin_pixels", self.skin_pixels, 1.0..=256.0)?;
         within("finishing.min_convexity", self.min_convexity, 0.0..=1.0)?;
         within("finishing.max_roughness", self.max_roughness, 0.0..=10.0)?;
         within("finishing.landing_rounds", self.landing_rounds, 0..=10_000)?;

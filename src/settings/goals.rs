@@ -19,6 +19,7 @@ pub struct GoalSettings {
     pub curve: String,
     pub curve_tolerance_percent: f64,
     pub tensor_tolerance_percent: f64,
+    pub fraction_map_tolerance: f64,
 }
 
 /// An output's meaning with its unit.
@@ -33,7 +34,8 @@ pub(super) fn defaults() -> String {
         "# Each goal is a number, \"<= N\", \">= N\", \"max\", \"min\", or \"\" for none.\n[goals]\n{}\
          curve = \"\" # to match in compression: hyperelastic, linear, plateau, buckling or a file; its distance is minimised unless bounded\n\
          curve_tolerance_percent = 5.0 # a minimised distance above this counts as a miss\n\
-         tensor_tolerance_percent = 2.0 # likewise for a whole tensor\n",
+         tensor_tolerance_percent = 2.0 # likewise for a whole tensor\n\
+         fraction_map_tolerance = 0.02 # how far the local solid fraction may stray from --fraction-map (RMS)\n",
         Tests::goals().map(line).collect::<String>()
     )
 }
@@ -42,6 +44,7 @@ impl GoalSettings {
     pub(super) fn validate(&self) -> Result<()> {
         within("goals.curve_tolerance_percent", self.curve_tolerance_percent, 0.0..=100.0)?;
         within("goals.tensor_tolerance_percent", self.tensor_tolerance_percent, 0.0..=100.0)?;
+        within("goals.fraction_map_tolerance", self.fraction_map_tolerance, 1e-3..=1.0)?;
         self.goals().map(drop)
     }
 

@@ -3,16 +3,19 @@
 mod config;
 mod finishing;
 mod goals;
+mod material;
 
 use serde::{Deserialize, Serialize};
 
 pub use config::Config;
 pub use finishing::FinishingSettings;
 pub use goals::{GoalSettings, described};
+pub use material::MaterialSettings;
 
+use crate::curve::Curve;
 use crate::diffusion::{SamplingSettings, TrainingSettings};
 use crate::error::Result;
-use crate::foam::DatasetSettings;
+use crate::foam::{DatasetSettings, Size};
 use crate::gpu::Schedule;
 use crate::nn::Architecture;
 use crate::physics::Tests;
@@ -30,6 +33,7 @@ pub struct Settings {
     pub goals: GoalSettings,
     pub finishing: FinishingSettings,
     pub device: DeviceSettings,
+    pub material: MaterialSettings,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -46,7 +50,21 @@ impl Settings {
         self.sampling.validate()?;
         self.tests.all().iter().try_for_each(|test| test.physics.validate())?;
         self.goals.validate()?;
+        self.material.validate()?;
         self.finishing.validate()
+    }
+
+    /// Of this much of the solid, if its density is known.
+    pub fn mass_g(&self, volume_mm3: f64) -> Option<f64> {
+        self.material.has_density().then_some(1e-6 * self.tests.compression.density_kg_per_m3 * volume_mm3)
+    }
+
+    /// See [`MaterialSettings::warning`].
+    pub fn material_warning(&self, test: &str, size: Size, target: Option<&Curve>) -> Option<String> {
+        let compression = &self.tests.compression;
+        let travel_mm =
+            target.and_then(|curve| curve.displacement_mm.last()).unwrap_or(&compression.travel_mm);
+        self.material.warning(test, &self.tests, travel_mm / compression.height_mm(size))
     }
 
     /// A preset with `KEY=VALUE` changes.

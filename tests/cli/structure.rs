@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 /// Lowest first.
-const LAYERS: &str = "error digest dense random range curve goal gpu foam tensor part io nn physics diffusion settings design run cli";
+const LAYERS: &str = "error digest dense random range curve goal gpu foam tensor part io material nn physics diffusion settings design run cli";
 
 /// The code of each file below a folder, without its tests.
 fn sources(folder: &Path) -> BTreeMap<PathBuf, String> {

@@ -27,7 +27,7 @@ impl Budget {
             // A curve needs no backward run for its slopes. A smaller step would gain less than it stirs.
             Some(_) => Self {
                 legs: 3,
-                trials_per_round: 1 + usize::from(costly().any(Requirement::is_distance)),
+                trials_per_round: 1 + usize::from(costly().any(Requirement::is_of_curve)),
                 failures: usize::MAX,
                 least_pixels: 16,
             },

@@ -5,9 +5,11 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use crate::design::Evaluation;
+use crate::design::ceiling::Ceiling;
 use crate::design::requirement::Requirement;
 use crate::design::shape::{Shape, Stretch};
 use crate::goal::Goal;
+use crate::physics::residuals::{Measure, Residuals};
 
 /// A bound is aimed at from this far inside, in tolerances, beyond the value's own uncertainty.
 const BOUND_MARGIN: f64 = 0.1;
@@ -27,14 +29,21 @@ const DOUBT: f64 = 0.1;
 /// Two meshes give different curves partly by chance. The next foam shares this much of the difference.
 const SHARED_DIFFERENCE: f64 = 0.7;
 
-/// A goal's value, or the residuals that it is the RMS of.
+/// A goal's value, or the parts that it is the RMS or the highest of.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Level {
     parts: Vec<f64>,
-    /// For an RMS, the mean square that its residuals leave out.
+    /// For a value that has parts, the mean square that they leave out.
     rest: Option<f64>,
-    /// See [`Residuals::are_noisy`](crate::physics::residuals::Residuals).
+    /// See [`Residuals::are_noisy`].
     pub is_noisy: bool,
+    #[serde(default)]
+    is_highest: bool,
+}
+
+/// Those that a forecast keeps apart. A mean changes as its value does.
+fn parts_of(evaluation: &Evaluation) -> Option<&Residuals> {
+    evaluation.residuals.as_ref().filter(|parts| parts.measure != Measure::Mean)
 }
 
 fn mean_square(values: impl ExactSizeIterator<Item = f64>) -> f64 {
@@ -44,14 +53,18 @@ fn mean_square(values: impl ExactSizeIterator<Item = f64>) -> f64 {
 
 impl Level {
     pub fn of(evaluation: &Evaluation) -> Self {
-        let Some(residuals) = &evaluation.residuals else {
+        let Some(residuals) = parts_of(evaluation) else {
             return Self { parts: vec![evaluation.value], ..Self::default() };
         };
         let parts: Vec<f64> = residuals.values.iter().copied().map(f64::from).collect();
         Self {
-            rest: Some((evaluation.value.powi(2) - mean_square(parts.iter().copied())).max(0.0)),
+            rest: Some(match residuals.measure {
+                Measure::Rms => (evaluation.value.powi(2) - mean_square(parts.iter().copied())).max(0.0),
+                _ => 0.0,
+            }),
             parts,
             is_noisy: residuals.are_noisy,
+            is_highest: residuals.measure == Measure::Highest,
         }
     }
 
@@ -59,21 +72,23 @@ impl Level {
         self.after(&Self::default())
     }
 
+    fn parts_after(&self, change: &Self) -> impl ExactSizeIterator<Item = f64> {
+        self.parts.iter().enumerate().map(|(at, part)| part + change.parts.get(at).unwrap_or(&0.0))
+    }
+
     /// The value after a change. What a change leaves out is its variance.
     fn after(&self, change: &Self) -> f64 {
-        let parts =
-            self.parts.iter().enumerate().map(|(at, part)| part + change.parts.get(at).unwrap_or(&0.0));
+        let parts = self.parts_after(change);
         match self.rest {
+            _ if self.is_highest => parts.fold(f64::MIN, f64::max),
             Some(rest) => (mean_square(parts) + rest + change.rest.unwrap_or(0.0)).sqrt(),
             None => parts.sum(),
         }
     }
 
     pub fn plus(&self, change: &Self) -> Self {
-        let parts =
-            self.parts.iter().enumerate().map(|(at, part)| part + change.parts.get(at).unwrap_or(&0.0));
         Self {
-            parts: parts.collect(),
+            parts: self.parts_after(change).collect(),
             rest: self.rest.map(|rest| rest + change.rest.unwrap_or(0.0)),
             ..*self
         }
@@ -132,12 +147,21 @@ impl Forecast {
     ) -> Self {
         let (gradient, share) =
             (&sloped.gradient, if shape.lattice().is_volume() { NEAR_ENOUGH_IN_VOLUME } else { NEAR_ENOUGH });
-        let on_walls = gradient.iter().enumerate().filter(|&(pixel, _)| shape.is_on_wall(pixel));
+        // The highest part is weighed against the mean, so it is priced in the mean's slopes.
+        let of_mean = sloped
+            .parts(Measure::Highest)
+            .map(|parts| Residuals { measure: Measure::Mean, ..parts.clone() }.gradient());
+        let on_walls = of_mean
+            .as_ref()
+            .unwrap_or(gradient)
+            .iter()
+            .enumerate()
+            .filter(|&(pixel, _)| shape.is_on_wall(pixel));
         let sizes: Vec<f64> = on_walls.map(|(_, slope)| slope.abs().into()).collect();
         Self {
             level: Level::of(evaluation),
             uncertainty: evaluation.uncertainty.unwrap_or(0.0),
-            slopes: sloped.residuals.as_ref().map_or(gradient, |residuals| &residuals.slopes)[..].into(),
+            slopes: parts_of(sloped).map_or(gradient, |residuals| &residuals.slopes)[..].into(),
             near: (share * requirement.tolerance())
                 .max(0.501 * sizes.iter().copied().reduce(f64::min).unwrap_or(0.0)),
             pixel_worth: mean_square(sizes.into_iter()).sqrt(),
@@ -176,6 +200,10 @@ impl Forecast {
     pub fn loss(&self, change: &Level) -> f64 {
         if self.pixel_worth == 0.0 {
             return 0.0;
+        }
+        if let (Goal::AtMost(bound), true) = (self.goal, self.level.is_highest) {
+            let variance = self.level.rest.unwrap_or(0.0) + change.rest.unwrap_or(0.0);
+            return Ceiling { bound }.penalty(self.level.parts_after(change), variance) / self.pixel_worth;
         }
         if let Some(sign) = self.goal.direction() {
             return -sign * self.level.after(change) / self.pixel_worth;

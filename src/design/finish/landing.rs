@@ -166,6 +166,7 @@ impl Lander<'_> {
                 // Thinning a stub would only hide it from the tally.
                 editor.trim_stubs();
             }
+            editor.restore_walls();
             self.refresh(editor.shape(), forecasts)?;
         }
         Ok(())

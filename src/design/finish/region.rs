@@ -76,6 +76,7 @@ impl Region {
     ) -> Vec<Stretch> {
         let mut is_closed = vec![false; editor.shape().solid.len()];
         is_closed.iter_mut().enumerate().for_each(|(pixel, closed)| *closed = self.barred.contains(&pixel));
+        editor.shape().mark_needed(&mut is_closed);
         let candidate = |stretch: Stretch| Candidate {
             effects: forecasts.iter().map(|forecast| forecast.effect(&stretch)).collect(),
             stretch,
@@ -98,6 +99,7 @@ impl Region {
                 .filter(|&(score, _)| score > 0.0)
                 .collect();
             if ranked.is_empty() || room == 0 {
+                editor.restore_walls();
                 return made;
             }
             ranked.sort_by(|a, b| b.0.total_cmp(&a.0));

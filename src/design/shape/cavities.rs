@@ -68,8 +68,7 @@ mod tests {
     fn a_large_cavity_gets_a_vent_and_a_small_one_is_filled() {
         for wraps in [false, true] {
             let lattice = Lattice { sides: [14; 3], wraps };
-            let canvas =
-                Canvas { lattice, held: vec![None; lattice.sites()], is_voronoi: false, is_reentrant: false };
+            let canvas = Canvas::blank(lattice);
             let is_void =
                 |position: [usize; 3]| position.iter().all(|at| (5..12).contains(at)) || position == [2; 3];
             let mut shape = Shape {

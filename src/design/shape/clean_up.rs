@@ -39,6 +39,7 @@ impl Shape<'_> {
             } else {
                 self.fill_specks()
             }
+            self.widen_necks();
             if self.solid == before {
                 break;
             }

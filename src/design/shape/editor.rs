@@ -53,6 +53,13 @@ impl<'a> Editor<'a> {
         self.form.tally()
     }
 
+    /// See [`Shape::restore_walls`].
+    pub fn restore_walls(&mut self) {
+        if self.shape.restore_walls() {
+            *self = Self::new(self.shape.clone());
+        }
+    }
+
     /// Every stretch that may move now. In a volume they are single voxels, of which there are plenty.
     pub fn stretches(&mut self) -> Vec<Stretch> {
         let (lattice, before) = (self.shape.lattice(), self.tally());
@@ -150,7 +157,7 @@ mod tests {
             wraps: bool,
             picks in prop::collection::vec(any::<usize>(), 3),
         ) {
-            let canvas = Canvas { lattice: Lattice { sides: [8, 9, 10], wraps }, held: vec![None; solid.len()], is_voronoi: true, is_reentrant: false };
+            let canvas = Canvas { is_voronoi: true, ..Canvas::blank(Lattice { sides: [8, 9, 10], wraps }) };
             let mut shape = Shape { canvas: &canvas, solid, wall: 1 };
             shape.clean_up();
             let mut editor = Editor::new(shape);
@@ -174,7 +181,7 @@ mod tests {
             let size = Size { rows: 20, columns: 24 };
             // A solid block beside a void one.
             let hold = |pixel: usize| ((6..11).contains(&(pixel / 24)) && (8..16).contains(&(pixel % 24))).then_some(pixel % 24 < 12);
-            let canvas = Canvas { lattice: Lattice::plane(size, wraps), held: (0..size.pixels()).map(hold).collect(), is_voronoi: true, is_reentrant: false };
+            let canvas = Canvas { held: (0..size.pixels()).map(hold).collect(), is_voronoi: true, ..Canvas::blank(Lattice::plane(size, wraps)) };
             let solid = solid.iter().zip(&canvas.held).map(|(&solid, held)| held.unwrap_or(solid)).collect();
             let mut shape = Shape { canvas: &canvas, solid, wall };
             shape.clean_up();

@@ -8,6 +8,7 @@ mod clean_up;
 mod editor;
 mod flips;
 mod hinges;
+mod necks;
 mod partition;
 
 pub use editor::{Editor, Stretch};
@@ -76,7 +77,7 @@ impl Shape<'_> {
         if pieces.len() > 1 {
             flaws.push(format!("the solid is in {} pieces", pieces.len()));
         }
-        if !pieces.iter().any(|piece| lattice.spans(piece)) {
+        if !(self.canvas.has_outline || pieces.iter().any(|piece| lattice.spans(piece))) {
             flaws.push(
                 if lattice.wraps {
                     "no solid joins its own copies in every direction"
@@ -100,6 +101,12 @@ impl Shape<'_> {
         if thin > 0 {
             flaws.push(format!("{thin} pixels are in walls thinner than {}", self.wall));
         }
+        flaws.extend(self.necks(0.0).first().zip(self.canvas.least_wall).map(|(neck, wall)| {
+            format!(
+                "a wall has only {:.0}% of the least thickness",
+                (100.0 * neck.pixels / wall.pixels).floor()
+            )
+        }));
         flaws
     }
 }

@@ -6,6 +6,7 @@ mod columns;
 mod heading;
 mod holds;
 mod numbers;
+mod relaxation;
 mod row;
 mod separator;
 mod sheet;
@@ -19,6 +20,7 @@ use std::path::Path;
 
 pub use columns::ColumnChoice;
 pub use numbers::DecimalMark;
+pub use relaxation::read_relaxation;
 pub use units::{SpecimenSize, Units};
 
 use super::archive::{self, Archive};
@@ -61,6 +63,10 @@ pub struct CurveFile {
     pub record: Vec<[f64; 2]>,
     /// How the file was understood, for the user to check.
     pub reading: Vec<String>,
+    /// Whether the file gave a strain, and whether a stress.
+    pub is_relative: [bool; 2],
+    /// Of the same two.
+    pub headings: [String; 2],
 }
 
 impl CurveFile {
@@ -100,17 +106,18 @@ fn rows(bytes: &[u8], name: Option<&str>, reading: &mut Vec<String>) -> Result<V
     separator::rows(&text.text, reading)
 }
 
+fn cells<'a>(rows: &[&'a Row], columns: [usize; 2]) -> Vec<[Cell<'a>; 2]> {
+    rows.iter().map(|row| columns.map(|column| Cell { line: row.line, text: row.cell(column) })).collect()
+}
+
 pub fn decode(bytes: &[u8], options: &CurveOptions, specimen: SpecimenSize) -> Result<CurveFile> {
     let mut reading = Vec::new();
     let sheet = Sheet::new(rows(bytes, options.sheet.as_deref(), &mut reading)?)?;
     let Chosen { columns, is_named, cycle } =
         columns::choose(&sheet, options.columns.as_ref(), options.cycle, &mut reading)?;
     let points = sheet.points(columns, &mut reading)?;
-    let cells: Vec<_> = points
-        .iter()
-        .map(|row| columns.map(|column| Cell { line: row.line, text: row.cell(column) }))
-        .collect();
-    let mut values = numbers::parse_columns(&cells, options.decimal, &mut reading)?;
+    let mut is_relative = [false; 2];
+    let mut values = numbers::parse_columns(&cells(&points, columns), options.decimal, &mut reading)?;
     if !is_named {
         columns::check_order(&values)?;
     }
@@ -121,6 +128,7 @@ pub fn decode(bytes: &[u8], options: &CurveOptions, specimen: SpecimenSize) -> R
         };
         values.iter_mut().zip(&units).for_each(|(value, unit)| *value *= unit.factor(specimen));
         require!(values.iter().all(|value| value.abs() < 1e12), "its values must be below 1e12 mm and N");
+        is_relative[axis as usize] = units[0].is_relative();
         let others = if units.iter().all(|unit| *unit == units[0]) { "" } else { " and other units" };
         reading.push(format!(
             "{axis} from {} in {}{others}",
@@ -131,7 +139,13 @@ pub fn decode(bytes: &[u8], options: &CurveOptions, specimen: SpecimenSize) -> R
     let mut record: Vec<[f64; 2]> =
         values[0].iter().zip(&values[1]).map(|(&travel, &force)| [travel, force]).collect();
     strokes::orient(&mut record, &mut reading)?;
-    Ok(CurveFile { curve: strokes::loading(&record, cycle, &mut reading)?, record, reading })
+    Ok(CurveFile {
+        curve: strokes::loading(&record, cycle, &mut reading)?,
+        record,
+        reading,
+        is_relative,
+        headings: columns.map(|column| sheet.heading(column)),
+    })
 }
 
 #[cfg(test)]

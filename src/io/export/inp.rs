@@ -50,7 +50,7 @@ impl Nodes {
 }
 
 /// CalculiX reads at most 20 characters of a number.
-pub(super) fn number(value: f64) -> String {
+pub fn number(value: f64) -> String {
     format!("{value:.9e}")
 }
 

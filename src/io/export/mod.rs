@@ -4,11 +4,13 @@ mod drawing;
 mod inp;
 mod periodic_inp;
 mod stl;
+mod three_mf;
 mod vti;
 pub mod vtu;
 
 pub use drawing::{dxf, svg};
-pub use inp::{Solid, inp};
+pub use inp::{Solid, inp, number};
 pub use periodic_inp::periodic_inp;
-pub use stl::{stl, surface_stl};
+pub use stl::Facets;
+pub use three_mf::three_mf;
 pub use vti::vti;

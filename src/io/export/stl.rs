@@ -1,50 +1,57 @@
-//! A watertight binary STL of an extruded outline, or of a surface.
+//! The triangles around an extruded outline or a surface, and their binary STL.
 
 use crate::error::Result;
 use crate::part::{Outline, Surface, Triangulation};
 
 type Point = [f64; 3];
 
-/// The part lies on the bed: x across, y from bottom plate to top plate, z through the depth.
-pub fn stl(outline: &Outline, depth_mm: f64) -> Result<Vec<u8>> {
-    let at = |[x, y]: [f64; 2], z| [x, y, z];
-    let mut facets: Vec<[Point; 3]> = Vec::new();
-    // The triangles have every edge of the loops, so the caps and the walls share all their vertices.
-    let triangles = Triangulation::of(outline)?;
-    let vertices = triangles.vertices();
-    for face in triangles.faces().into_iter().filter(|face| face.is_solid) {
-        let [a, b, c] = face.corners.map(|corner| vertices[corner]);
-        facets.extend([[a, b, c].map(|point| at(point, depth_mm)), [a, c, b].map(|point| at(point, 0.0))]);
-    }
-    for points in &outline.loops {
-        for (&a, &b) in points.iter().zip(points.iter().cycle().skip(1)) {
-            facets.extend([
-                [at(a, 0.0), at(b, 0.0), at(b, depth_mm)],
-                [at(a, 0.0), at(b, depth_mm), at(a, depth_mm)],
-            ]);
+/// Watertight, in mm, and anticlockwise from outside.
+pub struct Facets(pub Vec<[Point; 3]>);
+
+impl Facets {
+    /// The part lies on the bed: x across, y from bottom plate to top plate, z through the depth.
+    pub fn extruded(outline: &Outline, depth_mm: f64) -> Result<Self> {
+        let at = |[x, y]: [f64; 2], z| [x, y, z];
+        let mut facets: Vec<[Point; 3]> = Vec::new();
+        // The triangles have every edge of the loops, so the caps and the walls share all their vertices.
+        let triangles = Triangulation::of(outline)?;
+        let vertices = triangles.vertices();
+        for face in triangles.faces().into_iter().filter(|face| face.is_solid) {
+            let [a, b, c] = face.corners.map(|corner| vertices[corner]);
+            facets
+                .extend([[a, b, c].map(|point| at(point, depth_mm)), [a, c, b].map(|point| at(point, 0.0))]);
         }
+        for points in &outline.loops {
+            for (&a, &b) in points.iter().zip(points.iter().cycle().skip(1)) {
+                facets.extend([
+                    [at(a, 0.0), at(b, 0.0), at(b, depth_mm)],
+                    [at(a, 0.0), at(b, depth_mm), at(a, depth_mm)],
+                ]);
+            }
+        }
+
+        Ok(Self(facets))
     }
 
-    Ok(encode(facets.len(), facets.into_iter()))
-}
-
-pub fn surface_stl(surface: &Surface, voxel_mm: f64) -> Vec<u8> {
-    encode(
-        surface.triangles.len(),
-        surface.facets().map(|facet| facet.map(|point| (point * voxel_mm).into())),
-    )
-}
-
-fn encode(count: usize, facets: impl Iterator<Item = [Point; 3]>) -> Vec<u8> {
-    let mut bytes = format!("{:80}", "foam-wgpu, in mm").into_bytes();
-    bytes.extend((count as u32).to_le_bytes());
-    for facet in facets {
-        bytes.extend(
-            [normal(facet)].iter().chain(&facet).flatten().flat_map(|&value| (value as f32).to_le_bytes()),
-        );
-        bytes.extend([0, 0]);
+    pub fn of_surface(surface: &Surface, voxel_mm: f64) -> Self {
+        Self(surface.facets().map(|facet| facet.map(|point| (point * voxel_mm).into())).collect())
     }
-    bytes
+
+    pub fn stl(&self) -> Vec<u8> {
+        let mut bytes = format!("{:80}", "foam-wgpu, in mm").into_bytes();
+        bytes.extend((self.0.len() as u32).to_le_bytes());
+        for &facet in &self.0 {
+            bytes.extend(
+                [normal(facet)]
+                    .iter()
+                    .chain(&facet)
+                    .flatten()
+                    .flat_map(|&value| (value as f32).to_le_bytes()),
+            );
+            bytes.extend([0, 0]);
+        }
+        bytes
+    }
 }
 
 fn normal([a, b, c]: [Point; 3]) -> Point {
@@ -70,7 +77,7 @@ mod tests {
         fn noise_extrudes_to_a_closed_manifold_of_its_volume(rows in 1..12_usize, columns in 1..12_usize, noise in prop::collection::vec(any::<bool>(), 144), smooth: bool) {
             let foam = Foam::from_mask(Size { rows, columns }, noise[..rows * columns].iter().copied());
             let outline = Outline::new(&foam, if smooth { Walls::Smooth } else { Walls::Exact }, 0.3 * columns as f64);
-            let bytes = stl(&outline, 2.0).unwrap();
+            let bytes = Facets::extruded(&outline, 2.0).unwrap().stl();
             let (mut edges, mut volume) = (HashMap::new(), 0.0);
             for facet in bytes[84..].chunks(50) {
                 let corner = |at: usize| &facet[12 + at % 3 * 12..][..12];

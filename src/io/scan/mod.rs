@@ -8,12 +8,16 @@ mod options;
 mod pictures;
 mod raster;
 mod resize;
+mod silhouette;
+mod svg;
 mod tiff_pages;
 
 use std::path::{Path, PathBuf};
 
 pub use advice::advise_on_phases;
 pub use options::{Crop, ReadOptions};
+pub use resize::resize;
+pub use silhouette::Silhouette;
 
 use super::text::read_bytes;
 use super::{archive, npy};
@@ -21,7 +25,7 @@ use crate::error::{Error, Result, require};
 use crate::foam::{Foam, Lattice, MAX_STACK_PIXELS};
 use folder::Listing;
 use levels::Levels;
-use raster::Stack;
+use raster::{Source, Stack};
 
 const MAX_FILE_BYTES: u64 = 2 << 30;
 
@@ -96,6 +100,17 @@ pub fn read_foams(path: &Path, options: &ReadOptions, stacking: Stacking) -> Res
         }
     }
     Ok(set)
+}
+
+/// The grey levels themselves, with no threshold: an array's values, or a picture's darkness.
+pub fn read_fractions(path: &Path) -> Result<Foam> {
+    let Stack { rasters, source, .. } = read_stack(path, &ReadOptions::default())?;
+    let values = rasters.iter().flat_map(|raster| &raster.values);
+    let density = values.map(|value| {
+        if matches!(source, Source::Picture { .. }) { (1.0 - value).clamp(0.0, 1.0) } else { *value }
+    });
+    Foam::volume(rasters.len(), rasters[0].size, density.collect())
+        .map_err(|cause| Error::reading(path, cause))
 }
 
 /// One level parts the phases of all the slices.

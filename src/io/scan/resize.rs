@@ -15,7 +15,7 @@ pub struct Resized {
     pub has_lost_walls: bool,
 }
 
-fn resampled(image: &[f32], Size { rows, columns }: Size, to: Size) -> Vec<f32> {
+pub fn resampled(image: &[f32], Size { rows, columns }: Size, to: Size) -> Vec<f32> {
     let picture = image::ImageBuffer::<image::Luma<f32>, _>::from_raw(columns as u32, rows as u32, image);
     image::imageops::resize(
         &picture.expect("a foam fills its size"),

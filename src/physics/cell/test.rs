@@ -14,7 +14,7 @@ use crate::part::{Fidelity, rasters};
 use crate::physics::TargetTensor;
 use crate::physics::interface::{Output, Query, Reading, Solved, Use};
 use crate::physics::linear::Tolerance;
-use crate::physics::residuals::Residuals;
+use crate::physics::residuals::{Measure, Residuals};
 
 /// While steering a grey foam, the void has at least this share, which lets a gap feel the walls on both its sides.
 const STEERING_VOID: f64 = 5e-4;
@@ -207,6 +207,7 @@ fn residuals(target: &TargetTensor, solution: &Solution, has_slopes: bool) -> Re
         values: sums.iter().map(|weights| weights.dot(&miss) as f32).collect(),
         slopes: if has_slopes { solution.slopes(&sums)? } else { Vec::new() },
         are_noisy: false,
+        measure: Measure::Rms,
     })
 }
 

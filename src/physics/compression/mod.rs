@@ -6,6 +6,7 @@ mod outcome;
 pub mod part;
 mod pictures;
 mod plan;
+mod readings;
 mod relaxation;
 mod rollout;
 mod scene;
@@ -13,6 +14,7 @@ mod seeding;
 mod sensitivity;
 mod settings;
 mod stepper;
+mod stiffening;
 mod test;
 
 use std::sync::Arc;
@@ -22,10 +24,10 @@ pub use plan::Plan;
 pub use scene::PLATE_ROWS;
 pub use seeding::{Seed, Seeding};
 pub use sensitivity::Sensitivity;
-pub use settings::{CompressionSettings, GuidanceGradient};
+pub use settings::{CompressionSettings, GuidanceGradient, PronyTerm};
 pub use stepper::{Breakdown, Observation, ReactionSlot, StepRecord, Stepper};
 #[cfg(feature = "internals")]
-pub use {relaxation::Relaxation, scene::GROUND_ROW, scene::Scene};
+pub use {relaxation::Relaxation, scene::GROUND_ROW, scene::Scene, stiffening::Stiffening};
 
 use super::residuals::FRAME_POINTS;
 use super::{read, size_of, upload};

@@ -23,6 +23,7 @@ impl Run for Outcome {
     fn summary(&self) -> Value {
         let Self { run, target, .. } = self;
         let mut summary = json!({
+            "absorbed_j": run.curve.energy_j(),
             "peak_force_n": run.curve.peak_force_n(),
             "kinetic_share": run.film.kinetic_share(),
             "steps": run.steps,
@@ -44,7 +45,7 @@ impl Run for Outcome {
 
     fn uncertainty(&self) -> Option<Value> {
         let (band, curve) = (self.band.as_ref()?, &self.run.curve);
-        let mut half_widths = json!({ "peak_force_n": band.of_peak_n(curve), "force_n": band.rms_n() });
+        let mut half_widths = json!({ "absorbed_j": band.energy_j, "peak_force_n": band.of_peak_n(curve), "force_n": band.rms_n() });
         // By the triangle inequality, no curve in the band is further from the target than this more.
         if let Some(target) = &self.target {
             let distance_n = target.mean_squared_error(&curve.force_n).sqrt();

@@ -2,6 +2,7 @@
 
 use super::relaxation::Relaxation;
 use super::scene::{GROUND_ROW, PLATE_ROWS, Scene};
+use super::stiffening::Stiffening;
 use super::{CompressionSettings, Seeding};
 use crate::error::{Result, require};
 use crate::foam::Size;
@@ -69,6 +70,7 @@ impl Plan {
             plate_speed: speed_mm_per_s * time_step_s / cell_mm,
             shear: settings.shear_mpa / stress_unit_mpa,
             lame: settings.lame_mpa / stress_unit_mpa,
+            stiffening: Stiffening::new(settings, stress_unit_mpa),
             relaxations: Relaxation::series(settings, time_step_s, stress_unit_mpa),
             retention: (-settings.damping_per_s * time_step_s).exp(),
             adjoint_retention: (-settings.adjoint_damping_per_s * time_step_s).exp(),

@@ -1,6 +1,7 @@
 //! The constants of a run on the device. Lengths are in cells and times in steps.
 
 use super::relaxation::Relaxation;
+use super::stiffening::Stiffening;
 
 /// The rows at and below this one are the ground.
 pub const GROUND_ROW: usize = 2;
@@ -15,6 +16,7 @@ pub struct Scene {
     pub plate_speed: f64,
     pub shear: f64,
     pub lame: f64,
+    pub stiffening: Stiffening,
     /// At least one.
     pub relaxations: Vec<Relaxation>,
     /// The share of its velocity that damping leaves a node.

@@ -151,7 +151,9 @@ impl Stepper {
     }
 
     fn with_material<'a>(&'a self, kernel: Kernel<'a>) -> Kernel<'a> {
-        kernel
+        self.scene
+            .stiffening
+            .given_to(kernel)
             .set(Param::Shear, self.scene.shear)
             .set(Param::Lame, self.scene.lame)
             .bind(Binding::Masses, &self.masses)

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::frame::{Film, Grain};
 use super::outcome::Outcome;
 use super::part::{self, Crushed, Resolution};
+use super::readings::{ABSORBED, CURVE_ERROR, PEAK, SQUARED_ERROR, by_force, reading};
 use super::{Compression, CompressionSettings, GuidanceGradient, Keep, compress_each, compress_widening};
 use crate::curve::Band;
 use crate::error::{Result, require};
@@ -13,29 +14,11 @@ use crate::foam::{Foam, Size};
 use crate::goal::Goal;
 use crate::gpu::Gpu;
 use crate::part::Fidelity;
-use crate::physics::interface::{
-    About, Margin, Output, Physics, Query, Reading, Run, Solved, TargetKind, Use,
-};
-use crate::physics::residuals::Residuals;
+use crate::physics::interface::{About, Output, Physics, Query, Solved, Use, Wanted};
 use crate::physics::{Specimen, TargetCurve};
 
 /// A target may pass the solid block's curve by this share of its own peak.
 const BEARABLE_MARGIN: f64 = 0.05;
-
-const CURVE_ERROR: Output = Output {
-    name: "rmse_percent",
-    meaning: "RMS distance of the compression curve from goals.curve",
-    unit: "% of its peak",
-    tolerance: Margin { relative: 0.01, floor: 1e-3 },
-    distance_from: Some(TargetKind::Curve),
-    is_spatial: false,
-};
-const SQUARED_ERROR: Output = Output {
-    name: "mse_n2",
-    meaning: "mean squared distance from the target curve",
-    unit: "N^2",
-    ..CURVE_ERROR
-};
 
 impl Physics for CompressionSettings {
     fn about() -> &'static About {
@@ -43,7 +26,7 @@ impl Physics for CompressionSettings {
             name: "compression",
             summary: "Crushed between plates: the curve",
             defaults: include_str!("defaults.toml"),
-            goals: &[CURVE_ERROR],
+            goals: &[CURVE_ERROR, ABSORBED, PEAK],
             headline: &SQUARED_ERROR,
             is_periodic: false,
             is_costly: true,
@@ -66,6 +49,32 @@ impl Physics for CompressionSettings {
             "rmse_percent can only be minimised or bounded from above"
         );
         Self { travel_mm: target.travel_mm(), ..self.clone() }.check_travel(size)
+    }
+
+    fn check_goals(&self, wanted: &Wanted<'_>, size: Size) -> Result<()> {
+        let goal =
+            |output: &Output| wanted.goals.iter().find(|(known, _)| *known == output).map(|&(_, goal)| goal);
+        // A target curve brings its own travel.
+        if goal(&CURVE_ERROR).is_some() {
+            return Ok(());
+        }
+        if let (
+            Some(Goal::Equal(energy_j) | Goal::AtLeast(energy_j)),
+            Some(Goal::Equal(force_n) | Goal::AtMost(force_n)),
+        ) = (goal(&ABSORBED), goal(&PEAK))
+        {
+            require!(
+                energy_j <= 1e-3 * force_n * self.travel_mm,
+                "a force of {force_n} N over {} mm absorbs at most {} J, not {energy_j} J",
+                self.travel_mm,
+                (1e-3 * force_n * self.travel_mm) as f32
+            );
+        }
+        self.check_travel(size)
+    }
+
+    fn grows_with_solid(&self, output: &Output) -> bool {
+        [ABSORBED, PEAK].contains(output)
     }
 
     /// Refuses a force that a solid block cannot bear.
@@ -103,7 +112,9 @@ impl Physics for CompressionSettings {
             travel_mm: query.target_curve().map_or(self.travel_mm, TargetCurve::travel_mm),
             ..self.clone()
         };
-        let by_adjoint = query.purpose == Use::Steer && self.guidance_gradient == GuidanceGradient::Adjoint;
+        let by_adjoint = query.purpose == Use::Steer
+            && self.guidance_gradient == GuidanceGradient::Adjoint
+            && query.target.is_some();
         if query.fidelity == Fidelity::Pixel || by_adjoint {
             return settings.solve_pixels(foams, query);
         }
@@ -114,11 +125,21 @@ impl Physics for CompressionSettings {
 impl CompressionSettings {
     fn solve_pixels(&self, foams: &[Foam], query: &Query<'_>) -> Result<Vec<Solved>> {
         let settings = if query.purpose == Use::Steer { self.for_guidance(query.time) } else { self.clone() };
-        let by_shape =
-            self.guidance_gradient == GuidanceGradient::Shape && query.outputs.contains(&&CURVE_ERROR);
-        let keep = Keep { frames: query.purpose.is_reported(), sensitivity: by_shape };
-        let (specimens, densities) =
-            Specimen::each(query.gpu, foams, query.purpose.wants_slopes() && !by_shape);
+        // A backward run serves one output. The others get their slopes from the forward run.
+        let by_adjoint = match query.purpose {
+            Use::Differentiate => query.outputs.last(),
+            Use::Steer if self.guidance_gradient == GuidanceGradient::Adjoint => {
+                query.outputs.iter().find(|&&output| *output == CURVE_ERROR)
+            }
+            _ => None,
+        };
+        let needs_shape = |output: &&Output| {
+            **output != SQUARED_ERROR
+                && (**output != CURVE_ERROR || self.guidance_gradient == GuidanceGradient::Shape)
+        };
+        let keep =
+            Keep { frames: query.purpose.is_reported(), sensitivity: query.outputs.iter().any(needs_shape) };
+        let (specimens, densities) = Specimen::each(query.gpu, foams, by_adjoint.is_some());
         let runs = match &densities[..] {
             // A batch fails instead, or one foam would change the grid of the others.
             [density] if query.purpose.is_reported() => vec![compress_widening(&settings, density, keep)?],
@@ -127,13 +148,18 @@ impl CompressionSettings {
         let solved = |(specimen, run): (Specimen, Compression)| {
             let Compression { curve, response, frames, sensitivity, particle_mm, steps, time_step_s } = run;
             // A checked curve removes a cheaper run's bias from the gradient's direction.
-            let force_n = &query.known_curve.unwrap_or(&curve).force_n;
-            let slopes = query
-                .target_curve()
-                .map(|target| specimen.gradient(&response, &target.error_slopes(force_n)));
+            let known = query.known_curve.unwrap_or(&curve);
+            let adjoint = match by_adjoint
+                .and_then(|&output| Some((output, by_force(output, known, query.target_curve())?)))
+            {
+                Some((output, cotangent)) => {
+                    specimen.gradient(&response, &cotangent)?.map(|slopes| Adjoint { output, slopes })
+                }
+                None => None,
+            };
             let film = Film { frames, grain: Grain::Squares { side_mm: particle_mm } };
             let run = Crushed { curve, film, sensitivity, steps, time_step_s };
-            Ok(answer(run, None, slopes.transpose()?.flatten(), query))
+            Ok(answer(run, None, adjoint, query))
         };
         specimens.into_iter().zip(runs).map(solved).collect()
     }
@@ -145,33 +171,26 @@ impl CompressionSettings {
             Use::Check | Use::Differentiate => (self.part_element_pixels, self.part_crossings),
         };
         let keep =
-            Keep { frames: query.purpose.is_reported(), sensitivity: query.outputs.contains(&&CURVE_ERROR) };
-        let run = part::crush(query.gpu, self, foam, Resolution { element_pixels, crossings }, keep)?;
+            Keep { frames: query.purpose.is_reported(), sensitivity: query.outputs != [&SQUARED_ERROR] };
+        let solid = if query.purpose.is_reported() { self.clone() } else { self.compressible() };
+        let run = part::crush(query.gpu, &solid, foam, Resolution { element_pixels, crossings }, keep)?;
         let band = query.purpose.is_reported().then(|| part::band(query.gpu, self, foam, &run.curve));
         Ok(answer(run, band.transpose()?, None, query))
     }
 }
 
-/// `slopes` are those of the mean squared error, where an adjoint gave them.
-fn answer(mut run: Crushed, band: Option<Band>, mut slopes: Option<Vec<f32>>, query: &Query<'_>) -> Solved {
+/// `adjoint` has the exact slopes of one output.
+fn answer(mut run: Crushed, band: Option<Band>, mut adjoint: Option<Adjoint>, query: &Query<'_>) -> Solved {
     let sensitivity = run.sensitivity.take();
     let outcome = Outcome { run, band, target: query.target_curve().cloned() };
-    let distance = |target: &TargetCurve| {
-        let (force_n, uncertainty) = (&outcome.run.curve.force_n, outcome.uncertainty());
-        let uncertainty = uncertainty.and_then(|half_widths| half_widths[query.outputs[0].name].as_f64());
-        if *query.outputs[0] == SQUARED_ERROR {
-            return Reading {
-                uncertainty,
-                ..Reading::new(target.mean_squared_error(force_n), slopes.take())
-            };
-        }
-        let residuals = sensitivity.map(|sensitivity| target.residuals(force_n, &sensitivity.0));
-        let rms_n =
-            target.mean_squared_error(&query.known_curve.unwrap_or(&outcome.run.curve).force_n).sqrt();
-        let chain = (50.0 / target.curve().peak_force_n() / rms_n.max(1e-12)) as f32;
-        let chained = || slopes.iter().flatten().map(|slope| slope * chain).collect();
-        let slopes = residuals.as_ref().map_or_else(chained, Residuals::gradient);
-        Reading { value: target.rmse_percent(force_n), uncertainty, slopes, residuals }
+    let read = |&output: &&Output| {
+        let exact = adjoint.take_if(|adjoint| adjoint.output == output).map(|adjoint| adjoint.slopes);
+        reading(output, &outcome, sensitivity.as_ref(), exact, query)
     };
-    Solved { readings: Vec::from_iter(query.target_curve().map(distance)), run: Some(Arc::new(outcome)) }
+    Solved { readings: query.outputs.iter().filter_map(read).collect(), run: Some(Arc::new(outcome)) }
+}
+
+struct Adjoint {
+    output: &'static Output,
+    slopes: Vec<f32>,
 }

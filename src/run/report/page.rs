@@ -22,12 +22,13 @@ pub fn page(campaign: &CampaignResult, folder: &Path) -> Result<String> {
         "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width\">\n\
          <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; img-src data:; style-src 'unsafe-inline'{}\">\n\
          <title>Foam designs</title>\n<style>{}</style>\n<h1>Foam designs</h1>\n{}\
-         <p>{met} of {count} meet every goal. Each is {}, and its numbers come from {}. \
+         <p>{met} of {count} meet every goal. Each is {}{}, and its numbers come from {}. \
          Seed {}, model {}, on {}.</p>\n{}",
         if campaign.slices.is_some() { viewer::policy() } else { String::new() },
         include_str!("style.css"),
         command(campaign, ""),
         Lattice::stack(campaign.slices.unwrap_or(1), campaign.size),
+        campaign.part.as_ref().map(|part| format!(", or {}", escape(&part.to_string()))).unwrap_or_default(),
         if campaign.fidelity.is_some() {
             "the smooth part that <code>export</code> writes"
         } else {

@@ -5,7 +5,8 @@ use crate::error::{Result, require};
 use crate::foam::Size;
 use crate::part::{GAUSS_POINTS, Mesh, Sample};
 use crate::physics::compression::relaxation::Relaxation;
-use crate::physics::compression::settings::CompressionSettings;
+use crate::physics::compression::settings::{CompressionSettings, POINTWISE_LAME};
+use crate::physics::compression::stiffening::Stiffening;
 use crate::physics::residuals::CURVE_POINTS;
 
 const MAX_STEPS: f64 = 2e6;
@@ -14,8 +15,6 @@ const MAX_VOID_NODES: usize = 8192;
 /// Damping leaves this many e-foldings of a velocity over the test. It calms the ringing of the
 /// added mass, and its drag is far below the elastic forces.
 const DAMPING: f64 = 6.0;
-/// Up to this multiple of the shear modulus, lambda acts at each Gauss point without locking.
-const POINTWISE_LAME: f64 = 5.0;
 /// Walls that are to stick get this friction.
 const STICKING: f64 = 1e3;
 /// An element's mass at each corner and each mid-side node, in the ratio of their stiffness.
@@ -38,6 +37,7 @@ pub struct Body {
     pub lame: f64,
     /// The rest of lambda, which acts on an element's mean volume.
     pub mean_lame: f64,
+    pub stiffening: Stiffening,
     pub relaxations: Vec<Relaxation>,
     pub friction: f64,
     pub density: f64,
@@ -66,7 +66,8 @@ impl Body {
         // In pixels, over the whole test. Mass is only ever added, so a fast test keeps its true inertia.
         let true_reach =
             (stress_unit_mpa / (settings.density_kg_per_m3 * 1e-12)).sqrt() * duration_s / pixel_mm;
-        let sound_reach = true_reach.min(resolution.crossings * mesh.extent[1]);
+        let sound_reach =
+            true_reach.min(resolution.crossings * settings.sound_over_bending() * mesh.extent[1]);
         let halves = (2 * CURVE_POINTS) as f64;
         let steps =
             halves * (sound_reach / (settings.part_courant * resolution.element_pixels) / halves).ceil();
@@ -86,6 +87,7 @@ impl Body {
             shear: settings.shear_mpa / stress_unit_mpa,
             lame: lame_mpa / stress_unit_mpa,
             mean_lame: (settings.lame_mpa - lame_mpa) / stress_unit_mpa,
+            stiffening: Stiffening::new(settings, stress_unit_mpa),
             relaxations: Relaxation::series(settings, duration_s / steps, stress_unit_mpa),
             friction: if settings.contact { settings.friction } else { STICKING },
             density: (steps / sound_reach).powi(2),

@@ -2,12 +2,14 @@
 //! its walls.
 
 mod body;
+mod deck;
 mod gauge;
 mod stepper;
 
 use std::f64::consts::TAU;
 
 pub use body::{Body, Resolution};
+pub use deck::deck;
 #[cfg(feature = "internals")]
 pub use stepper::{ON_GROUND, ON_PLATE, SEARCH_STEPS};
 pub use stepper::{Observation, Stepper};

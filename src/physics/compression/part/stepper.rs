@@ -97,9 +97,9 @@ impl<'a> Stepper<'a> {
     }
 
     fn element_kernel(&self, program: Program) -> Kernel<'_> {
-        self.motion
-            .gpu()
-            .kernel(program)
+        self.body
+            .stiffening
+            .given_to(self.motion.gpu().kernel(program))
             .constant(Const::Terms, self.body.relaxations.len())
             .set(Param::Shear, self.body.shear)
             .set(Param::Lame, self.body.lame)

@@ -1,0 +1,95 @@
+//! `fit`.
+
+use std::path::PathBuf;
+
+use super::common::{Common, Outcome};
+use super::curve_input::CurveInput;
+use crate::error::Result;
+use crate::material::Law;
+use crate::run::{Fitting, Runner, rounded};
+
+/// Turn a material's test records into a file for --material
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  foam-wgpu fit --tension pull.csv --density 1100 --out rubber.toml
+  foam-wgpu fit --compression squeeze.xlsx --length-mm 12.5 --area-mm2 660 --relaxation hold.csv --out tpu.toml
+
+With --material, the constants that the records do not give are taken from that one.")]
+pub struct Arguments {
+    /// A record of stress against strain, or of force against travel; repeat it for more
+    #[arg(long, value_name = "FILE")]
+    tension: Vec<PathBuf>,
+    /// Likewise
+    #[arg(long, value_name = "FILE")]
+    compression: Vec<PathBuf>,
+    /// A record of force, stress or modulus against time, at a fixed strain
+    #[arg(long, value_name = "FILE")]
+    relaxation: Option<PathBuf>,
+    /// The specimen's gauge length, for a record of travel
+    #[arg(long, value_name = "MM")]
+    length_mm: Option<f64>,
+    /// Its cross-section, for a record of force
+    #[arg(long, value_name = "MM2")]
+    area_mm2: Option<f64>,
+    /// Leave out what lies beyond this strain, such as 0.5
+    #[arg(long, value_name = "STRAIN")]
+    max_strain: Option<f64>,
+    /// Of the tension and compression tests, where there is relaxation [default: too quick to relax]
+    #[arg(long, value_name = "PER_S")]
+    strain_rate: Option<f64>,
+    /// Poisson's ratio, which no record gives [default: 0.49, as for a rubber]
+    #[arg(long, value_name = "RATIO")]
+    poisson: Option<f64>,
+    /// The density, for a design's mass
+    #[arg(long, value_name = "KG_PER_M3")]
+    density: Option<f64>,
+    /// The material's file; a plot of the fit is written beside it
+    #[arg(long, value_name = "MATERIAL.toml")]
+    out: PathBuf,
+    #[command(flatten)]
+    curve_input: CurveInput,
+}
+
+pub fn run(arguments: &Arguments, common: &Common, runner: &mut Runner<'_>) -> Result<Outcome> {
+    let Arguments { length_mm, area_mm2, max_strain, strain_rate, poisson, density, .. } = *arguments;
+    let mut base = common.material()?.unwrap_or_default();
+    for (key, given, constant) in
+        [("poisson", poisson, &mut base.poisson), ("density_kg_per_m3", density, &mut base.density_kg_per_m3)]
+    {
+        if given.is_some() {
+            *constant = given;
+            base.sources.insert(key.into(), "Given with the records".into());
+        }
+    }
+    let request = Fitting {
+        tension: arguments.tension.clone(),
+        compression: arguments.compression.clone(),
+        relaxation: arguments.relaxation.clone(),
+        curve_options: arguments.curve_input.options(),
+        length_mm,
+        area_mm2,
+        max_strain,
+        strain_per_s: strain_rate,
+        base,
+    };
+    let fitted = runner.fit(&request, &arguments.out)?;
+    let mut text = String::new();
+    if let Some((law, young_mpa)) = fitted.law.zip(fitted.material.young_mpa) {
+        let name = if law == Law::Yeoh { "Yeoh" } else { "Neo-Hookean" };
+        text += &format!("A stable {name} law fits, with a Young's modulus of {} MPa.\n", rounded(young_mpa));
+    }
+    text.extend(
+        fitted
+            .curves
+            .iter()
+            .map(|curve| format!("  {}: off by {:.1}% of its peak (RMS)\n", curve.file, curve.rmse_percent)),
+    );
+    if let Some(curve) = &fitted.relaxation_curve {
+        text += &format!("A Prony series fits, off by {:.1}% of the peak (RMS).\n", curve.rmse_percent);
+        text.extend(fitted.material.relaxation.iter().map(|term| {
+            format!("  {:.1}% of the modulus fades in {} s\n", 100.0 * term.share, rounded(term.time_s))
+        }));
+    }
+    text += &format!("wrote {} and {}", fitted.file.display(), fitted.plot.display());
+    Ok(Outcome { text, json: serde_json::json!(fitted) })
+}

@@ -1,0 +1,116 @@
+//! Keeps the smooth part's walls and necks as thick as a printer needs them.
+
+use super::Shape;
+use crate::foam::{Lattice, Offset};
+use crate::part::{Neck, necks};
+
+/// A pass widens each neck by one pixel, of which smoothing keeps a part.
+const MAX_PASSES: usize = 80;
+/// The walls' samples may miss the very narrowest place by this much, in pixels.
+const ALLOWANCE: f64 = 0.02;
+/// A wall with less than this to spare, in pixels, is not made thinner.
+const SPARE: f64 = 0.7;
+/// A pixel counts as this much nearer for each solid one beside it, so that hollows fill before bumps grow.
+const HOLLOW: f64 = 0.6;
+
+/// The sites within `radius` of a neck's middle, each with its distance.
+fn around(lattice: Lattice, neck: &Neck, radius: f64) -> impl Iterator<Item = (usize, f64)> {
+    let (middle, reach) = (neck.middle, radius.ceil() as usize);
+    let block = lattice.resized(|_| 2 * reach + 1);
+    (0..block.sites()).filter_map(move |member| {
+        let place: Offset = std::array::from_fn(|axis| {
+            (middle[axis] as usize + block.position(member)[axis]) as isize - (block.sides[axis] / 2) as isize
+        });
+        let distance =
+            (0..3).map(|axis| (place[axis] as f64 + 0.5 - middle[axis]).powi(2)).sum::<f64>().sqrt();
+        let exists =
+            lattice.wraps || (0..3).all(|axis| (0..lattice.sides[axis] as isize).contains(&place[axis]));
+        (exists && distance <= radius).then(|| (lattice.folded(place), distance))
+    })
+}
+
+impl Shape<'_> {
+    /// Those that have less than `spare` pixels to spare, thinnest first.
+    pub(super) fn necks(&self, spare: f64) -> Vec<Neck> {
+        self.canvas.least_wall.map_or(Vec::new(), |wall| necks(&self.foam(), wall.pixels + spare))
+    }
+
+    /// Says whether it filled anything.
+    pub(super) fn widen_necks(&mut self) -> bool {
+        let (lattice, before) = (self.lattice(), self.solid.clone());
+        for _ in 0..MAX_PASSES {
+            let mut is_near_change = vec![false; self.solid.len()];
+            for neck in self.necks(ALLOWANCE) {
+                let radius = neck.pixels / 2.0 + 1.6;
+                let solid_beside =
+                    |site: usize| lattice.neighbours(site).filter(|&next| self.solid[next]).count();
+                let gaps = around(lattice, &neck, radius)
+                    .filter(|&(site, _)| !self.solid[site] && self.is_free(site) && solid_beside(site) > 0);
+                let best = gaps
+                    .map(|(site, distance)| (site, distance - HOLLOW * solid_beside(site) as f64))
+                    .min_by(|a, b| a.1.total_cmp(&b.1));
+                if let Some((site, _)) =
+                    best.filter(|_| around(lattice, &neck, 1.0).all(|(site, _)| !is_near_change[site]))
+                {
+                    self.solid[site] = true;
+                    is_near_change[site] = true;
+                    around(lattice, &neck, 1.0).for_each(|(site, _)| is_near_change[site] = true);
+                }
+            }
+            if !is_near_change.contains(&true) {
+                break;
+            }
+        }
+        self.solid != before
+    }
+
+    /// Marks the solid that the thinnest wall cannot spare.
+    pub fn mark_needed(&self, marks: &mut [bool]) {
+        for neck in self.necks(SPARE) {
+            around(self.lattice(), &neck, neck.pixels / 2.0 + 0.3)
+                .for_each(|(site, _)| marks[site] |= self.solid[site]);
+        }
+    }
+
+    /// Makes the walls thick enough again after some have moved, and says whether that changed anything.
+    pub fn restore_walls(&mut self) -> bool {
+        let has_changed = self.widen_necks();
+        if has_changed && self.canvas.least_wall.is_some_and(|wall| wall.cleans_up) {
+            self.clean_up();
+        }
+        has_changed
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::design::canvas::{Canvas, LeastWall};
+    use crate::foam::{Gaussian, Size};
+    use crate::part::{Outline, thinnest_wall};
+    use crate::random::{Purpose, stream};
+    use crate::settings::Settings;
+
+    proptest! {
+        #![proptest_config(crate::random::seeded_cases(24))]
+
+        #[test]
+        fn any_foams_part_gets_walls_that_a_disc_of_that_size_can_follow(seed: u64, pixels in 1.2..4.0, wraps: bool) {
+            let lattice = Lattice::plane(Size::square(32), wraps);
+            let foam = Settings::changed("small", &[]).unwrap().dataset.plane(&mut stream(seed, Purpose::Foam, 0), lattice, 12.0, 0.3);
+            let canvas = Canvas { least_wall: Some(LeastWall { pixels, cleans_up: true }), ..Canvas::blank(lattice) };
+            let mut shape = Shape { canvas: &canvas, solid: foam.mask(), wall: pixels as usize };
+            shape.clean_up();
+            prop_assert_eq!(shape.flaws(), Vec::<String>::new());
+            prop_assert!(thinnest_wall(&shape.foam()).unwrap() >= pixels);
+            // Apart from that measure: eroded by a square that fits in the disc, the part stays in one piece.
+            let fine = Outline::of_part(&shape.foam()).raster(Size::square(256)).periodic(wraps);
+            let kernel = Gaussian(vec![1.0; (8.0 * pixels * 0.66) as usize / 2 * 2 - 1]);
+            let sums = kernel.blur(fine.lattice(), fine.density().to_vec());
+            let core: Vec<bool> = sums.iter().map(|&sum| sum == kernel.0.len().pow(2) as f32).collect();
+            prop_assert_eq!(fine.lattice().regions(&core, true).iter().filter(|piece| piece.len() > 8).count(), 1);
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! The outputs of a compression, and their slopes.
+
+use super::outcome::Outcome;
+use super::sensitivity::Sensitivity;
+use crate::curve::Curve;
+use crate::physics::TargetCurve;
+use crate::physics::interface::{Margin, Output, Query, Reading, Run, TargetKind};
+use crate::physics::residuals::{FRAME_POINTS, Measure, Residuals, SPANS, span_means};
+
+pub const CURVE_ERROR: Output = Output {
+    name: "rmse_percent",
+    meaning: "RMS distance of the compression curve from goals.curve",
+    unit: "% of its peak",
+    tolerance: Margin { relative: 0.01, floor: 1e-3 },
+    distance_from: Some(TargetKind::Curve),
+    is_spatial: false,
+};
+pub const SQUARED_ERROR: Output = Output {
+    name: "mse_n2",
+    meaning: "mean squared distance from the target curve",
+    unit: "N^2",
+    ..CURVE_ERROR
+};
+pub const ABSORBED: Output = Output {
+    name: "absorbed_j",
+    meaning: "area under the compression curve",
+    unit: "J",
+    // Two meshes of one part differ by about this much.
+    tolerance: Margin { relative: 0.03, floor: 1e-15 },
+    distance_from: None,
+    is_spatial: false,
+};
+pub const PEAK: Output =
+    Output { name: "peak_force_n", meaning: "highest force of the compression curve", unit: "N", ..ABSORBED };
+
+/// An output's derivative by each force of the curve. For a distance, it is that of the mean squared error.
+pub fn by_force(output: &Output, curve: &Curve, target: Option<&TargetCurve>) -> Option<Vec<f64>> {
+    if *output == ABSORBED {
+        return Some(curve.energy_weights());
+    }
+    if *output == PEAK {
+        let peak = curve.force_n.iter().position(|&force| force == curve.peak_force_n());
+        return Some((0..curve.force_n.len()).map(|point| f64::from(Some(point) == peak)).collect());
+    }
+    Some(target?.error_slopes(&curve.force_n))
+}
+
+/// What a run found of one output. `exact` are the slopes that an adjoint gave for [`by_force`].
+pub fn reading(
+    output: &Output,
+    outcome: &Outcome,
+    sensitivity: Option<&Sensitivity>,
+    exact: Option<Vec<f32>>,
+    query: &Query<'_>,
+) -> Option<Reading> {
+    let (curve, sensitivity) = (&outcome.run.curve, sensitivity.filter(|_| exact.is_none()));
+    let uncertainty = outcome.uncertainty().and_then(|half_widths| half_widths[output.name].as_f64());
+    let spans = |values: Vec<f32>, unit: f32, measure: Measure| {
+        let slopes = sensitivity?.0.iter().flatten().map(|slope| unit * slope).collect();
+        Some(Residuals {
+            values: values.into_iter().map(|value| unit * value).collect(),
+            slopes,
+            are_noisy: true,
+            measure,
+        })
+    };
+    let (value, residuals, chain) = if *output == ABSORBED {
+        let travel_m = 1e-3 * curve.displacement_mm[curve.force_n.len() - 1];
+        (curve.energy_j(), spans(span_means(&curve.force_n).into(), travel_m as f32, Measure::Mean), 1.0)
+    } else if *output == PEAK {
+        let highest = |span: usize| {
+            curve.force_n[span * FRAME_POINTS..][..=FRAME_POINTS].iter().copied().fold(0.0, f64::max) as f32
+        };
+        (curve.peak_force_n(), spans((0..SPANS).map(highest).collect(), 1.0, Measure::Highest), 1.0)
+    } else if *output == SQUARED_ERROR {
+        (query.target_curve()?.mean_squared_error(&curve.force_n), None, 1.0)
+    } else {
+        let target = query.target_curve()?;
+        let rms_n = target.mean_squared_error(&query.known_curve.unwrap_or(curve).force_n).sqrt();
+        (
+            target.rmse_percent(&curve.force_n),
+            sensitivity.map(|sensitivity| target.residuals(&curve.force_n, &sensitivity.0)),
+            (50.0 / target.curve().peak_force_n() / rms_n.max(1e-12)) as f32,
+        )
+    };
+    let chained = || exact.iter().flatten().map(|slope| slope * chain).collect();
+    let slopes = residuals.as_ref().map_or_else(chained, Residuals::gradient);
+    Some(Reading { value, uncertainty, slopes, residuals })
+}

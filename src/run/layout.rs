@@ -1,0 +1,113 @@
+//! The size of a campaign's designs, and its outline and fraction map at that size.
+
+use super::campaign::Campaign;
+use super::dimensions::Dimensions;
+use super::runner::Runner;
+use crate::error::{Result, require};
+use crate::foam::{Foam, Lattice, Size};
+use crate::goal::Goal;
+use crate::io::scan::{Silhouette, resize};
+use crate::physics::fraction::VOLUME_FRACTION;
+use crate::settings::Settings;
+
+/// Outside these solid fractions, a foam falls apart or loses its pores.
+const FRACTIONS: [f32; 2] = [0.2, 0.85];
+/// A picture up to this side is an outline pixel for pixel.
+const OWN_SIZE_PIXELS: usize = 128;
+/// No larger one is sampled.
+const MAX_SITES: usize = 1 << 22;
+
+pub struct Layout {
+    pub lattice: Lattice,
+    pub outline: Option<Foam>,
+    pub fraction_map: Option<Foam>,
+    pub dimensions: Dimensions,
+}
+
+impl Layout {
+    /// `default` is the size of the prior's foams.
+    pub fn of(
+        campaign: &Campaign,
+        settings: &Settings,
+        default: Lattice,
+        runner: &mut Runner<'_>,
+    ) -> Result<Self> {
+        let image = [&campaign.start, &campaign.keep_solid, &campaign.keep_void].into_iter().flatten().next();
+        let given = image.map_or(default, Foam::lattice);
+        let lattice =
+            Lattice::stack(campaign.slices.unwrap_or(given.sides[0]), campaign.size.unwrap_or(given.size()));
+        let mut layout = Self { lattice, outline: None, fraction_map: None, dimensions: campaign.dimensions };
+        let sites = lattice.sides.into_iter().fold(1, usize::saturating_mul);
+        require!(
+            (campaign.inside.is_none() && campaign.fraction_map.is_none())
+                || (1..=MAX_SITES).contains(&sites),
+            "a design of {lattice} is past the limit"
+        );
+        require!(
+            campaign.inside.is_some() || campaign.dimensions.skin_mm.is_none(),
+            "--skin-mm needs --inside"
+        );
+        if let Some(outline) = &campaign.inside {
+            let Size { rows, columns } = outline.size();
+            let has_own_size = campaign.size.is_none()
+                && image.is_none()
+                && (32..=OWN_SIZE_PIXELS).contains(&rows.max(columns));
+            let room = if has_own_size { outline.size() } else { lattice.size() };
+            // Other images lie over the outline's whole picture, so then it keeps its margin.
+            let outline =
+                if image.is_some() { outline.clone() } else { framed(outline, campaign, settings)? };
+            let size = if image.is_some() { room } else { outline.fitted_size(room) };
+            layout.lattice = Lattice::stack(lattice.sides[0], size);
+            layout.outline = Some(outline.mask(size).piece([0; 3], layout.lattice.sides));
+            let drawn_mm = outline.width_mm().filter(|_| !campaign.config.gives("compression.width_mm"));
+            // The drawing is read from pixels, which blurs its last digits.
+            layout.dimensions.width_mm =
+                layout.dimensions.width_mm.or(drawn_mm.map(|mm| format!("{mm:.2e}").parse().unwrap_or(mm)));
+            runner.note(format_args!("the outline is filled on {size}"));
+        }
+        layout.fraction_map =
+            campaign.fraction_map.as_ref().map(|map| layout.fractions(map, settings, runner)).transpose()?;
+        Ok(layout)
+    }
+
+    fn fractions(&self, map: &Foam, settings: &Settings, runner: &mut Runner<'_>) -> Result<Foam> {
+        require!(
+            self.lattice.is_volume() || !map.is_volume(),
+            "the fraction map is {}, but the design is {}",
+            map.lattice(),
+            self.lattice
+        );
+        let clamped = |fraction: f32| fraction.clamp(FRACTIONS[0], FRACTIONS[1]);
+        if map.density().iter().any(|&fraction| (clamped(fraction) - fraction).abs() > 0.005) {
+            runner.note(format_args!(
+                "warning: a foam has a solid fraction from {} to {}, and the fraction map is cut off there",
+                FRACTIONS[0], FRACTIONS[1]
+            ));
+        }
+        let map = resize(
+            &Foam::on(map.lattice(), map.density().iter().copied().map(clamped).collect())?,
+            self.lattice,
+        )?
+        .foam;
+        let wanted =
+            settings.goals.goals()?.into_iter().find(|(listed, _)| *listed.output == VOLUME_FRACTION);
+        let (Some((_, Goal::Equal(fraction))), None) = (wanted, &self.outline) else { return Ok(map) };
+        let shift = fraction - map.volume_fraction();
+        runner.note(format_args!("the fraction map is shifted by {shift:+.3}, to a mean of {fraction}"));
+        Foam::on(
+            self.lattice,
+            map.density().iter().map(|value| (value + shift as f32).clamp(0.0, 1.0)).collect(),
+        )
+    }
+}
+
+/// An outline keeps its margin, as a mask does, unless that would come between it and the plates, count toward
+/// its width, or waste most of the pixels.
+fn framed(outline: &Silhouette, campaign: &Campaign, settings: &Settings) -> Result<Silhouette> {
+    let trimmed = outline.trimmed();
+    let has_plates = settings.goals.goals()?.iter().any(|(listed, _)| *listed.output != VOLUME_FRACTION);
+    let is_trimmed = (has_plates && trimmed.size().rows < outline.size().rows)
+        || campaign.dimensions.width_mm.or(outline.width_mm()).is_some()
+        || 2 * trimmed.size().pixels() < outline.size().pixels();
+    Ok(if is_trimmed { trimmed } else { outline.clone() })
+}
