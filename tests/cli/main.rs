@@ -8,6 +8,8 @@ mod files;
 mod library;
 #[cfg(unix)]
 mod long_runs;
+mod materials;
+mod millimetres;
 mod part;
 mod released_api;
 mod released_files;
@@ -17,4 +19,5 @@ mod simulate;
 mod structure;
 mod support;
 mod train;
+mod tutorial;
 mod volumes;

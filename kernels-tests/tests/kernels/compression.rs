@@ -75,6 +75,9 @@ fn quick(changes: &[&str]) -> CompressionSettings {
     settings(&[&material, changes].concat()).tests.compression
 }
 
+/// Strong enough to matter at small strains.
+pub const YEOH: [&str; 2] = ["compression.yeoh_c20_mpa=0.15", "compression.yeoh_c30_mpa=0.05"];
+
 /// A grey block, with or without a slanting gap that the plate closes.
 fn specimen(has_gap: bool) -> Array {
     let noise = Array::random(&[9, 11], 1);
@@ -92,8 +95,8 @@ fn plan(settings: &CompressionSettings, density: &Array) -> (Plan, Vec<Particle>
 
 #[test]
 fn steps_partitions_and_observations_match_their_twins() {
-    let (Plan { scene, .. }, start) = plan(&quick(&[]), &specimen(true));
-    for gpu in both_schedules() {
+    for (gpu, law) in both_schedules().into_iter().flat_map(|gpu| [(gpu.clone(), &[][..]), (gpu, &YEOH)]) {
+        let (Plan { scene, .. }, start) = plan(&quick(law), &specimen(true));
         let (rig, mut particles, mut reactions) =
             (Rig::new(&gpu, &scene, &start, 60).run(1), start.clone(), Vec::new());
         let (mut contacts, mut disagreements) = (0, 0);
@@ -135,9 +138,11 @@ fn steps_partitions_and_observations_match_their_twins() {
 
 #[test]
 fn the_checkpointed_gradient_matches_finite_differences_with_and_without_contact() {
-    let settings = quick(&["compression.travel_mm=1.2", "compression.adjoint_damping_per_s=0"]);
     let cotangent = Array::from_fn([101], |[point]| (point as f64 / 30.0).cos() + 0.5);
-    for (gpu, has_gap) in both_schedules().iter().flat_map(|gpu| [(gpu, true), (gpu, false)]) {
+    let [first, second] = &both_schedules();
+    let plain = [first, second].into_iter().flat_map(|gpu| [(gpu, true, &[][..]), (gpu, false, &[])]);
+    for (gpu, has_gap, law) in plain.chain([(first, false, &YEOH[..])]) {
+        let settings = quick(&[&["compression.travel_mm=1.2", "compression.adjoint_damping_per_s=0"], law].concat());
         let density = specimen(has_gap);
         let tape = Tape::default();
         let variable = tape.watch(&density.upload(gpu));

@@ -1,0 +1,21 @@
+//! The tutorial's own commands, at a small size.
+
+use crate::support::Workspace;
+
+const SMALL: &str = "--size 16 --set sampling.steps=10 --set finishing.polish_rounds=1 \
+    --set compression.part_element_pixels=3 --set compression.search_element_pixels=4 --set compression.part_crossings=30";
+
+#[test]
+fn every_command_runs_and_writes_the_files_that_the_page_names() {
+    let (work, page) = (Workspace::new(&[]), include_str!("../../docs/tutorial.md"));
+    work.write("data/examples/rubber.csv", include_bytes!("../../data/examples/rubber.csv"));
+    let joined = page.replace("\\\n", "");
+    let commands: Vec<&str> = joined.lines().filter_map(|line| line.strip_prefix("foam-wgpu ")).collect();
+    assert!(commands.len() >= 4);
+    for command in commands {
+        work.json(&format!("{command} {}", if command.starts_with("sample") { SMALL } else { "" }));
+    }
+    for name in ["rubber.toml", "rubber-fit.svg", "pad/report.html", "pad.3mf", "pad.inp"] {
+        assert!(page.contains(name) && work.path(name).exists(), "{name}");
+    }
+}
