@@ -41,7 +41,7 @@ mod run;
 mod settings;
 mod tensor;
 
-pub use cli::run_command_line;
+pub use cli::{driver_environment, run_command_line};
 pub use curve::Curve;
 pub use design::{Brief, Design, Designer, Evaluation, Objective, Property, Request, Verdict};
 pub use error::{Error, ErrorKind, Result};

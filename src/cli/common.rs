@@ -24,7 +24,7 @@ pub struct Common {
     /// Change one setting; `foam-wgpu config` lists them
     #[arg(long, global = true, value_name = "KEY=VALUE")]
     set: Vec<String>,
-    /// The adapter to use, as listed by `devices` [default: the best]
+    /// The adapter to use, as listed by `devices`; `all` shares designs among the GPUs [default: the best]
     #[arg(long, global = true, value_name = "NAME|INDEX")]
     adapter: Option<String>,
     /// Print the result as one JSON object

@@ -16,6 +16,7 @@ mod progress;
 mod report;
 mod sample;
 mod simulate;
+mod threads;
 mod train;
 
 use std::io::Write;
@@ -24,7 +25,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::run::json_text;
+use crate::run::{THREADS_VARIABLE, cores, json_text};
 use common::{Common, Outcome, print_profile};
 use progress::{note, watch_for_interrupt};
 
@@ -65,6 +66,25 @@ enum Command {
     Completions {
         shell: clap_complete::Shell,
     },
+}
+
+/// What Mesa's drivers should find in the environment for the process's arguments, where the user has not chosen.
+#[doc(hidden)]
+pub fn driver_environment() -> Vec<(&'static str, String)> {
+    let is_unset = |name| std::env::var_os(name).is_none();
+    let workload = || match Cli::try_parse().ok()?.command {
+        Command::Sample(arguments) => Some(arguments.workload()),
+        Command::Simulate(arguments) => arguments.workload(),
+        _ => None,
+    };
+    let threads = is_unset(THREADS_VARIABLE)
+        .then(workload)
+        .flatten()
+        .map(|work| (THREADS_VARIABLE, work.threads(cores()).to_string()));
+    // Without a desktop, Mesa's layer that picks the display's GPU prints a false error on every start.
+    let is_headless =
+        ["XDG_RUNTIME_DIR", "NODEVICE_SELECT", "MESA_VK_DEVICE_SELECT"].into_iter().all(is_unset);
+    threads.into_iter().chain(is_headless.then(|| ("NODEVICE_SELECT", "1".into()))).collect()
 }
 
 /// Runs `foam-wgpu` on the process's arguments. Bad usage or input gives 2, and a failed run 1.

@@ -1,5 +1,6 @@
 //! `sample`, and how the flags that name goals become settings.
 
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use super::common::{Common, Outcome};
@@ -7,6 +8,7 @@ use super::curve_input::CurveInput;
 use super::dimensions::DimensionInput;
 use super::foam_input::{FoamInput, parse_size};
 use super::report;
+use super::threads::Workload;
 use crate::error::{Error, Result, require};
 use crate::foam::Lattice;
 use crate::part::Fidelity;
@@ -15,7 +17,8 @@ use crate::run::{Campaign, Dimensions, MAX_COUNT, Runner, Selection, Shard};
 use crate::settings::{Config, described};
 
 /// Flags that do not change a design, with whether each takes a value.
-const INCIDENTAL_FLAGS: [(&str, bool); 9] = [
+const INCIDENTAL_FLAGS: [(&str, bool); 10] = [
+    ("--jobs", true),
     ("--out", true),
     ("--count", true),
     ("--shard", true),
@@ -69,6 +72,9 @@ pub struct Arguments {
     /// How many designs [default: 1]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=MAX_COUNT as i64))]
     count: Option<u32>,
+    /// How many designs to make at once; the foams stay the same [default: what the cores and memory allow]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=256))]
+    jobs: Option<u16>,
     /// Design i depends only on this and i [default: 0]
     #[arg(long)]
     seed: Option<u64>,
@@ -142,6 +148,7 @@ pub fn run(arguments: &Arguments, common: &Common, runner: &mut Runner<'_>) -> R
         Some(index) => Selection::only(index as usize),
         None => Selection { count: arguments.count.map(|count| count as usize), shard: arguments.shard },
     };
+    runner.set_jobs(arguments.jobs.and_then(|jobs| NonZeroUsize::new(jobs.into())));
     // A resumed run may repeat its flags or leave them all out.
     let is_bare = arguments.resume && !arguments.describe_designs() && !common.changes_settings();
     let result = if is_bare && (arguments.count.is_none() || Runner::holds_campaign(&arguments.out)) {
@@ -168,6 +175,11 @@ fn command_line() -> String {
 }
 
 impl Arguments {
+    pub fn workload(&self) -> Workload {
+        let designs = self.count.unwrap_or(1).min(self.jobs.map_or(u32::MAX, u32::from));
+        Workload { lattice: self.size, at_once: designs as usize }
+    }
+
     fn campaign(&self, common: &Common, runner: &mut Runner<'_>) -> Result<Campaign> {
         let mut config = common.config()?;
         self.apply(&mut config)?;

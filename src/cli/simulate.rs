@@ -8,6 +8,7 @@ use super::common::{Common, Outcome};
 use super::curve_input::CurveInput;
 use super::dimensions::DimensionInput;
 use super::foam_input::FoamInput;
+use super::threads::Workload;
 use crate::error::Result;
 use crate::part::Fidelity;
 use crate::physics::Tests;
@@ -48,6 +49,18 @@ pub struct Arguments {
     foam_input: FoamInput,
     #[command(flatten)]
     curve_input: CurveInput,
+}
+
+/// A larger file holds a large foam, and is not worth reading twice.
+const SMALL_FILE_BYTES: u64 = 1 << 20;
+
+impl Arguments {
+    /// None for a foam that is surely large.
+    pub fn workload(&self) -> Option<Workload> {
+        self.foam.metadata().ok().filter(|file| file.is_file() && file.len() <= SMALL_FILE_BYTES)?;
+        let foam = Runner::default().read_foam(&self.foam, &self.foam_input.options()).ok()?;
+        Some(Workload { lattice: Some(foam.lattice()), at_once: 1 })
+    }
 }
 
 pub fn run(arguments: &Arguments, common: &Common, runner: &mut Runner<'_>) -> Result<Outcome> {

@@ -85,6 +85,10 @@ impl Designer {
         self.model.lattice.size()
     }
 
+    pub(crate) fn file(&self) -> &ModelFile {
+        &self.file
+    }
+
     pub(crate) fn lattice(&self) -> Lattice {
         self.model.lattice
     }

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::canvas::Canvas;
-use super::ceiling::Ceiling;
+use super::ceiling::{Ceiling, is_area};
 use super::estimate::{Cut, binary};
 use super::frame::Frame;
 use super::objective::{Evaluation, Request};
@@ -46,6 +46,13 @@ pub struct Snapshot {
 pub struct History {
     pub steps: Vec<StepRecord>,
     pub snapshots: Vec<Snapshot>,
+}
+
+impl History {
+    /// How often a goal was solved for.
+    pub(super) fn calls(&self, goal: usize) -> usize {
+        self.steps.iter().filter(|step| step.failed || step.values[goal].is_some()).count()
+    }
 }
 
 pub(super) struct Guide<'a> {
@@ -116,13 +123,10 @@ impl Guide<'_> {
                 Some((requirement.goal, requirement, evaluation.as_ref()?))
             })
         };
-        let is_area = |goal: Goal, evaluation: &Evaluation| {
-            goal == Goal::Maximise && evaluation.parts(Measure::Mean).is_some()
-        };
         let wants_area = evaluated().any(|(goal, _, evaluation)| is_area(goal, evaluation));
-        let has_ceiling = evaluated().any(|(goal, _, evaluation)| ceiling(goal, evaluation).is_some());
+        let has_ceiling = evaluated().any(|(goal, _, evaluation)| Ceiling::of(goal, evaluation).is_some());
         let wishes =
-            evaluated().filter_map(|(goal, requirement, evaluation)| match ceiling(goal, evaluation) {
+            evaluated().filter_map(|(goal, requirement, evaluation)| match Ceiling::of(goal, evaluation) {
                 Some((ceiling, parts)) => Some(fitted(&ceiling.misses(parts, wants_area), &slopes)),
                 // The plateau speaks for both.
                 None if has_ceiling && is_area(goal, evaluation) => None,
@@ -140,11 +144,6 @@ impl Guide<'_> {
             share,
         }
     }
-}
-
-fn ceiling(goal: Goal, evaluation: &Evaluation) -> Option<(Ceiling, &Residuals)> {
-    let Goal::AtMost(bound) = goal else { return None };
-    Some((Ceiling { bound }, evaluation.parts(Measure::Highest)?))
 }
 
 fn fitted(residuals: &Residuals, slopes: &[f64]) -> Wish {

@@ -2,25 +2,25 @@
 
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
 use super::brief::Brief;
 use super::canvas::Canvas;
+use super::ceiling::{PROMISING, is_cushion, promise};
+use super::draft::{Draft, Draws};
 use super::estimate::{Cut, binary};
 use super::feasibility::{check_together, try_extremes};
-use super::finish::{self, Finished, Progress};
+use super::finish::{self, Finished};
 use super::frame::Frame;
-use super::guidance::{Guide, History, StepRecord};
+use super::guidance::{Guide, StepRecord};
 use super::objective::{Evaluation, Objective, Request};
 use super::outcome::{Design, Failure, Verdict};
 use super::requirement::{Requirement, evaluate, wanted_by_test};
 use super::shape::Shape;
-use crate::diffusion::{Guidance, Latent, Model, Sampler};
+use crate::diffusion::{Guidance, Model, Sampler};
 use crate::error::{Error, Result};
 use crate::foam::{Foam, Lattice, Size};
 use crate::part::Fidelity;
 use crate::physics::fraction::VOLUME_FRACTION;
-use crate::physics::interface::{Run, Target, Wanted};
+use crate::physics::interface::{Run, Target, Use, Wanted};
 use crate::random::{Purpose, stream};
 
 /// Steered from pure noise, an auxetic cell becomes a few lumps that turn. So it starts from a Voronoi foam, noised
@@ -28,15 +28,8 @@ use crate::random::{Purpose, stream};
 const REENTRANT_START_TIME: f64 = 0.42;
 const REENTRANT_CELL_PIXELS: f64 = 11.0;
 const REENTRANT_FRACTION: f64 = 0.45;
-
-/// A design on its way: all that an interrupted run must save.
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Draft {
-    pub latent: Latent,
-    pub history: History,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    finishing: Option<Progress>,
-}
+/// A further draw takes the noise of the design that is this far on, which no campaign reaches.
+const DRAW_STRIDE: usize = 1 << 24;
 
 /// A checked brief with its seed, for callers that batch designs or save them between steps.
 pub struct Job<'a> {
@@ -98,6 +91,10 @@ impl<'a> Job<'a> {
         }
     }
 
+    pub fn request(&self) -> Request<'a> {
+        self.request
+    }
+
     pub fn lattice(&self) -> Lattice {
         self.canvas.lattice
     }
@@ -112,6 +109,7 @@ impl<'a> Job<'a> {
         let pixels = self.canvas.lattice.sites();
         draft.latent.image.len() == self.frame.drawn.sites()
             && draft.history.steps.iter().all(has_goals)
+            && draft.draws.iter().flat_map(|draws| &draws.rival).all(|rival| self.accepts(rival))
             && draft.finishing.as_ref().is_none_or(|progress| progress.fits(pixels, self.requirements.len()))
     }
 
@@ -155,7 +153,7 @@ impl<'a> Job<'a> {
             }
             None => self.sampler.start(index),
         };
-        Draft { latent, history: History::default(), finishing: None }
+        latent.into()
     }
 
     pub fn steps_left(&self, draft: &Draft) -> usize {
@@ -177,6 +175,54 @@ impl<'a> Job<'a> {
         self.sampler.step(&mut latents, (!requirements.is_empty()).then_some(&mut guide as &mut dyn Guidance))
     }
 
+    /// What a draft's last image stands for.
+    fn shape(&self, draft: &Draft) -> Result<Shape<'_>> {
+        let image = self.frame.cut_out(&self.sampler.finish(&draft.latent)?)?;
+        Ok(binary(&image, Cut::Half, &self.canvas, &self.request.settings.finishing))
+    }
+
+    /// How a cushion's walls fold is settled while it is sampled, and finishing cannot mend a bad fold. So it is
+    /// drawn again until one is promising. This does one step of that, and says whether there was any to do.
+    fn redraw(&self, draft: &mut Draft) -> Result<bool> {
+        let most = self.request.settings.finishing.cushion_draws;
+        if most == 1 || draft.finishing.is_some() || !is_cushion(&self.requirements) {
+            return Ok(false);
+        }
+        let request = Request { canvas: Some(&self.canvas), ..self.request };
+        // A fold that rests on chance differs between two meshes.
+        let judged = |draft: &Draft| -> Result<f64> {
+            let foam = self.shape(draft)?.foam();
+            let [rough, fine] = [Use::Steer, Use::Trial]
+                .map(|purpose| promise(&self.requirements, &foam, &Request { purpose, ..request }));
+            Ok((rough? + 2.0 * fine?) / 3.0)
+        };
+        let judging = self.requirements.iter().map(|requirement| 2 * usize::from(requirement.is_of_curve()));
+        let Some(draws) = &mut draft.draws else {
+            draft.draws = Some(Draws { made: 1, promise: judged(draft)?, calls: judging.collect(), rival: None });
+            return Ok(true);
+        };
+        if draws.made >= most || draws.promise >= PROMISING {
+            return Ok(false);
+        }
+        let index = draft.latent.design.wrapping_add(draws.made * DRAW_STRIDE);
+        let mut rival = draws.rival.take().unwrap_or_else(|| Box::new(self.start(index)));
+        if self.steps_left(&rival) > 0 {
+            self.step(std::slice::from_mut(&mut rival))?;
+            draws.rival = Some(rival);
+            return Ok(true);
+        }
+        let promise = judged(&rival)?;
+        if promise > draws.promise {
+            (draws.promise, draft.latent.image) = (promise, rival.latent.image);
+            std::mem::swap(&mut draft.history, &mut rival.history);
+        }
+        for (goal, (calls, judging)) in draws.calls.iter_mut().zip(judging).enumerate() {
+            *calls += judging + rival.history.calls(goal);
+        }
+        draws.made += 1;
+        Ok(true)
+    }
+
     /// `save` gets the drafts whenever their search has come further.
     pub fn finish(
         &self,
@@ -185,12 +231,11 @@ impl<'a> Job<'a> {
     ) -> Result<Vec<std::result::Result<Design, Failure>>> {
         let request = Request { canvas: Some(&self.canvas), ..self.request };
         let mut starts = Vec::new();
-        for draft in &*drafts {
-            let image = self.frame.cut_out(&self.sampler.finish(&draft.latent)?)?;
-            starts.push((
-                binary(&image, Cut::Half, &self.canvas, &request.settings.finishing),
-                draft.finishing.clone(),
-            ));
+        for at in 0..drafts.len() {
+            while self.redraw(&mut drafts[at])? {
+                save(drafts)?;
+            }
+            starts.push((self.shape(&drafts[at])?, drafts[at].finishing.clone()));
         }
         let sampled: Vec<Foam> = starts.iter().map(|(shape, _)| shape.foam()).collect();
         let finished = finish::finish(starts, &self.requirements, request, |progress| {
@@ -222,13 +267,13 @@ impl<'a> Job<'a> {
         let Finished { foam, evaluations, flipped_pixels, calls } = finished;
         let pixel_values = self.pixel_values(&foam)?;
         let verdicts = self.requirements.iter().enumerate().map(|(goal, requirement)| {
-            let guided = draft.history.steps.iter().filter(|step| step.failed || step.values[goal].is_some());
+            let discarded = draft.draws.iter().filter_map(|draws| draws.calls.get(goal)).sum::<usize>();
             Verdict {
                 name: requirement.objective.name().to_owned(),
                 goal: requirement.goal,
                 value: evaluations[goal].value,
                 met: requirement.is_met(evaluations[goal].value, &self.request),
-                solver_calls: guided.count() + calls[goal],
+                solver_calls: draft.history.calls(goal) + discarded + calls[goal],
                 uncertainty: evaluations[goal].uncertainty,
                 pixel_value: pixel_values[goal],
             }

@@ -4,6 +4,7 @@ mod brief;
 mod canvas;
 mod ceiling;
 mod designer;
+mod draft;
 mod estimate;
 mod feasibility;
 mod finish;
@@ -21,7 +22,8 @@ mod steering;
 
 pub use brief::Brief;
 pub use designer::Designer;
-pub use job::{Draft, Job};
+pub use draft::Draft;
+pub use job::Job;
 pub use objective::{Evaluation, Objective, Request};
 pub use outcome::{Design, Failure, Verdict};
 pub use property::Property;

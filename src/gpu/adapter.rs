@@ -44,7 +44,18 @@ impl fmt::Display for AdapterInfo {
 const SLOW_COMPILER: &str = "warning: dxcompiler.dll was not found, so DX12 will compile the shaders with FXC, which can take \
     minutes; put that file from Microsoft's DirectXShaderCompiler on the PATH, or choose a Vulkan --adapter";
 
+/// The choice of every GPU. Work that cannot be shared takes the best.
+pub const ALL_ADAPTERS: &str = "all";
+
 impl AdapterInfo {
+    /// Its own index and those of the other GPUs. One back end is kept to, since each lists the same GPUs.
+    pub fn with_peers(&self, all: &[Self]) -> Vec<usize> {
+        let is_peer = |other: &&Self| {
+            other.backend == self.backend && other.kind != AdapterKind::Software && other.index != self.index
+        };
+        [self].into_iter().chain(all.iter().filter(is_peer)).map(|adapter| adapter.index).collect()
+    }
+
     /// What its user should know before a run.
     pub fn advice(&self) -> Option<&'static str> {
         let beside_program =
@@ -71,7 +82,7 @@ pub fn list_adapters() -> Result<Vec<AdapterInfo>> {
 pub(super) fn choose(choice: Option<&str>) -> Result<(wgpu::Adapter, AdapterInfo)> {
     let mut adapters = enumerate()?;
     let position = match choice {
-        None => Some(0),
+        None | Some(ALL_ADAPTERS) => Some(0),
         Some(text) => text.parse().ok().filter(|&index| index < adapters.len()).or_else(|| {
             // A single digit is an index, even where it also occurs in a name.
             let is_index = text.len() == 1 && text.parse::<usize>().is_ok();
@@ -130,6 +141,20 @@ fn kind(adapter: &wgpu::Adapter) -> AdapterKind {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn every_gpu_is_used_once_and_the_cpu_only_alone() {
+        use AdapterKind::{Discrete, Integrated, Software};
+        let listed = [(Discrete, "vulkan"), (Discrete, "dx12"), (Integrated, "vulkan"), (Software, "vulkan")];
+        let all = Vec::from_iter((0..).zip(listed).map(|(index, (kind, backend))| AdapterInfo {
+            index,
+            name: String::new(),
+            kind,
+            backend: backend.into(),
+            driver: String::new(),
+        }));
+        assert_eq!([all[0].with_peers(&all), all[3].with_peers(&all[3..])], [vec![0, 2], vec![3]]);
+    }
 
     #[test]
     fn only_dx12_without_dxc_gets_advice() {

@@ -22,7 +22,7 @@ use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
 
-pub use adapter::{AdapterInfo, AdapterKind, list_adapters};
+pub use adapter::{ALL_ADAPTERS, AdapterInfo, AdapterKind, list_adapters};
 pub use buffer::{Buffer, MAX_BUFFER_FLOATS};
 #[cfg(feature = "internals")]
 pub use faults::Fault;

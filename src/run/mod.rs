@@ -1,6 +1,7 @@
 //! Whole jobs on disk: campaigns of designs, training runs, simulations, exports and reports.
 
 mod campaign;
+mod capacity;
 mod delivery;
 mod dimensions;
 mod export;
@@ -15,12 +16,14 @@ mod production;
 mod record;
 mod report;
 mod runner;
+mod shop;
 mod simulation;
 mod stored;
 mod tiling;
 mod training;
 
 pub use campaign::{Campaign, Selection, Shard};
+pub use capacity::{THREADS_VARIABLE, cores};
 pub use dimensions::Dimensions;
 pub use export::{Deck, Export, Exported};
 pub use fitting::{Fitted, FittedCurve, FittedRelaxation, Fitting};

@@ -1,30 +1,24 @@
 //! Makes a campaign's designs in a folder, going on from whatever the folder already holds.
 
 use std::path::Path;
-use std::time::{Duration, Instant};
+
+use parking_lot::Mutex;
 
 use super::campaign::{Campaign, Selection};
 use super::layout::Layout;
 use super::order::{ORDER_FILE, Order};
-use super::record::{CampaignResult, DesignRecord, FailedDesign, RESULT_FILE};
+use super::record::{CampaignResult, RESULT_FILE};
 use super::report::REPORT_FILE;
 use super::runner::Runner;
+use super::shop::{DRAFTS_FILE, Shop, work};
 use super::stored::{read_stored, write_stored};
 use super::{delivery, report};
-use crate::design::{Designer, Draft, Job};
+use crate::design::Designer;
 use crate::diffusion::ModelFile;
 use crate::error::{Error, Result, require};
 use crate::gpu::Gpu;
 use crate::io::{OutputDir, RECORD_FILE};
 use crate::part::Fidelity;
-use crate::settings::Settings;
-
-const DRAFTS_FILE: &str = "drafts.json";
-/// At most this much sampling is lost to a kill, beyond the step in hand.
-const SAVE_INTERVAL: Duration = Duration::from_secs(1);
-/// The result lists every design. It is saved whenever it has grown by this factor, which keeps the cost of
-/// a campaign linear in its size.
-const LISTING_GROWTH: f64 = 1.25;
 
 impl Runner<'_> {
     /// Makes designs, and writes them to a folder with `result.json` and `report.html`.
@@ -128,21 +122,42 @@ impl Runner<'_> {
         }
         write_stored(&out, ORDER_FILE, order)?;
         order.record_figure().map_or(Ok(()), |figure| out.write(figure.name, figure.bytes))?;
+        let mut shop = Shop::open(
+            &out,
+            order.result(request.gpu.info(), request.settings, &job),
+            &job,
+            &order.indices(),
+        )?;
+        let helpers = self.helpers(request.gpu.info(), job.lattice(), shop.designs_left())?;
         self.note(format_args!("designing on {}", request.gpu.info()));
-        let result = order.result(request.gpu.info(), request.settings, &job);
-        let mut production =
-            Production { out: &out, gpu: request.gpu, settings: request.settings, job, result, listed: 0 };
-        if let Err(error) = production.make(&order.indices(), self) {
-            // The designs' own records are safe, whether or not this list of them can be written.
-            let _ = production.list_designs();
-            return Err(error.resumable());
+        if !helpers.is_empty() {
+            self.note(format_args!("making {} designs at a time", helpers.len() + 1));
         }
-        out.remove(DRAFTS_FILE)?;
-        if let ([], [first, ..]) = (&production.result.designs[..], &production.result.failed[..]) {
+        shop.share(helpers.len() + 1, job.batch());
+        let (shop, model, settings) = (Mutex::new((shop, self)), designer.file(), request.settings);
+        // Each helper has a device of its own, since one queue runs its work in turn.
+        let help = |seat: usize, adapter: usize| {
+            let gpu = Gpu::open(Some(&adapter.to_string()), settings.device.schedule)?;
+            let (designer, brief) = (
+                Designer::on(&gpu, settings.clone(), model)?,
+                order.brief(settings, &mut Runner::default())?,
+            );
+            work(&shop, seat, &designer.job(&brief, order.seed)?, &out)
+        };
+        let end = |outcome: Result<()>| outcome.unwrap_or_else(|error| shop.lock().0.stop(error));
+        std::thread::scope(|scope| {
+            for (seat, adapter) in (1..).zip(helpers) {
+                let (help, end) = (&help, &end);
+                scope.spawn(move || end(help(seat, adapter)));
+            }
+            end(work(&shop, 0, &job, &out));
+        });
+        let mut result = shop.into_inner().0.close()?;
+        if let ([], [first, ..]) = (&result.designs[..], &result.failed[..]) {
             return Err(Error::Numerical(first.error.clone()));
         }
-        report::publish(&mut production.result, &out)?;
-        Ok(production.result)
+        report::publish(&mut result, &out)?;
+        Ok(result)
     }
 }
 
@@ -151,114 +166,4 @@ struct Start {
     is_resumed: bool,
     /// Whether pixels would not do.
     needs_part: bool,
-}
-
-struct Production<'a> {
-    out: &'a OutputDir,
-    gpu: &'a Gpu,
-    settings: &'a Settings,
-    job: Job<'a>,
-    result: CampaignResult,
-    /// How many designs the saved result has.
-    listed: usize,
-}
-
-impl Production<'_> {
-    /// Makes the designs that the folder lacks, going on from any saved drafts.
-    fn make(&mut self, indices: &[usize], runner: &mut Runner<'_>) -> Result<()> {
-        let (steps, mut missing) = (self.settings.sampling.steps, Vec::new());
-        for &index in indices {
-            match [".json", FailedDesign::ENDING]
-                .map(|ending| self.out.path().join(DesignRecord::name(index, ending)))
-            {
-                [path, _] if path.exists() => self.result.designs.push(read_stored(&path)?),
-                [_, path] if path.exists() => self.result.failed.push(read_stored(&path)?),
-                _ => missing.push(index),
-            }
-        }
-        let mut saved = self.saved_drafts()?;
-        saved.retain(|draft| missing.contains(&draft.latent.design));
-        missing.retain(|&index| saved.iter().all(|draft| draft.latent.design != index));
-
-        // Finishing counts as one more step.
-        let mut done = (self.result.designs.len() + self.result.failed.len()) * (steps + 1)
-            + saved.iter().map(|draft| draft.latent.steps_done).sum::<usize>();
-        let total = indices.len() * (steps + 1);
-        let mut fresh = missing.chunks(self.job.batch());
-        let mut next = Some(saved).filter(|saved| !saved.is_empty());
-        while let Some(mut drafts) =
-            next.take().or_else(|| Some(fresh.next()?.iter().map(|&index| self.job.start(index)).collect()))
-        {
-            let mut last_save: Option<Instant> = None;
-            let mut keep = |drafts: &[Draft], done: usize, stage: &str| {
-                let going_on =
-                    runner.progress(done, total, format_args!("{stage} {}", drafts[0].latent.design));
-                if going_on.is_err() || last_save.is_none_or(|saved| saved.elapsed() >= SAVE_INTERVAL) {
-                    write_stored(self.out, DRAFTS_FILE, &SavedDrafts { drafts: drafts.to_vec() })?;
-                    last_save = Some(Instant::now());
-                }
-                going_on
-            };
-            while self.job.steps_left(&drafts[0]) > 0 {
-                self.job.step(&mut drafts)?;
-                done += drafts.len();
-                keep(&drafts, done, "design")?;
-            }
-            let outcomes = self.job.finish(&mut drafts, |drafts| keep(drafts, done, "finishing design"))?;
-            for (draft, outcome) in drafts.iter().zip(outcomes) {
-                match outcome {
-                    Ok(design) => {
-                        let record = delivery::deliver(
-                            self.out,
-                            self.gpu,
-                            self.settings,
-                            draft.latent.design,
-                            &design,
-                        )?;
-                        record.warnings().into_iter().for_each(|warning| runner.note(warning));
-                        self.result.designs.push(record);
-                    }
-                    Err(failure) => {
-                        let record = delivery::deliver_failure(self.out, draft.latent.design, &failure)?;
-                        runner.note(record.warning());
-                        self.result.failed.push(record);
-                    }
-                }
-                done += 1;
-            }
-            if self.result.designs.len() as f64 >= LISTING_GROWTH * self.listed as f64 {
-                self.list_designs()?;
-            }
-            runner.progress(done, total, "finishing")?;
-        }
-        Ok(())
-    }
-
-    fn list_designs(&mut self) -> Result<()> {
-        let before = std::mem::replace(&mut self.listed, self.result.designs.len());
-        if self.listed > before { self.result.save(self.out) } else { Ok(()) }
-    }
-
-    fn saved_drafts(&self) -> Result<Vec<Draft>> {
-        let path = self.out.path().join(DRAFTS_FILE);
-        if !path.exists() {
-            return Ok(Vec::new());
-        }
-        let SavedDrafts { drafts } = read_stored(&path)?;
-        if !drafts
-            .iter()
-            .all(|draft| self.job.accepts(draft) && draft.latent.steps_done == drafts[0].latent.steps_done)
-        {
-            return Err(Error::reading(
-                &path,
-                "it does not belong to this run; delete it to start its designs again",
-            ));
-        }
-        Ok(drafts)
-    }
-}
-
-#[derive(serde::Serialize, serde::Deserialize)]
-struct SavedDrafts {
-    drafts: Vec<Draft>,
 }

@@ -1,10 +1,13 @@
 //! What every job shares: the adapter, leave to overwrite, and the caller's ear.
 
 use std::fmt::Display;
+use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
 
+use super::capacity::designs_at_once;
 use crate::error::{Error, Result};
-use crate::gpu::{Gpu, Schedule};
+use crate::foam::Lattice;
+use crate::gpu::{ALL_ADAPTERS, AdapterInfo, AdapterKind, Gpu, Schedule, list_adapters};
 
 /// What a job says as it goes.
 #[derive(Debug, Clone, Copy)]
@@ -31,6 +34,7 @@ type Watcher<'a> = Box<dyn FnMut(Event<'_>) -> ControlFlow<()> + Send + 'a>;
 #[derive(Default)]
 pub struct Runner<'a> {
     adapter: Option<String>,
+    jobs: Option<NonZeroUsize>,
     pub(super) overwrite: bool,
     watcher: Option<Watcher<'a>>,
     is_stopping: bool,
@@ -40,10 +44,36 @@ pub struct Runner<'a> {
 }
 
 impl<'a> Runner<'a> {
-    /// Chooses the adapter by its index, or by part of its name.
+    /// Chooses the adapter by its index, or by part of its name. With `all`, a campaign uses every GPU.
     #[must_use]
     pub fn adapter(self, choice: impl Into<String>) -> Self {
         Self { adapter: Some(choice.into()), ..self }
+    }
+
+    /// How many designs a campaign makes at once, each on a thread and a device of its own. The default is
+    /// one for each GPU, or on the CPU what the cores and the memory allow. The foams do not depend on it.
+    pub fn set_jobs(&mut self, jobs: Option<NonZeroUsize>) {
+        self.jobs = jobs;
+    }
+
+    /// The adapter of each thread beside the first.
+    pub(super) fn helpers(
+        &self,
+        first: &AdapterInfo,
+        lattice: Lattice,
+        designs: usize,
+    ) -> Result<Vec<usize>> {
+        let adapters = match self.adapter.as_deref() {
+            Some(ALL_ADAPTERS) => first.with_peers(&list_adapters()?),
+            _ => vec![first.index],
+        };
+        let jobs = match (self.jobs, first.kind) {
+            _ if self.is_profiled || designs < 2 => 1,
+            (Some(jobs), _) => jobs.get(),
+            (None, AdapterKind::Software) => designs_at_once(lattice),
+            (None, _) => adapters.len(),
+        };
+        Ok(adapters.into_iter().cycle().take(jobs.min(designs)).skip(1).collect())
     }
 
     /// Allows writing over earlier output.

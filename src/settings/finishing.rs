@@ -18,6 +18,7 @@ pub struct FinishingSettings {
     pub max_roughness: f64,
     pub landing_rounds: usize,
     pub polish_rounds: usize,
+    pub cushion_draws: usize,
 }
 
 impl FinishingSettings {
@@ -28,6 +29,7 @@ impl FinishingSettings {
         within("finishing.min_convexity", self.min_convexity, 0.0..=1.0)?;
         within("finishing.max_roughness", self.max_roughness, 0.0..=10.0)?;
         within("finishing.landing_rounds", self.landing_rounds, 0..=10_000)?;
+        within("finishing.cushion_draws", self.cushion_draws, 1..=100)?;
         within("finishing.polish_rounds", self.polish_rounds, 0..=10_000)
     }
 }

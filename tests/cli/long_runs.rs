@@ -116,6 +116,25 @@ fn a_device_that_is_lost_ends_in_an_error_and_a_run_that_resumes() {
 }
 
 #[test]
+fn any_number_of_jobs_gives_the_same_files_and_takes_over_anothers_drafts() {
+    let work = workspace(&format!("{SAMPLE} --jobs 1"));
+    let notes = work.json_and_notes(&format!("{SAMPLE} --jobs 3 --out three")).1;
+    assert!(
+        notes.contains("3 designs at a time") && work.contents("three") == work.contents("whole"),
+        "{notes}"
+    );
+    let child =
+        work.start_until(&format!("{SAMPLE} --jobs 4 --out run"), || work.path("run/drafts.json").exists());
+    assert!(
+        Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success()
+    );
+    assert_ends_with(&child.wait_with_output().unwrap(), "--resume");
+    assert_resumes(&work, &format!("{SAMPLE} --jobs 1"), "run");
+    let shared = work.json(&format!("{SAMPLE} --adapter all --out all"));
+    assert_eq!(each(&shared, "index").len(), 5);
+}
+
+#[test]
 fn a_second_run_in_a_folder_is_refused_and_the_first_stops_cleanly() {
     let work = workspace(SAMPLE);
     let child = work.start_until(&format!("{SAMPLE} --out run"), || work.path("run/drafts.json").exists());

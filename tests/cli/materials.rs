@@ -103,7 +103,10 @@ fn forces_follow_the_modulus_from_kilopascals_to_gigapascals() {
     work.draw("ring.png", 12, |x, y| (f64::from(x) - 5.5).hypot(f64::from(y) - 5.5) > 4.0);
     for fidelity in ["pixel", "part --set compression.part_element_pixels=2"] {
         let [soft, hard] = [5e-3, 7e4].map(|young_mpa| {
-            work.write("solid.toml", format!("young_mpa = {young_mpa:?}\npoisson = 0.35\ndensity_kg_per_m3 = 900"));
+            work.write(
+                "solid.toml",
+                format!("young_mpa = {young_mpa:?}\npoisson = 0.35\ndensity_kg_per_m3 = 900"),
+            );
             let (run, notes) = work.json_and_notes(&format!(
                 "simulate compression ring.png --material solid.toml --travel-mm 6 --fidelity {fidelity}"
             ));

@@ -11,7 +11,8 @@ fn design(work: &Workspace, flags: &str) -> Value {
 }
 
 fn model_of(package: Vec<u8>) -> String {
-    let (mut archive, mut text) = (zip::ZipArchive::new(std::io::Cursor::new(package)).unwrap(), String::new());
+    let (mut archive, mut text) =
+        (zip::ZipArchive::new(std::io::Cursor::new(package)).unwrap(), String::new());
     archive.by_name("3D/3dmodel.model").unwrap().read_to_string(&mut text).unwrap();
     text
 }
@@ -19,7 +20,10 @@ fn model_of(package: Vec<u8>) -> String {
 #[test]
 fn a_design_is_exported_at_its_runs_size_with_its_mass_and_walls() {
     let work = Workspace::new(&[]);
-    work.write("odd.toml", "name = \"<b> & \\\"x\\\"\\n*STEP\"\nyoung_mpa = 5\npoisson = 0.4\ndensity_kg_per_m3 = 1200");
+    work.write(
+        "odd.toml",
+        "name = \"<b> & \\\"x\\\"\\n*STEP\"\nyoung_mpa = 5\npoisson = 0.4\ndensity_kg_per_m3 = 1200",
+    );
     let made = design(
         &work,
         "--size 48x32 --material odd.toml --width-mm 24 --depth-mm 7 --min-wall-mm 1.2 --volume-fraction 0.55",
@@ -72,7 +76,12 @@ fn an_outline_is_filled_with_foam_inside_its_skin_and_meets_a_goal() {
         let radius = ((pixel / 64) as f64 - 31.5).hypot((pixel % 64) as f64 - 31.5);
         assert!((radius < 32.5 || solid == 0) && (!(30.7..31.5).contains(&radius) || solid == 1), "{radius}");
     }
-    assert_relative("width", &[number(&work.json("export run/foam-000.npy --out disc.stl")["width_mm"])], &[40.0], 0.01);
+    assert_relative(
+        "width",
+        &[number(&work.json("export run/foam-000.npy --out disc.stl")["width_mm"])],
+        &[40.0],
+        0.01,
+    );
     assert_one_closed_body(&work.read("disc.stl"));
 }
 
@@ -82,7 +91,9 @@ fn a_fraction_map_grades_the_foam_beside_another_goal() {
     work.save("map.npy", 64, (0..4096).map(|pixel| 0.35 + 0.4 * f64::from(pixel % 64) / 63.0));
     let made = design(&work, "--fraction-map map.npy --goal k_eff=38 --fidelity pixel");
     let foam = work.array::<u8>("run/foam-000.npy");
-    let half = |side: usize| foam.chunks(32).skip(side).step_by(2).flatten().map(|&solid| f64::from(solid) / 2048.0).sum();
+    let half = |side: usize| {
+        foam.chunks(32).skip(side).step_by(2).flatten().map(|&solid| f64::from(solid) / 2048.0).sum()
+    };
     assert_relative("halves", &[half(0), half(1)], &[0.45, 0.65], 0.06);
     assert_eq!(made["met"], true, "{made}");
 }
@@ -90,7 +101,8 @@ fn a_fraction_map_grades_the_foam_beside_another_goal() {
 #[test]
 fn impossible_sizes_shapes_and_limits_are_refused_before_any_design() {
     let work = Workspace::new(&[]);
-    let svg = |body: &str| format!(r#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 9 9">{body}</svg>"#);
+    let svg =
+        |body: &str| format!(r#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 9 9">{body}</svg>"#);
     work.write("empty.svg", svg(""));
     work.write("open.svg", svg(r#"<path d="M1 1 H8 V8 H1" fill="none" stroke="black"/>"#));
     work.draw("blank.png", 40, |_, _| false);

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -10,6 +11,7 @@ from typing import Any
 from xml.etree import ElementTree
 
 import ezdxf
+import lib3mf
 import meshio
 import numpy as np
 import trimesh
@@ -19,6 +21,7 @@ from vtkmodules.vtkIOXML import vtkXMLImageDataReader
 
 Foam = NDArray[np.uint8]
 WIDTH_MM, DEPTH_MM = 30.0, 7.0
+CHECKED_STRAIN = 0.15
 
 
 def run(line: str) -> dict[str, Any]:
@@ -154,6 +157,7 @@ def check_volumes() -> None:
             if "--tile" not in flags:
                 assert_near("STL volume", mesh.volume, float(foam.sum()), 1e-4)
         check_image(foam)
+        check_package("--width-mm 12")
         if foam is not noise:
             assert mesh.body_count == 1
             print(f"{foam.shape}: surfaces hold; CalculiX within {check_tensor():.1e}")
@@ -161,6 +165,62 @@ def check_volumes() -> None:
     subprocess.run(["ccx", "part"], capture_output=True, check=True)
     totals = Path("part.dat").read_text().split("total force")[1].splitlines()[2]
     assert float(totals.split()[1]) > 0
+
+
+def check_package(flags: str) -> None:
+    """The 3MF Consortium's own reader, in its strict mode."""
+    name = "<a> & 'b'"
+    Path("odd.toml").write_text(f'name = "{name}"\nyoung_mpa = 1')
+    ours = run(f"export foam.npy {flags} --material odd.toml --out part.3mf")
+    wrapper = lib3mf.get_wrapper()
+    model = wrapper.CreateModel()
+    reader = model.QueryReader("3mf")
+    reader.SetStrictModeActive(True)
+    reader.ReadFromFile("part.3mf")
+    assert reader.GetWarningCount() == 0
+    assert model.GetUnit() == lib3mf.ModelUnit.MilliMeter
+    meshes, groups = model.GetMeshObjects(), model.GetBaseMaterialGroups()
+    assert meshes.Count() == 1 and meshes.MoveNext() and groups.MoveNext()
+    group, mesh = groups.GetCurrentBaseMaterialGroup(), meshes.GetCurrentMeshObject()
+    assert group.GetName(group.GetAllPropertyIDs()[0]) == name
+    assert mesh.IsManifoldAndOriented()
+    points = [list(vertex.Coordinates) for vertex in mesh.GetVertices()]
+    faces = [list(face.Indices) for face in mesh.GetTriangleIndices()]
+    volume = trimesh.Trimesh(points, faces, process=False).volume
+    assert_near("3MF volume", volume, ours["volume_mm3"], 1e-4)
+
+
+def check_crush(flags: str) -> float:
+    """Returns CalculiX's largest distance from our curve, as a share of its peak."""
+    travel_mm = CHECKED_STRAIN * WIDTH_MM
+    flags += f" --travel-mm {travel_mm}"
+    run(f"export foam.npy --test compression {flags} --out crush.inp")
+    subprocess.run(["ccx", "crush"], capture_output=True, check=True)
+    printed = Path("crush.dat").read_text()
+    travel, force = (
+        -np.array(re.findall(pattern, printed), float)
+        for pattern in [
+            r"displacements .*\n\s*\d+\s+\S+\s+(\S+)",
+            r"total force .*\n\s*\S+\s+(\S+)",
+        ]
+    )
+    assert_near("CalculiX travel", travel[-1], travel_mm, 1e-4)
+    ours = run(f"simulate compression foam.npy --fidelity part {flags}")
+    curve = np.interp(travel, ours["displacement_mm"], ours["force_n"])
+    error = float(np.abs(force - curve).max() / curve.max())
+    assert error <= 0.05, (force, curve)
+    return error
+
+
+def check_cushions() -> None:
+    record = Path(__file__).parents[2] / "data/examples/rubber.csv"
+    Path("rubber.csv").write_bytes(record.read_bytes())
+    run("fit --tension rubber.csv --out rubber.toml")
+    run("sample --volume-fraction 0.45 --min-wall-mm 0.9 --count 2 --seed 11 --out pads")
+    for index, flags in enumerate(["", "--material rubber.toml"]):
+        np.save("foam.npy", np.load(f"pads/foam-{index:03}.npy"))
+        check_package("--pads")
+        print(f"pad {index}: lib3mf reads it; CalculiX within {check_crush(flags):.1%}")
 
 
 def main() -> None:
@@ -177,6 +237,7 @@ def main() -> None:
     check_grids(noise)
     print("meshio reads every .vtu")
     check_volumes()
+    check_cushions()
 
 
 if __name__ == "__main__":

@@ -167,6 +167,46 @@ def volume() -> Figure:
     return side_by_side([files("volume-conductivity", end)[0] for end in endings])
 
 
+def cushions() -> Figure:
+    names = ["light", "middle", "walled", "firm"]
+    figure = blank(10, 7.4)
+    top, bottom = figure.subfigures(2, height_ratios=[1, 2.2])
+    for plot, name in zip(top.subplots(1, 4, sharey=True), names):
+        for path in files(f"cushion-{name}", "-compression.csv"):
+            plot.plot(*np.loadtxt(path, delimiter=",", skiprows=1).T, linewidth=0.9)
+        design = json.loads(files(f"cushion-{name}", ".json")[0].read_text())
+        plot.axhline(design["goals"][1]["goal"]["at_most"], color="k", linestyle="--")
+        plot.set(xlabel="Displacement (mm)", ylabel="Force (N)")
+        plot.label_outer()
+    for column, name in zip(bottom.subplots(2, 4).T, names):
+        for index, foam in enumerate(foams(f"cushion-{name}")):
+            show(column[index], foam, f"C{index}")
+    return figure
+
+
+def tutorial() -> Figure:
+    figure = blank(11, 3.2)
+    left, middle, plot = figure.subplots(1, 3)
+    show(left, np.load("pad/foam-000.npy"))
+    middle.imshow(imread("pad/foam-000-stress.png"))
+    middle.set_axis_off()
+    stem = "pad/foam-000-compression"
+    travel, low, high = np.loadtxt(f"{stem}-band.csv", delimiter=",", skiprows=1).T
+    plot.fill_between(travel, low, high, alpha=0.25, linewidth=0)
+    plot.plot(*np.loadtxt(f"{stem}.csv", delimiter=",", skiprows=1).T)
+    design = json.loads(Path("pad/foam-000.json").read_text())
+    plot.axhline(design["goals"][1]["goal"]["at_most"], color="k", linestyle="--")
+    plot.set(xlabel="Displacement (mm)", ylabel="Force (N)")
+    return figure
+
+
+def shapes() -> Figure:
+    figure = blank(10, 2.7)
+    for axes, name in zip(figure.subplots(1, 2), ["inside", "graded"]):
+        show(axes, foams(f"shape-{name}")[0], "w")
+    return figure
+
+
 FIGURES: list[Callable[[], Figure]] = [
     prior,
     thermal,
@@ -179,6 +219,9 @@ FIGURES: list[Callable[[], Figure]] = [
     volume_prior,
     volumes,
     volume,
+    cushions,
+    tutorial,
+    shapes,
 ]
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 //! The project's chores.
 
 mod bench;
+mod install;
 mod machine;
 mod product;
 mod reproduce;
@@ -17,7 +18,8 @@ use clap::Parser;
 use machine::{cargo, ensure_adapter, ensure_program, python_with, root, run, target_dir};
 use product::Product;
 
-const EXPORT_CHECKERS: [&str; 7] = ["numpy", "scipy", "trimesh", "networkx", "meshio", "ezdxf", "vtk"];
+const EXPORT_CHECKERS: [&str; 8] =
+    ["lib3mf", "numpy", "scipy", "trimesh", "networkx", "meshio", "ezdxf", "vtk"];
 
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
@@ -56,8 +58,10 @@ enum Task {
         #[arg(long, value_name = "FILE")]
         judge: Option<PathBuf>,
     },
-    /// Check the exported files with trimesh, CalculiX, meshio, VTK and ezdxf, installing those
+    /// Check the exported files with trimesh, lib3mf, CalculiX, meshio, VTK and ezdxf, installing those
     CheckExports,
+    /// Install from the packaged crate and from git, then design and export outside the checkout
+    CheckInstall,
     /// Turn a volume in its report, in a headless Chromium, installing that
     CheckReport,
     /// Run the manual's Slurm script on a one-node cluster in a temporary folder, installing Slurm
@@ -73,6 +77,7 @@ fn main() -> ExitCode {
         Task::Bench { suites, oracle } => bench::run(&suites, oracle.as_deref()),
         Task::Reproduce { studies, jobs, judge } => reproduce::run(&studies, jobs, judge),
         Task::CheckExports => check_exports(),
+        Task::CheckInstall => install::check(),
         Task::CheckReport => check_report(),
         Task::CheckSlurm => slurm::check(),
     });

@@ -12,7 +12,11 @@ pub struct Product(PathBuf);
 
 impl Product {
     pub fn in_profile(profile: &str) -> Result<Self> {
-        Ok(Self(target_dir()?.join(profile).join(format!("foam-wgpu{}", std::env::consts::EXE_SUFFIX))))
+        Ok(Self::in_folder(&target_dir()?.join(profile)))
+    }
+
+    pub fn in_folder(folder: &Path) -> Self {
+        Self(folder.join(format!("foam-wgpu{}", std::env::consts::EXE_SUFFIX)))
     }
 
     /// The release build, with an adapter to run on.

@@ -142,7 +142,8 @@ fn the_checkpointed_gradient_matches_finite_differences_with_and_without_contact
     let [first, second] = &both_schedules();
     let plain = [first, second].into_iter().flat_map(|gpu| [(gpu, true, &[][..]), (gpu, false, &[])]);
     for (gpu, has_gap, law) in plain.chain([(first, false, &YEOH[..])]) {
-        let settings = quick(&[&["compression.travel_mm=1.2", "compression.adjoint_damping_per_s=0"], law].concat());
+        let settings =
+            quick(&[&["compression.travel_mm=1.2", "compression.adjoint_damping_per_s=0"], law].concat());
         let density = specimen(has_gap);
         let tape = Tape::default();
         let variable = tape.watch(&density.upload(gpu));

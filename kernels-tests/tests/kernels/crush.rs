@@ -34,8 +34,10 @@ fn steps_through_contact_match_the_twin() {
 fn match_the_twin(law: &[&str]) {
     let foam = drawn(10, 14, |x, y| (x / 5.0).hypot((y - 0.3 * x) / 1.3) > 1.0);
     let viscous = "compression.bulk_relaxation=[{ modulus_mpa = 0.3, time_s = 0.2 }, { modulus_mpa = 0.2, time_s = 2.0 }]";
-    let settings =
-        settings(&[&[viscous, "compression.lame_mpa=4", "compression.friction=0.2", "compression.travel_mm=8"], law].concat());
+    let settings = settings(
+        &[&[viscous, "compression.lame_mpa=4", "compression.friction=0.2", "compression.travel_mm=8"], law]
+            .concat(),
+    );
     let mesh = Mesh::of_solid(&Outline::of_part(&foam), 2.5).unwrap();
     let resolution = Resolution { element_pixels: 2.5, crossings: 20.0 };
     let body = Body::new(&settings.tests.compression, foam.size(), mesh, resolution).unwrap();
@@ -64,11 +66,12 @@ fn match_the_twin(law: &[&str]) {
 #[test]
 fn a_solid_block_keeps_the_plates_work() {
     let [plain, stiffening] = [&[][..], &crate::compression::YEOH].map(|law| {
-    let (run, _) = run(&[&[ELASTIC, "compression.travel_mm=10"], law].concat(), &drawn(16, 16, |_, _| true), COARSE);
-    let end = run.film.frames.last().unwrap();
-    assert_close("energy", &[end.elastic_j + end.kinetic_j], &[end.plate_work_j], 0.01);
-    assert!(run.film.kinetic_share() < 0.01);
-    end.elastic_j
+        let (run, _) =
+            run(&[&[ELASTIC, "compression.travel_mm=10"], law].concat(), &drawn(16, 16, |_, _| true), COARSE);
+        let end = run.film.frames.last().unwrap();
+        assert_close("energy", &[end.elastic_j + end.kinetic_j], &[end.plate_work_j], 0.01);
+        assert!(run.film.kinetic_share() < 0.01);
+        end.elastic_j
     });
     assert!(stiffening > 1.1 * plain, "{stiffening} {plain}");
 }

@@ -38,7 +38,7 @@ pub struct Level {
     /// See [`Residuals::are_noisy`].
     pub is_noisy: bool,
     #[serde(default)]
-    is_highest: bool,
+    pub is_highest: bool,
 }
 
 /// Those that a forecast keeps apart. A mean changes as its value does.

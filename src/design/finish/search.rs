@@ -12,6 +12,7 @@ use super::landing::{Lander, Ledger};
 use super::limits::Limits;
 use super::ranking::{is_better, is_settled};
 use super::region::{Aim, Region};
+use crate::design::ceiling::has_room;
 use crate::design::requirement::Requirement;
 use crate::design::shape::{Editor, Shape, Stretch};
 use crate::design::{Evaluation, Request};
@@ -21,6 +22,9 @@ use crate::physics::interface::Use;
 /// Any change stirs the buckling a little. So the search moves to a foam whose RMS is within this
 /// factor of the best, rather than rest on one that was lucky.
 const SLACK: f64 = 1.1;
+/// Likewise under a ceiling, it moves if it loses less than this share of what it hoped to gain.
+const SETBACK: f64 = 0.3;
+
 /// All that a search needs to go on.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Progress {
@@ -298,8 +302,13 @@ impl<'a> Search<'a> {
             .zip(&levels)
             .map(|(value, level)| if level.is_noisy { value / SLACK } else { *value })
             .collect();
-        let has_moved = is_better(self.requirements, &excused, &best);
-        self.progress.region.learn(made, (before - open_loss(&model, &[])) / promised, has_moved);
+        let kept = (before - open_loss(&model, &[])) / promised;
+        // The highest part of a curve jumps about, so under a ceiling the way is judged on all its parts.
+        let has_moved = match levels.iter().any(|level| level.is_highest) {
+            true => kept > -SETBACK || is_better(self.requirements, &values, &best),
+            false => is_better(self.requirements, &excused, &best),
+        };
+        self.progress.region.learn(made, kept, has_moved);
         self.progress.failures = if has_moved { 0 } else { self.progress.failures + 1 };
         if has_moved {
             self.move_to(shape.solid, trial, is_better(self.requirements, &values, &best));
@@ -343,7 +352,11 @@ impl<'a> Search<'a> {
                 Stage::Done
             }
             () if missed().any(|requirement| lands_roughly(requirement, &self.request)) => Stage::Land,
-            () if missed().any(|requirement| !requirement.is_cheap_constraint()) => Stage::Steps,
+            () if missed().any(|requirement| !requirement.is_cheap_constraint())
+                || has_room(requirements, &check) =>
+            {
+                Stage::Steps
+            }
             () => Stage::Done,
         };
         if progress.checked.as_ref().is_none_or(|checked| is_better(requirements, &scores, &checked.scores)) {

@@ -61,6 +61,10 @@ impl Lab {
         Ok(Self { product: Product::build()?.copied_to(&folder)?, folder, jobs: jobs.get(), judge })
     }
 
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.folder.join(name)
+    }
+
     fn result(&self, Task { name, arguments }: &Task) -> Result<Value> {
         let path = self.folder.join(format!("{name}.json"));
         let kept = std::fs::read(&path).ok().and_then(|bytes| serde_json::from_slice(&bytes).ok());

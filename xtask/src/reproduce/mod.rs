@@ -2,6 +2,7 @@
 //! build folder, so a study that is stopped goes on where it was.
 
 mod cells;
+mod cushions;
 mod designs;
 mod lab;
 mod prior;
@@ -26,6 +27,8 @@ pub enum Study {
     Curve,
     /// Several goals at once
     Combined,
+    /// Pads under a force limit
+    Cushions,
     /// Periodic cells
     Cells,
     /// Unguided volumes
@@ -34,6 +37,10 @@ pub enum Study {
     Volumes,
     /// The README's picture, and that of the two fidelities
     Cover,
+    /// The tutorial's pictures
+    Tutorial,
+    /// The picture of an outline and a grading
+    Shapes,
 }
 
 pub fn run(chosen: &[Study], jobs: Option<NonZeroUsize>, judge: Option<PathBuf>) -> Result<()> {
@@ -48,6 +55,15 @@ pub fn run(chosen: &[Study], jobs: Option<NonZeroUsize>, judge: Option<PathBuf>)
             Study::Energy => designs::energy(&lab)?,
             Study::Curve => designs::curve(&lab)?,
             Study::Combined => designs::combined(&lab)?,
+            Study::Cushions => cushions::cushions(&lab)?,
+            Study::Tutorial => {
+                cushions::tutorial(&lab)?;
+                continue;
+            }
+            Study::Shapes => {
+                cushions::shapes(&lab)?;
+                continue;
+            }
             Study::Cells => cells::cells(&lab)?,
             Study::VolumePrior => volumes::statistics(&lab)?,
             Study::Volumes => volumes::designs(&lab)?,

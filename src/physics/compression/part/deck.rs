@@ -10,12 +10,16 @@ use crate::physics::compression::settings::{CompressionSettings, PronyTerm};
 
 /// The moduli are listed at this many times.
 const MODULUS_TIMES: u32 = 40;
-/// The longest increment, as a share of the test.
-const INCREMENT: f64 = 0.02;
+/// The most strain of one increment.
+const INCREMENT: f64 = 0.01;
 /// A wall is cut in two this often, and the halves of each cut may touch each other.
 const CUTS: u32 = 2;
 /// The contact pressure for an overlap of one element, in shear moduli.
 const PENALTY: f64 = 30.0;
+
+/// A static step would end at the first wall that snaps through. So the solid gets some mass: shear waves cross
+/// it this often during the test.
+const CROSSINGS: f64 = 120.0;
 
 /// A side of an element on the surface.
 #[derive(Clone, Copy)]
@@ -165,16 +169,37 @@ pub fn deck(settings: &CompressionSettings, padded: &Foam, material_name: &str) 
                 .map(|(node, _)| format!("{node},\n")),
         );
     }
+    let corner = mesh.nodes.iter().position(|place| place[1] == mesh.extent[1]).unwrap_or(0);
+    text += &format!("*NSET, NSET=GAUGE\n{},\n", corner + 1);
+    let slowness = duration_s / (CROSSINGS * mesh.extent[1] * pixel_mm);
+    let tonnes_per_mm3 =
+        (settings.quick_shear_mpa() * slowness * slowness).max(1e-12 * settings.density_kg_per_m3);
     text += &material(settings, material_name);
+    text += &format!(
+        "** The mass is scaled, to carry the walls through their snaps.\n*DENSITY\n{}",
+        numbers(&[tonnes_per_mm3])
+    );
     text += &format!("*SOLID SECTION, ELSET=EALL, MATERIAL=SOLID\n{}", numbers(&[settings.depth_mm]));
     text += &contact(&mesh, settings, pixel_mm);
-    Ok(text
-        + &format!(
-            "*INITIAL CONDITIONS, TYPE=TEMPERATURE\nNALL, 0.0\n*STEP, NLGEOM, INC=2000\n*STATIC\n{}\
-         *BOUNDARY\nBOTTOM, 1, 2, 0.0\nTOP, 1, 1, 0.0\nTOP, 2, 2, {}\n*TEMPERATURE\nNALL, {}\n\
-         *NODE PRINT, NSET=TOP, TOTALS=ONLY\nRF\n*NODE FILE, FREQUENCY=5\nU\n*EL FILE\nS\n*END STEP\n",
-            numbers(&[INCREMENT, 1.0, 1e-5, INCREMENT].map(|share| share * duration_s)),
-            number(-settings.travel_mm),
-            number(duration_s)
-        ))
+    Ok(text + &step(&mesh, settings, pixel_mm))
+}
+
+/// The part starts in even motion, so that the plate does not strike it.
+fn step(mesh: &Mesh, settings: &CompressionSettings, pixel_mm: f64) -> String {
+    let increment = (INCREMENT * mesh.extent[1] * pixel_mm / settings.travel_mm).min(0.1);
+    let duration_s = settings.travel_mm / settings.speed_mm_per_s;
+    let velocity = |(node, place): (usize, &[f64; 2])| {
+        format!("{node}, 2, {}", numbers(&[-settings.speed_mm_per_s * place[1] / mesh.extent[1]]))
+    };
+    format!(
+        "*INITIAL CONDITIONS, TYPE=VELOCITY\n{}*INITIAL CONDITIONS, TYPE=TEMPERATURE\nNALL, 0.0\n*AMPLITUDE, NAME=RAMP\n{}\
+         *STEP, NLGEOM, INC=2000\n*DYNAMIC, ALPHA=-0.3\n{}\
+         *BOUNDARY, AMPLITUDE=RAMP\nBOTTOM, 1, 2, 0.0\nTOP, 1, 1, 0.0\nTOP, 2, 2, {}\n*TEMPERATURE, AMPLITUDE=RAMP\nNALL, {}\n\
+         *NODE PRINT, NSET=GAUGE\nU\n*NODE PRINT, NSET=TOP, TOTALS=ONLY\nRF\n*NODE FILE\nU\n*END STEP\n",
+        (1..).zip(&mesh.nodes).map(velocity).collect::<String>(),
+        numbers(&[0.0, 0.0, duration_s, 1.0]),
+        numbers(&[increment, 1.0, 1e-5, increment].map(|share| share * duration_s)),
+        number(-settings.travel_mm),
+        number(duration_s)
+    )
 }
