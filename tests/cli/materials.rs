@@ -101,7 +101,9 @@ fn what_cannot_be_a_material_is_refused_with_its_cause() {
 fn forces_follow_the_modulus_from_kilopascals_to_gigapascals() {
     let work = Workspace::new(&[]);
     work.draw("ring.png", 12, |x, y| (f64::from(x) - 5.5).hypot(f64::from(y) - 5.5) > 4.0);
-    for fidelity in ["pixel", "part --set compression.part_element_pixels=2"] {
+    // The part solver never takes mass away, so only a slow test hides the gel's own inertia.
+    let part = "part --set compression.part_element_pixels=2 --set compression.speed_mm_per_s=0.05";
+    for fidelity in ["pixel", part] {
         let [soft, hard] = [5e-3, 7e4].map(|young_mpa| {
             work.write(
                 "solid.toml",

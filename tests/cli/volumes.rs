@@ -98,7 +98,7 @@ fn what_a_volume_cannot_do_is_refused_by_name() {
         ("sample --size 256x256x256 --out o", "128 x 128 x 128"),
         ("dataset --size 512x32x32 --out o.npy", "256"),
         ("dataset --cells open --out o.npy", "only a volume"),
-        ("export volume.npy --out o.dxf", ".stl, .inp or .vti"),
+        ("export volume.npy --out o.dxf", ".stl, .3mf, .inp or .vti"),
         ("export volume.npy --depth-mm 3 --out o.stl", "cubes"),
         ("export tiny.npy --tile 2x2x2 --out o.stl", "only a volume"),
     ] {
