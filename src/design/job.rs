@@ -198,7 +198,8 @@ impl<'a> Job<'a> {
         };
         let judging = self.requirements.iter().map(|requirement| 2 * usize::from(requirement.is_of_curve()));
         let Some(draws) = &mut draft.draws else {
-            draft.draws = Some(Draws { made: 1, promise: judged(draft)?, calls: judging.collect(), rival: None });
+            draft.draws =
+                Some(Draws { made: 1, promise: judged(draft)?, calls: judging.collect(), rival: None });
             return Ok(true);
         };
         if draws.made >= most || draws.promise >= PROMISING {

@@ -31,7 +31,10 @@ impl Product {
     pub fn copied_to(&self, folder: &Path) -> Result<Self> {
         std::fs::create_dir_all(folder)?;
         let copy = folder.join(self.0.file_name().context("the binary has a name")?);
-        std::fs::copy(&self.0, &copy)?;
+        // Another study may be running the last copy, which can be replaced but not written.
+        let fresh = copy.with_extension("new");
+        std::fs::copy(&self.0, &fresh)?;
+        std::fs::rename(fresh, &copy)?;
         Ok(Self(copy))
     }
 

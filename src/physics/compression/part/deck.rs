@@ -16,10 +16,8 @@ const INCREMENT: f64 = 0.01;
 const CUTS: u32 = 2;
 /// The contact pressure for an overlap of one element, in shear moduli.
 const PENALTY: f64 = 30.0;
-
-/// A static step would end at the first wall that snaps through. So the solid gets some mass: shear waves cross
-/// it this often during the test.
-const CROSSINGS: f64 = 120.0;
+/// The tip of a wall that the side of the part cuts off may be this many faces long.
+const TIP_FACES: usize = 6;
 
 /// A side of an element on the surface.
 #[derive(Clone, Copy)]
@@ -87,9 +85,21 @@ fn walls(mesh: &Mesh) -> Vec<Vec<Face>> {
         let leftmost = (0..faces.len()).min_by(|&a, &b| faces[a].middle[0].total_cmp(&faces[b].middle[0]));
         let first = faces.iter().position(is_held).or(leftmost).unwrap_or(0);
         faces.rotate_left(first);
-        // Along the part's sides, each bay is a wall of its own.
         let is_flush = |face: &Face| is_held(face) || [0.0, mesh.extent[0]].contains(&face.middle[0]);
-        walls.extend(faces.split(is_flush).filter(|wall| !wall.is_empty()).map(<[Face]>::to_vec));
+        if !faces.iter().any(is_flush) {
+            // Two surfaces may not share a node, so the ring is opened.
+            walls.push(faces[1..].to_vec());
+            continue;
+        }
+        // Along the part's sides, each bay is a wall of its own, with the tips that can close it.
+        let runs = Vec::from_iter(faces.chunk_by(|a, b| is_flush(a) == is_flush(b)));
+        let is_free = |face: &&Face| !is_held(face);
+        for (at, bay) in runs.iter().enumerate().filter(|(_, run)| !is_flush(&run[0])) {
+            let [before, after] = [at + runs.len() - 1, at + 1].map(|other| runs[other % runs.len()]);
+            let lead = before.iter().rev().take_while(is_free).take(TIP_FACES).count();
+            let tail = after.iter().take_while(is_free).take(TIP_FACES).count();
+            walls.push([&before[before.len() - lead..], bay, &after[..tail]].concat());
+        }
     }
     walls
 }
@@ -104,7 +114,7 @@ fn halves<'a>(wall: &'a [Face], cuts: u32, pairs: &mut Vec<[&'a [Face]; 2]>) {
     let detour = |at: usize| apart(first, &wall[at]) + apart(last, &wall[at]);
     let cut = (2..wall.len() - 2).max_by(|&a, &b| detour(a).total_cmp(&detour(b))).unwrap_or(wall.len() / 2);
     // Two surfaces may not share a node, so a face is left out between them.
-    let pair = [&wall[1..cut], &wall[cut + 1..]];
+    let pair = [&wall[..cut], &wall[cut + 1..]];
     pairs.push(pair);
     pair.into_iter().for_each(|half| halves(half, cuts - 1, pairs));
 }
@@ -147,7 +157,7 @@ pub fn deck(settings: &CompressionSettings, padded: &Foam, material_name: &str) 
         "no solid joins this foam's top to its bottom, so there is nothing to crush; see --invert"
     );
     let mesh = Mesh::of_solid(&Outline::of_part(padded), settings.part_element_pixels)?;
-    let (pixel_mm, duration_s) = (settings.pixel_mm(size), settings.travel_mm / settings.speed_mm_per_s);
+    let pixel_mm = settings.pixel_mm(size);
     let mut text =
         String::from("*HEADING\nfoam-wgpu compression test in N, mm, s and MPa\n*NODE, NSET=NALL\n");
     text.extend(
@@ -171,33 +181,20 @@ pub fn deck(settings: &CompressionSettings, padded: &Foam, material_name: &str) 
     }
     let corner = mesh.nodes.iter().position(|place| place[1] == mesh.extent[1]).unwrap_or(0);
     text += &format!("*NSET, NSET=GAUGE\n{},\n", corner + 1);
-    let slowness = duration_s / (CROSSINGS * mesh.extent[1] * pixel_mm);
-    let tonnes_per_mm3 =
-        (settings.quick_shear_mpa() * slowness * slowness).max(1e-12 * settings.density_kg_per_m3);
     text += &material(settings, material_name);
-    text += &format!(
-        "** The mass is scaled, to carry the walls through their snaps.\n*DENSITY\n{}",
-        numbers(&[tonnes_per_mm3])
-    );
     text += &format!("*SOLID SECTION, ELSET=EALL, MATERIAL=SOLID\n{}", numbers(&[settings.depth_mm]));
     text += &contact(&mesh, settings, pixel_mm);
     Ok(text + &step(&mesh, settings, pixel_mm))
 }
 
-/// The part starts in even motion, so that the plate does not strike it.
+/// It is static, since CalculiX takes thousands of increments for a dynamic step once walls touch.
 fn step(mesh: &Mesh, settings: &CompressionSettings, pixel_mm: f64) -> String {
     let increment = (INCREMENT * mesh.extent[1] * pixel_mm / settings.travel_mm).min(0.1);
     let duration_s = settings.travel_mm / settings.speed_mm_per_s;
-    let velocity = |(node, place): (usize, &[f64; 2])| {
-        format!("{node}, 2, {}", numbers(&[-settings.speed_mm_per_s * place[1] / mesh.extent[1]]))
-    };
     format!(
-        "*INITIAL CONDITIONS, TYPE=VELOCITY\n{}*INITIAL CONDITIONS, TYPE=TEMPERATURE\nNALL, 0.0\n*AMPLITUDE, NAME=RAMP\n{}\
-         *STEP, NLGEOM, INC=2000\n*DYNAMIC, ALPHA=-0.3\n{}\
-         *BOUNDARY, AMPLITUDE=RAMP\nBOTTOM, 1, 2, 0.0\nTOP, 1, 1, 0.0\nTOP, 2, 2, {}\n*TEMPERATURE, AMPLITUDE=RAMP\nNALL, {}\n\
+        "*INITIAL CONDITIONS, TYPE=TEMPERATURE\nNALL, 0.0\n*STEP, NLGEOM, INC=2000\n*STATIC\n{}\
+         *BOUNDARY\nBOTTOM, 1, 2, 0.0\nTOP, 1, 1, 0.0\nTOP, 2, 2, {}\n*TEMPERATURE\nNALL, {}\n\
          *NODE PRINT, NSET=GAUGE\nU\n*NODE PRINT, NSET=TOP, TOTALS=ONLY\nRF\n*NODE FILE\nU\n*END STEP\n",
-        (1..).zip(&mesh.nodes).map(velocity).collect::<String>(),
-        numbers(&[0.0, 0.0, duration_s, 1.0]),
         numbers(&[increment, 1.0, 1e-5, increment].map(|share| share * duration_s)),
         number(-settings.travel_mm),
         number(duration_s)
