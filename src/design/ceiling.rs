@@ -32,6 +32,13 @@ const FULL: f64 = 0.74;
 /// See [`promise`]. Finishing takes such a foam the rest of the way.
 pub const PROMISING: f64 = 0.66;
 
+/// A finished cushion is worth another attempt if its mean is below this share of the bound, unless its peak is
+/// below the second, where something else than the bound holds it back.
+const POOR: f64 = 0.68;
+const UNBOUND: f64 = 0.8;
+/// It is too, if its error bar reaches this far past the bound.
+const DOUBTFUL: f64 = 1.04;
+
 /// Whether the goals ask for the most of one number of the curve, with a bound on another.
 pub fn is_cushion(requirements: &[Requirement]) -> bool {
     let goals =
@@ -56,6 +63,17 @@ pub fn promise(requirements: &[Requirement], foam: &Foam, request: &Request<'_>)
         }
     }
     Ok(PROMISING)
+}
+
+/// Whether a finished cushion leaves no reason to start over.
+pub fn is_sound(requirements: &[Requirement], checks: &[Evaluation], request: &Request<'_>) -> bool {
+    requirements.iter().zip(checks).all(|(requirement, check)| {
+        let is_full = |(Ceiling { bound }, parts): (Ceiling, &Residuals)| {
+            requirement.goal.cautious(check.value, check.uncertainty) <= DOUBTFUL * bound
+                && (mean(parts) >= POOR * bound || check.value < UNBOUND * bound)
+        };
+        requirement.is_met(check.value, request) && Ceiling::of(requirement.goal, check).is_none_or(is_full)
+    })
 }
 
 fn mean(parts: &Residuals) -> f64 {

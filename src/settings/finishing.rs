@@ -19,6 +19,7 @@ pub struct FinishingSettings {
     pub landing_rounds: usize,
     pub polish_rounds: usize,
     pub cushion_draws: usize,
+    pub cushion_attempts: usize,
 }
 
 impl FinishingSettings {
@@ -30,6 +31,7 @@ impl FinishingSettings {
         within("finishing.max_roughness", self.max_roughness, 0.0..=10.0)?;
         within("finishing.landing_rounds", self.landing_rounds, 0..=10_000)?;
         within("finishing.cushion_draws", self.cushion_draws, 1..=100)?;
+        within("finishing.cushion_attempts", self.cushion_attempts, 1..=20)?;
         within("finishing.polish_rounds", self.polish_rounds, 0..=10_000)
     }
 }

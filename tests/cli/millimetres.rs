@@ -64,6 +64,26 @@ fn a_cushion_keeps_its_force_limit_and_reports_its_own_curve() {
 }
 
 #[test]
+fn a_cushion_that_misses_its_limit_starts_over_and_keeps_its_best_attempt() {
+    let crude = "--size 16 --goal absorbed_j=max --goal peak_force_n<=45 --volume-fraction 0.6 --set sampling.steps=10 \
+        --set finishing.polish_rounds=0 --set finishing.cushion_draws=1 --set compression.part_element_pixels=3 \
+        --set compression.search_element_pixels=4 --set compression.guidance_element_pixels=4 \
+        --set compression.part_crossings=30 --set compression.guidance_crossings=25";
+    let [once, twice, thrice] = [1, 2, 3].map(|attempts| {
+        let made =
+            design(&Workspace::new(&[]), &format!("{crude} --set finishing.cushion_attempts={attempts}"));
+        let cautious = number(&made["peak_force_n"]) + number(&made["uncertainty"]["peak_force_n"]) / 2.0;
+        assert_eq!(made["met"], false);
+        [cautious, number(&made["goals"][0]["solver_calls"])]
+    });
+    assert!(
+        thrice[0] <= twice[0] && twice[0] <= once[0] && thrice[0] < once[0],
+        "{once:?} {twice:?} {thrice:?}"
+    );
+    assert!(once[1] < twice[1] && twice[1] < thrice[1]);
+}
+
+#[test]
 fn an_outline_is_filled_with_foam_inside_its_skin_and_meets_a_goal() {
     let work = Workspace::new(&[]);
     work.write(

@@ -1,11 +1,14 @@
 //! Carries a brief through sampling, finishing and the final check.
 
+mod cushion;
+
 use std::sync::Arc;
+
+pub(super) use cushion::Draws;
 
 use super::brief::Brief;
 use super::canvas::Canvas;
-use super::ceiling::{PROMISING, is_cushion, promise};
-use super::draft::{Draft, Draws};
+use super::draft::Draft;
 use super::estimate::{Cut, binary};
 use super::feasibility::{check_together, try_extremes};
 use super::finish::{self, Finished};
@@ -20,7 +23,7 @@ use crate::error::{Error, Result};
 use crate::foam::{Foam, Lattice, Size};
 use crate::part::Fidelity;
 use crate::physics::fraction::VOLUME_FRACTION;
-use crate::physics::interface::{Run, Target, Use, Wanted};
+use crate::physics::interface::{Run, Target, Wanted};
 use crate::random::{Purpose, stream};
 
 /// Steered from pure noise, an auxetic cell becomes a few lumps that turn. So it starts from a Voronoi foam, noised
@@ -28,8 +31,6 @@ use crate::random::{Purpose, stream};
 const REENTRANT_START_TIME: f64 = 0.42;
 const REENTRANT_CELL_PIXELS: f64 = 11.0;
 const REENTRANT_FRACTION: f64 = 0.45;
-/// A further draw takes the noise of the design that is this far on, which no campaign reaches.
-const DRAW_STRIDE: usize = 1 << 24;
 
 /// A checked brief with its seed, for callers that batch designs or save them between steps.
 pub struct Job<'a> {
@@ -109,7 +110,7 @@ impl<'a> Job<'a> {
         let pixels = self.canvas.lattice.sites();
         draft.latent.image.len() == self.frame.drawn.sites()
             && draft.history.steps.iter().all(has_goals)
-            && draft.draws.iter().flat_map(|draws| &draws.rival).all(|rival| self.accepts(rival))
+            && draft.draws.iter().flat_map(Draws::drafts).all(|other| self.accepts(other))
             && draft.finishing.as_ref().is_none_or(|progress| progress.fits(pixels, self.requirements.len()))
     }
 
@@ -181,49 +182,6 @@ impl<'a> Job<'a> {
         Ok(binary(&image, Cut::Half, &self.canvas, &self.request.settings.finishing))
     }
 
-    /// How a cushion's walls fold is settled while it is sampled, and finishing cannot mend a bad fold. So it is
-    /// drawn again until one is promising. This does one step of that, and says whether there was any to do.
-    fn redraw(&self, draft: &mut Draft) -> Result<bool> {
-        let most = self.request.settings.finishing.cushion_draws;
-        if most == 1 || draft.finishing.is_some() || !is_cushion(&self.requirements) {
-            return Ok(false);
-        }
-        let request = Request { canvas: Some(&self.canvas), ..self.request };
-        // A fold that rests on chance differs between two meshes.
-        let judged = |draft: &Draft| -> Result<f64> {
-            let foam = self.shape(draft)?.foam();
-            let [rough, fine] = [Use::Steer, Use::Trial]
-                .map(|purpose| promise(&self.requirements, &foam, &Request { purpose, ..request }));
-            Ok((rough? + 2.0 * fine?) / 3.0)
-        };
-        let judging = self.requirements.iter().map(|requirement| 2 * usize::from(requirement.is_of_curve()));
-        let Some(draws) = &mut draft.draws else {
-            draft.draws =
-                Some(Draws { made: 1, promise: judged(draft)?, calls: judging.collect(), rival: None });
-            return Ok(true);
-        };
-        if draws.made >= most || draws.promise >= PROMISING {
-            return Ok(false);
-        }
-        let index = draft.latent.design.wrapping_add(draws.made * DRAW_STRIDE);
-        let mut rival = draws.rival.take().unwrap_or_else(|| Box::new(self.start(index)));
-        if self.steps_left(&rival) > 0 {
-            self.step(std::slice::from_mut(&mut rival))?;
-            draws.rival = Some(rival);
-            return Ok(true);
-        }
-        let promise = judged(&rival)?;
-        if promise > draws.promise {
-            (draws.promise, draft.latent.image) = (promise, rival.latent.image);
-            std::mem::swap(&mut draft.history, &mut rival.history);
-        }
-        for (goal, (calls, judging)) in draws.calls.iter_mut().zip(judging).enumerate() {
-            *calls += judging + rival.history.calls(goal);
-        }
-        draws.made += 1;
-        Ok(true)
-    }
-
     /// `save` gets the drafts whenever their search has come further.
     pub fn finish(
         &self,
@@ -243,6 +201,14 @@ impl<'a> Job<'a> {
             drafts.iter_mut().zip(progress).for_each(|(draft, progress)| draft.finishing = progress);
             save(drafts)
         })?;
+        let mut goes_on = false;
+        for (draft, finished) in drafts.iter_mut().zip(&finished) {
+            goes_on |= self.start_over(draft, finished.as_ref().ok());
+        }
+        if goes_on {
+            save(drafts)?;
+            return self.finish(drafts, save);
+        }
         let outcome = |((finished, draft), foam): ((Result<Finished>, &Draft), Foam)| match finished {
             Ok(finished) => self.design(finished, draft).map(Ok),
             Err(error) => Ok(Err(Failure { foam, error })),

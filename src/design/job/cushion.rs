@@ -1,0 +1,133 @@
+//! How a cushion's walls fold is settled while it is sampled, and finishing cannot mend a bad fold. So it is drawn
+//! again until one is promising, and started over if that one still ends badly.
+
+use serde::{Deserialize, Serialize};
+
+use super::Job;
+use crate::design::ceiling::{PROMISING, is_cushion, is_sound, promise};
+use crate::design::draft::Draft;
+use crate::design::finish::{Finished, is_better};
+use crate::design::objective::Request;
+use crate::error::Result;
+use crate::physics::interface::Use;
+
+/// A further draw takes the noise of the design that is this far on, which no campaign reaches.
+const DRAW_STRIDE: usize = 1 << 24;
+
+/// A cushion's samples. The draft holds the most promising one so far.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Draws {
+    made: usize,
+    promise: f64,
+    /// For each goal, the solves that the draft does not show.
+    pub calls: Vec<usize>,
+    /// The next one, on its way.
+    rival: Option<Box<Draft>>,
+    /// How many have been finished.
+    attempts: usize,
+    /// The best of those.
+    kept: Option<Box<Attempt>>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+struct Attempt {
+    draft: Draft,
+    /// Each goal's value, made worse by a share of its uncertainty.
+    scores: Vec<f64>,
+}
+
+impl Draws {
+    pub fn drafts(&self) -> impl Iterator<Item = &Draft> {
+        self.rival.as_deref().into_iter().chain(self.kept.as_ref().map(|kept| &kept.draft))
+    }
+
+    fn discard(&mut self, draft: &Draft) {
+        for (goal, calls) in self.calls.iter_mut().enumerate() {
+            let finishing = draft.finishing.as_ref().and_then(|progress| progress.ledger.calls.get(goal));
+            *calls += draft.history.calls(goal) + finishing.unwrap_or(&0);
+        }
+    }
+}
+
+impl Job<'_> {
+    /// A fold that rests on chance differs between two meshes.
+    fn promise(&self, draft: &Draft) -> Result<f64> {
+        let (foam, request) =
+            (self.shape(draft)?.foam(), Request { canvas: Some(&self.canvas), ..self.request });
+        let [rough, fine] = [Use::Steer, Use::Trial]
+            .map(|purpose| promise(&self.requirements, &foam, &Request { purpose, ..request }));
+        Ok((rough? + 2.0 * fine?) / 3.0)
+    }
+
+    /// One step toward a promising sample. Says whether there was any to take.
+    pub(super) fn redraw(&self, draft: &mut Draft) -> Result<bool> {
+        if draft.finishing.is_some() || !is_cushion(&self.requirements) {
+            return Ok(false);
+        }
+        let judging = self.requirements.iter().map(|requirement| 2 * usize::from(requirement.is_of_curve()));
+        let Some(draws) = &mut draft.draws else {
+            let (promise, calls) = (self.promise(draft)?, judging.collect());
+            draft.draws = Some(Draws { made: 1, promise, calls, rival: None, attempts: 0, kept: None });
+            return Ok(true);
+        };
+        let settings = &self.request.settings.finishing;
+        let most = settings.cushion_draws * settings.cushion_attempts.min(draws.attempts + 1);
+        if draws.made >= most || draws.promise >= PROMISING {
+            return Ok(false);
+        }
+        let index = draft.latent.design.wrapping_add(draws.made * DRAW_STRIDE);
+        let mut rival = draws.rival.take().unwrap_or_else(|| Box::new(self.start(index)));
+        if self.steps_left(&rival) > 0 {
+            self.step(std::slice::from_mut(&mut rival))?;
+            draws.rival = Some(rival);
+            return Ok(true);
+        }
+        let promise = self.promise(&rival)?;
+        if promise > draws.promise {
+            draws.promise = promise;
+            std::mem::swap(&mut draft.latent.image, &mut rival.latent.image);
+            std::mem::swap(&mut draft.history, &mut rival.history);
+        }
+        draws.discard(&rival);
+        draws.calls.iter_mut().zip(judging).for_each(|(calls, judging)| *calls += judging);
+        draws.made += 1;
+        Ok(true)
+    }
+
+    /// Takes in how a draft ended, and says whether it is to be finished again: from new draws, or, after the last
+    /// attempt, as the best one.
+    pub(super) fn start_over(&self, draft: &mut Draft, finished: Option<&Finished>) -> bool {
+        let settings = &self.request.settings.finishing;
+        let Some(mut draws) = draft.draws.take_if(|draws| draws.attempts < settings.cushion_attempts) else {
+            return false;
+        };
+        let checks = finished.map(|finished| &finished.evaluations[..]);
+        let scores = checks.map(|checks| {
+            let each = self.requirements.iter().zip(checks);
+            Vec::from_iter(each.map(|(wish, check)| wish.goal.cautious(check.value, check.uncertainty)))
+        });
+        let is_sound = checks.is_some_and(|checks| is_sound(&self.requirements, checks, &self.request));
+        let best = scores.filter(|scores| {
+            is_sound
+                || draws.kept.as_ref().is_none_or(|kept| is_better(&self.requirements, scores, &kept.scores))
+        });
+        let is_best = best.is_some();
+        match best {
+            Some(scores) => {
+                let beaten = draws.kept.replace(Box::new(Attempt { draft: draft.clone(), scores }));
+                beaten.iter().for_each(|beaten| draws.discard(&beaten.draft));
+            }
+            None => draws.discard(draft),
+        }
+        draws.attempts = if is_sound { settings.cushion_attempts } else { draws.attempts + 1 };
+        let goes_on = if draws.attempts < settings.cushion_attempts {
+            (draws.made, draws.promise) = (draws.attempts * settings.cushion_draws, f64::MIN);
+            *draft = draft.latent.clone().into();
+            true
+        } else {
+            draws.kept.take().map(|kept| *draft = kept.draft).is_some() && !is_best
+        };
+        draft.draws = Some(draws);
+        goes_on
+    }
+}
