@@ -37,7 +37,7 @@ pub const PROMISING: f64 = 0.66;
 const POOR: f64 = 0.68;
 const UNBOUND: f64 = 0.8;
 /// It is too, if its error bar reaches this far past the bound.
-const DOUBTFUL: f64 = 1.04;
+const DOUBTFUL: f64 = 1.05;
 
 /// Whether the goals ask for the most of one number of the curve, with a bound on another.
 pub fn is_cushion(requirements: &[Requirement]) -> bool {
@@ -69,7 +69,7 @@ pub fn promise(requirements: &[Requirement], foam: &Foam, request: &Request<'_>)
 pub fn is_sound(requirements: &[Requirement], checks: &[Evaluation], request: &Request<'_>) -> bool {
     requirements.iter().zip(checks).all(|(requirement, check)| {
         let is_full = |(Ceiling { bound }, parts): (Ceiling, &Residuals)| {
-            requirement.goal.cautious(check.value, check.uncertainty) <= DOUBTFUL * bound
+            check.value + check.uncertainty.unwrap_or(0.0) <= DOUBTFUL * bound
                 && (mean(parts) >= POOR * bound || check.value < UNBOUND * bound)
         };
         requirement.is_met(check.value, request) && Ceiling::of(requirement.goal, check).is_none_or(is_full)

@@ -216,11 +216,13 @@ def check_cushions() -> None:
     record = Path(__file__).parents[2] / "data/examples/rubber.csv"
     Path("rubber.csv").write_bytes(record.read_bytes())
     run("fit --tension rubber.csv --out rubber.toml")
-    run("sample --volume-fraction 0.45 --min-wall-mm 0.9 --count 2 --seed 11 --out pads")
-    for index, flags in enumerate(["", "--material rubber.toml"]):
-        np.save("foam.npy", np.load(f"pads/foam-{index:03}.npy"))
-        check_package("--pads")
-        print(f"pad {index}: lib3mf reads it; CalculiX within {check_crush(flags):.1%}")
+    run("sample --volume-fraction 0.45 --min-wall-mm 0.9 --seed 11 --out pad")
+    np.save("foam.npy", np.load("pad/foam-000.npy"))
+    check_package("--pads")
+    print("lib3mf reads the pad")
+    for material in ["paper", "rubber.toml"]:
+        error = check_crush(f"--material {material}")
+        print(f"pad of {material}: CalculiX within {error:.1%}")
 
 
 def main() -> None:

@@ -169,8 +169,9 @@ def volume() -> Figure:
 
 def cushions() -> Figure:
     names = ["light", "middle", "walled", "firm"]
-    figure = blank(10, 7.4)
-    top, bottom = figure.subfigures(2, height_ratios=[1, 2.2])
+    rows = len(foams("cushion-light"))
+    figure = blank(10, 2.3 + 2.5 * rows)
+    top, bottom = figure.subfigures(2, height_ratios=[1, 1.1 * rows])
     for plot, name in zip(top.subplots(1, 4, sharey=True), names):
         for path in files(f"cushion-{name}", "-compression.csv"):
             plot.plot(*np.loadtxt(path, delimiter=",", skiprows=1).T, linewidth=0.9)
@@ -178,7 +179,7 @@ def cushions() -> Figure:
         plot.axhline(design["goals"][1]["goal"]["at_most"], color="k", linestyle="--")
         plot.set(xlabel="Displacement (mm)", ylabel="Force (N)")
         plot.label_outer()
-    for column, name in zip(bottom.subplots(2, 4).T, names):
+    for column, name in zip(bottom.subplots(rows, 4, squeeze=False).T, names):
         for index, foam in enumerate(foams(f"cushion-{name}")):
             show(column[index], foam, f"C{index}")
     return figure

@@ -9,10 +9,13 @@ use crate::design::draft::Draft;
 use crate::design::finish::{Finished, is_better};
 use crate::design::objective::Request;
 use crate::error::Result;
+use crate::foam::Foam;
 use crate::physics::interface::Use;
 
 /// A further draw takes the noise of the design that is this far on, which no campaign reaches.
 const DRAW_STRIDE: usize = 1 << 24;
+/// In edges per pixel. A sample with less interface than this has gathered its solid into lumps.
+const FOAM_INTERFACE: f64 = 0.155;
 
 /// A cushion's samples. The draft holds the most promising one so far.
 #[derive(Clone, Serialize, Deserialize)]
@@ -50,13 +53,21 @@ impl Draws {
 }
 
 impl Job<'_> {
+    /// One thick column buckles to a fine plateau, but is no foam.
+    fn lumpiness(&self, foam: &Foam) -> f64 {
+        let held = &self.canvas.held;
+        let free = held.iter().filter(|held| held.is_none()).count() as f64 / held.len() as f64;
+        let lack = 1.0 - foam.morphology().interface / (FOAM_INTERFACE * free);
+        if self.canvas.is_voronoi { lack.max(0.0) } else { 0.0 }
+    }
+
     /// A fold that rests on chance differs between two meshes.
     fn promise(&self, draft: &Draft) -> Result<f64> {
         let (foam, request) =
             (self.shape(draft)?.foam(), Request { canvas: Some(&self.canvas), ..self.request });
         let [rough, fine] = [Use::Steer, Use::Trial]
             .map(|purpose| promise(&self.requirements, &foam, &Request { purpose, ..request }));
-        Ok((rough? + 2.0 * fine?) / 3.0)
+        Ok((rough? + 2.0 * fine?) / 3.0 - self.lumpiness(&foam))
     }
 
     /// One step toward a promising sample. Says whether there was any to take.

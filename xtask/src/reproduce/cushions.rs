@@ -7,7 +7,7 @@ use super::lab::{Lab, Series, Task};
 use super::table::listed;
 use crate::machine::root;
 
-const DESIGNS: usize = 2;
+const DESIGNS: usize = 1;
 const TRAVEL_M: f64 = 0.015;
 
 struct Case {
