@@ -22,7 +22,7 @@ fn a_design_is_exported_at_its_runs_size_with_its_mass_and_walls() {
     let work = Workspace::new(&[]);
     work.write(
         "odd.toml",
-        "name = \"<b> & \\\"x\\\"\\n*STEP\"\nyoung_mpa = 5\npoisson = 0.4\ndensity_kg_per_m3 = 1200",
+        "name = \"<b> & \\\"x\\\" y'\\n*STEP\"\nyoung_mpa = 5\npoisson = 0.4\ndensity_kg_per_m3 = 1200",
     );
     let made = design(
         &work,
@@ -42,7 +42,7 @@ fn a_design_is_exported_at_its_runs_size_with_its_mass_and_walls() {
     work.json("export run/foam-000.npy --out part.3mf");
     let model = model_of(work.read("part.3mf"));
     assert_eq!(model.matches("<triangle ").count(), (work.read("part.stl").len() - 84) / 50);
-    assert!(model.contains("unit=\"millimeter\"") && model.contains("&lt;b&gt; &amp; &quot;x&quot;"));
+    assert!(model.contains("unit=\"millimeter\"") && model.contains("&lt;b&gt; &amp; &quot;x&quot; y'"));
     work.json("export run/foam-000.npy --test compression --out part.inp");
     let deck = work.text("part.inp");
     assert_eq!(deck.lines().filter(|line| line.starts_with("*STEP")).count(), 1);

@@ -13,11 +13,11 @@ const MODEL: &str = "3D/3dmodel.model";
 const XML: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n";
 const PACKAGE: &str = "http://schemas.openxmlformats.org/package/2006";
 
-/// XML cannot hold control characters, even escaped.
+/// XML cannot hold control characters, even escaped. And lib3mf refuses an apostrophe that is escaped by its number.
 fn attribute(text: &str) -> String {
     let shown =
         text.replace(|letter: char| letter.is_control() || matches!(letter, '\u{FFFE}' | '\u{FFFF}'), " ");
-    html_escape::encode_quoted_attribute(&shown).into()
+    html_escape::encode_double_quoted_attribute(&shown).into()
 }
 
 fn model(facets: &Facets, name: &str, material: &str) -> String {
