@@ -9,7 +9,7 @@ mod ranking;
 mod region;
 mod search;
 
-pub use ranking::is_better;
+pub use ranking::{is_better, scores};
 pub use search::Progress;
 
 use super::objective::{Evaluation, Request};

@@ -1,7 +1,7 @@
 //! Which of two foams does better by a brief.
 
-use crate::design::Request;
 use crate::design::requirement::Requirement;
+use crate::design::{Evaluation, Request};
 use crate::goal::Goal;
 
 /// A target that is this near, in tolerances, gives way to the other goals.
@@ -26,6 +26,12 @@ impl Requirement {
             _ => self.is_met(value, request),
         }
     }
+}
+
+/// Each goal's checked value, made worse by a share of its uncertainty.
+pub fn scores(requirements: &[Requirement], checks: &[Evaluation]) -> Vec<f64> {
+    let each = requirements.iter().zip(checks);
+    each.map(|(requirement, check)| requirement.goal.cautious(check.value, check.uncertainty)).collect()
 }
 
 /// Constraints first; once they hold, the relative gains of the other goals.

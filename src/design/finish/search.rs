@@ -10,7 +10,7 @@ use super::budget::Budget;
 use super::forecast::{Forecast, Level, open_loss};
 use super::landing::{Lander, Ledger};
 use super::limits::Limits;
-use super::ranking::{is_better, is_settled};
+use super::ranking::{is_better, is_settled, scores};
 use super::region::{Aim, Region};
 use crate::design::ceiling::has_room;
 use crate::design::requirement::Requirement;
@@ -334,9 +334,7 @@ impl<'a> Search<'a> {
         {
             shift.learn(&Level::of(check), trial);
         }
-        let scores: Vec<f64> = (requirements.iter().zip(&check))
-            .map(|(requirement, check)| requirement.goal.cautious(check.value, check.uncertainty))
-            .collect();
+        let scores = scores(requirements, &check);
         progress.ledger.uncertainties = check.iter().map(|check| check.uncertainty.unwrap_or(0.0)).collect();
         let missed = || {
             requirements

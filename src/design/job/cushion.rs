@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::Job;
 use crate::design::ceiling::{PROMISING, is_cushion, is_sound, promise};
 use crate::design::draft::Draft;
-use crate::design::finish::{Finished, is_better};
+use crate::design::finish::{Finished, is_better, scores};
 use crate::design::objective::Request;
 use crate::error::Result;
 use crate::foam::Foam;
@@ -113,10 +113,7 @@ impl Job<'_> {
             return false;
         };
         let checks = finished.map(|finished| &finished.evaluations[..]);
-        let scores = checks.map(|checks| {
-            let each = self.requirements.iter().zip(checks);
-            Vec::from_iter(each.map(|(wish, check)| wish.goal.cautious(check.value, check.uncertainty)))
-        });
+        let scores = checks.map(|checks| scores(&self.requirements, checks));
         let is_sound = checks.is_some_and(|checks| is_sound(&self.requirements, checks, &self.request));
         let best = scores.filter(|scores| {
             is_sound
@@ -135,8 +132,11 @@ impl Job<'_> {
             (draws.made, draws.promise) = (draws.attempts * settings.cushion_draws, f64::MIN);
             *draft = draft.latent.clone().into();
             true
+        } else if let Some(kept) = draws.kept.take() {
+            *draft = kept.draft;
+            !is_best
         } else {
-            draws.kept.take().map(|kept| *draft = kept.draft).is_some() && !is_best
+            false
         };
         draft.draws = Some(draws);
         goes_on
