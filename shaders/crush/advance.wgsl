@@ -2,7 +2,6 @@
 // A node is (position at rest, first corner, the one past its last). A corner is one of its places in
 // an element: (6 x element + place, the integral of its shape function's squared slope).
 #include crush/pushes.wgsl
-#param surface_nodes: u32
 #param plate: f32 // its height after this step
 #param plate_speed: f32
 #param retention: f32 // the share of its velocity that damping leaves a node
@@ -11,6 +10,7 @@
 #read forces: vec2f
 #read moduli: f32
 #read masses: f32 // or one of the two marks below
+#read surface_nodes: f32 // how many come first
 #sample nodes: vec4f
 #sample corners: vec2f
 #write new_motion: vec4f
@@ -26,6 +26,7 @@ const MASS_PER_DIAGONAL = 0.5;
 
 fn run(node: u32) {
     let rest = nodes(node);
+    let is_on_surface = node < u32(surface_nodes(0));
     var force = vec2f();
     var needed = 0.0;
     for (var at = u32(rest.z); at < u32(rest.w); at++) {
@@ -33,7 +34,7 @@ fn run(node: u32) {
         force += forces(u32(corner.x));
         needed += MASS_PER_DIAGONAL * corner.y * moduli(u32(corner.x) / 6);
     }
-    if node < surface_nodes {
+    if is_on_surface {
         let sums = vec3i(atomicExchange(&pushes[3 * node], 0), atomicExchange(&pushes[3 * node + 1], 0), atomicExchange(&pushes[3 * node + 2], 0));
         force += vec2f(sums.xy) * PUSH_UNIT;
         needed += f32(sums.z) * PUSH_UNIT / 4;
@@ -49,7 +50,7 @@ fn run(node: u32) {
     if old_mass < 0 {
         mass = old_mass;
         displacement = before.xy;
-    } else if node < surface_nodes && (height < 0 || height > plate) {
+    } else if is_on_surface && (height < 0 || height > plate) {
         mass = select(ON_PLATE, ON_GROUND, height < 0);
     }
     if mass < 0 {
@@ -61,7 +62,7 @@ fn run(node: u32) {
     }
     new_motion[node] = vec4f(displacement, velocity);
     new_masses[node] = mass;
-    if node < surface_nodes {
+    if is_on_surface {
         surface[node] = rest.xy + displacement;
     }
 }

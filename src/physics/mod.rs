@@ -64,6 +64,14 @@ fn upload(gpu: &Gpu, values: &[f64]) -> Tensor {
     Tensor::upload(gpu, &values.iter().map(|&value| value as f32).collect::<Vec<_>>(), &[values.len()])
 }
 
+/// One list for each design of the handle.
+fn upload_each(gpu: &Gpu, lists: impl Iterator<Item = impl AsRef<[f64]>>) -> Tensor {
+    let singles = lists.map(|list| Vec::from_iter(list.as_ref().iter().map(|&value| value as f32)));
+    let buffer = gpu.upload_each(&Vec::from_iter(singles));
+    let floats = buffer.size();
+    Tensor::new(buffer, &[floats])
+}
+
 fn read(tensor: &Tensor) -> Result<Vec<f64>> {
     Ok(tensor.read()?.into_iter().map(f64::from).collect())
 }

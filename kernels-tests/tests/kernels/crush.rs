@@ -1,7 +1,9 @@
 //! The part's compression against its twin, and against mechanics that is known without it.
 
+use std::slice::from_ref;
+
 use foam_wgpu::internals::part::{Mesh, Outline};
-use foam_wgpu::internals::physics::compression::part::{Body, Crushed, Resolution, Stepper, band, crush};
+use foam_wgpu::internals::physics::compression::part::{Body, Crushed, Resolution, Stepper, bands, crush};
 use foam_wgpu::internals::physics::compression::{CompressionSettings, Keep};
 use foam_wgpu::internals::physics::residuals::span_means;
 use foam_wgpu::{Foam, Size};
@@ -23,7 +25,7 @@ fn drawn(rows: usize, columns: usize, is_solid: impl Fn(f64, f64) -> bool) -> Fo
 
 fn run(changes: &[&str], foam: &Foam, resolution: Resolution) -> (Crushed, CompressionSettings) {
     let settings = settings(changes).tests.compression;
-    (crush(&gpu(), &settings, foam, resolution, KEEP).unwrap(), settings)
+    (crush(&gpu(), &settings, from_ref(foam), resolution, KEEP).unwrap().remove(0), settings)
 }
 
 #[test]
@@ -46,7 +48,7 @@ fn match_the_twin(law: &[&str]) {
     assert!(twin.touches.iter().filter(|touch| touch.friction != 0.0).count() > 3 && body.mean_lame > 0.0);
 
     for gpu in both_schedules() {
-        let mut stepper = Stepper::new(&gpu, &body);
+        let mut stepper = Stepper::new(&gpu, from_ref(&body));
         (0..body.steps()).for_each(|_| stepper.advance());
         let motion = Array::read(&stepper.motion).values;
         let displacements: Vec<f64> = motion.chunks(4).flat_map(|node| [node[0], node[1]]).collect();
@@ -57,8 +59,8 @@ fn match_the_twin(law: &[&str]) {
             1e-4,
         );
         assert_close("masses", &Array::read(&stepper.masses).values, &twin.masses, 1e-3);
-        assert_close("impulse", &[stepper.impulses().unwrap().iter().sum()], &[twin.impulse], 1e-4);
-        let observed: Vec<f32> = bytemuck::cast_slice(&stepper.observe().unwrap()).to_vec();
+        assert_close("impulse", &[stepper.impulses().unwrap()[0].iter().sum()], &[twin.impulse], 1e-4);
+        let observed: Vec<f32> = bytemuck::cast_slice(&stepper.observe().unwrap()[0]).to_vec();
         assert_close("stresses", &Vec::from_iter(observed.into_iter().map(f64::from)), &twin.observe(), 1e-3);
     }
 }
@@ -110,9 +112,9 @@ fn a_column_buckles_at_eulers_load() {
     let bow = 0.1;
     mesh.nodes.iter_mut().for_each(|[x, y]| *x += bow * (std::f64::consts::PI * *y / 48.0).sin().powi(2));
     let body = Body::new(&settings, size, mesh, Resolution { crossings: 300.0, ..COARSE }).unwrap();
-    let mut stepper = Stepper::new(&gpu(), &body);
+    let mut stepper = Stepper::new(&gpu(), from_ref(&body));
     (0..body.steps()).for_each(|_| stepper.advance());
-    let impulse: f64 = stepper.impulses().unwrap()[61..].iter().sum();
+    let impulse: f64 = stepper.impulses().unwrap()[0][61..].iter().sum();
     let force_n = body.force_unit_n * impulse / (80 * body.half_interval_steps) as f64;
     let modulus = 4.0 * settings.shear_mpa * (settings.lame_mpa + settings.shear_mpa)
         / (settings.lame_mpa + 2.0 * settings.shear_mpa);
@@ -164,6 +166,7 @@ fn the_sensitivity_foretells_a_smaller_pore_and_a_sturdy_part_has_a_narrow_band(
     let changes: Vec<f64> =
         after.curve.force_n.iter().zip(&before.curve.force_n).map(|(after, before)| after - before).collect();
     assert_close("change", &foretold, &span_means(&changes).map(f64::from), 0.2);
-    let share = band(&gpu(), &settings, &wide, &before.curve).unwrap().rms_n() / before.curve.peak_force_n();
+    let share = bands(&gpu(), &settings, from_ref(&wide), from_ref(&before)).unwrap()[0].rms_n()
+        / before.curve.peak_force_n();
     assert!((1e-4..0.02).contains(&share), "{share}");
 }

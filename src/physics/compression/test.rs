@@ -118,7 +118,7 @@ impl Physics for CompressionSettings {
         if query.fidelity == Fidelity::Pixel || by_adjoint {
             return settings.solve_pixels(foams, query);
         }
-        foams.iter().map(|foam| settings.solve_part(foam, query)).collect()
+        settings.solve_parts(foams, query)
     }
 }
 
@@ -164,7 +164,7 @@ impl CompressionSettings {
         specimens.into_iter().zip(runs).map(solved).collect()
     }
 
-    fn solve_part(&self, foam: &Foam, query: &Query<'_>) -> Result<Solved> {
+    fn solve_parts(&self, foams: &[Foam], query: &Query<'_>) -> Result<Vec<Solved>> {
         let (element_pixels, crossings) = match query.purpose {
             Use::Steer => (self.guidance_element_pixels, self.guidance_crossings),
             Use::Trial => (self.search_element_pixels, self.part_crossings),
@@ -173,9 +173,10 @@ impl CompressionSettings {
         let keep =
             Keep { frames: query.purpose.is_reported(), sensitivity: query.outputs != [&SQUARED_ERROR] };
         let solid = if query.purpose.is_reported() { self.clone() } else { self.compressible() };
-        let run = part::crush(query.gpu, &solid, foam, Resolution { element_pixels, crossings }, keep)?;
-        let band = query.purpose.is_reported().then(|| part::band(query.gpu, self, foam, &run.curve));
-        Ok(answer(run, band.transpose()?, None, query))
+        let runs = part::crush(query.gpu, &solid, foams, Resolution { element_pixels, crossings }, keep)?;
+        let bands = query.purpose.is_reported().then(|| part::bands(query.gpu, self, foams, &runs));
+        let mut bands = bands.transpose()?.into_iter().flatten();
+        Ok(runs.into_iter().map(|run| answer(run, bands.next(), None, query)).collect())
     }
 }
 

@@ -27,6 +27,8 @@ use gauge::Gauge;
 /// The wavelengths, in pixels, of the ripple that stands for a printer's error: a few walls thick, and
 /// in no simple ratio.
 const RIPPLES: [f64; 2] = [7.3, 11.9];
+/// One run of the error band has this share of the crossings, and so four times the mass.
+const HEAVY: f64 = 0.5;
 
 pub struct Crushed {
     pub curve: Curve,
@@ -36,92 +38,140 @@ pub struct Crushed {
     pub time_step_s: f64,
 }
 
-/// The test of a foam's part, with its pads.
+/// The tests of the parts of foams of one size, with their pads. Where the schedule allows, they share their dispatches.
 pub fn crush(
     gpu: &Gpu,
     settings: &CompressionSettings,
-    foam: &Foam,
+    foams: &[Foam],
     resolution: Resolution,
     keep: Keep,
-) -> Result<Crushed> {
-    crush_mesh(gpu, settings, foam.size(), mesh(settings, foam, resolution)?, resolution, keep)
+) -> Result<Vec<Crushed>> {
+    crush_meshes(gpu, settings, foams[0].size(), meshes(settings, foams, resolution)?, resolution, keep)
 }
 
-/// How far a reported curve moves on a coarser mesh whose walls ripple one way, and then the other. A
-/// curve that rests on one lucky snap gets a wide band.
-pub fn band(gpu: &Gpu, settings: &CompressionSettings, foam: &Foam, curve: &Curve) -> Result<Band> {
+/// How far each reported curve moves on a coarser mesh whose walls ripple one way, and then the other way
+/// under more inertia. A curve that rests on one lucky snap, or on the side that a pad sways to, gets a wide band.
+pub fn bands(
+    gpu: &Gpu,
+    settings: &CompressionSettings,
+    foams: &[Foam],
+    runs: &[Crushed],
+) -> Result<Vec<Band>> {
     let resolution =
         Resolution { element_pixels: settings.search_element_pixels, crossings: settings.part_crossings };
-    let plain = mesh(settings, foam, resolution)?;
-    let rippled = |sign: f64| -> Result<Curve> {
-        let (mut mesh, height) = (plain.clone(), plain.extent[1]);
-        for [x, y] in &mut mesh.nodes {
-            let size = sign * settings.part_wall_error_pixels * y.min(height - *y).min(1.0);
-            let wave =
-                |along: f64, across: f64| size * (TAU * (along / RIPPLES[0] + across / RIPPLES[1])).sin();
-            (*x, *y) = (*x + wave(*x, *y), *y + wave(*y, -*x));
-        }
+    let plain = meshes(settings, foams, resolution)?;
+    let varied = |sign: f64, crossings: f64| {
+        let meshes = plain.iter().map(|mesh| rippled(mesh, sign * settings.part_wall_error_pixels)).collect();
         let keep = Keep { frames: false, sensitivity: false };
-        Ok(crush_mesh(gpu, settings, foam.size(), mesh, resolution, keep)?.curve)
+        crush_meshes(gpu, settings, foams[0].size(), meshes, Resolution { crossings, ..resolution }, keep)
     };
-    Ok(Band::around(curve, &[rippled(1.0)?, rippled(-1.0)?]))
+    let (light, heavy) = (varied(1.0, resolution.crossings)?, varied(-1.0, HEAVY * resolution.crossings)?);
+    let each = runs.iter().zip(light).zip(heavy);
+    Ok(each.map(|((run, light), heavy)| Band::around(&run.curve, &[light.curve, heavy.curve])).collect())
+}
+
+fn rippled(plain: &Mesh, size_pixels: f64) -> Mesh {
+    let (mut mesh, height) = (plain.clone(), plain.extent[1]);
+    for [x, y] in &mut mesh.nodes {
+        let size = size_pixels * y.min(height - *y).min(1.0);
+        let wave = |along: f64, across: f64| size * (TAU * (along / RIPPLES[0] + across / RIPPLES[1])).sin();
+        (*x, *y) = (*x + wave(*x, *y), *y + wave(*y, -*x));
+    }
+    mesh
+}
+
+fn meshes(settings: &CompressionSettings, foams: &[Foam], resolution: Resolution) -> Result<Vec<Mesh>> {
+    foams.iter().map(|foam| mesh(settings, foam, resolution)).collect()
 }
 
 fn mesh(settings: &CompressionSettings, foam: &Foam, resolution: Resolution) -> Result<Mesh> {
     Mesh::of_solid(&Outline::of_part(&foam.padded(settings.pad_pixels)), resolution.element_pixels)
 }
 
-fn crush_mesh(
+fn crush_meshes(
     gpu: &Gpu,
     settings: &CompressionSettings,
     size: Size,
-    mesh: Mesh,
+    meshes: Vec<Mesh>,
     resolution: Resolution,
     keep: Keep,
-) -> Result<Crushed> {
-    let body = Body::new(settings, size, mesh, resolution)?;
-    let mut gauge =
-        keep.sensitivity.then(|| Gauge::new(&body, WallSlopes::new(&body.mesh, size, settings.pad_pixels)));
-    let (mut stepper, mut frames) = (Stepper::new(gpu, &body), Vec::new());
-    let interval_steps = 2 * body.half_interval_steps;
-    while stepper.step < body.steps() {
-        if stepper.step.is_multiple_of(FRAME_POINTS * interval_steps) {
-            let (motion, points) = (stable_motion(&body, &stepper)?, stepper.observe()?);
-            if keep.frames {
-                frames.push(frame(&body, &motion, &stepper.masses.read()?, &points));
-            }
-            if let Some(gauge) = &mut gauge {
-                gauge.add(points);
+) -> Result<Vec<Crushed>> {
+    let bodies = meshes.into_iter().map(|mesh| Body::new(settings, size, mesh, resolution));
+    let (bodies, mut runs) = (bodies.collect::<Result<Vec<_>>>()?, Vec::new());
+    for batch in
+        bodies.chunks(gpu.most_designs(bodies.iter().map(Stepper::largest_floats).fold(0, usize::max)))
+    {
+        runs.extend(crush_together(gpu, settings, size, batch, keep)?);
+    }
+    Ok(runs)
+}
+
+fn crush_together(
+    gpu: &Gpu,
+    settings: &CompressionSettings,
+    size: Size,
+    bodies: &[Body],
+    keep: Keep,
+) -> Result<Vec<Crushed>> {
+    let gauge = |body| Gauge::new(body, WallSlopes::new(&body.mesh, size, settings.pad_pixels));
+    let mut gauges = Vec::from_iter(bodies.iter().map(|body| keep.sensitivity.then(|| gauge(body))));
+    let mut films = Vec::from_iter(bodies.iter().map(|_| Vec::new()));
+    let mut stepper = Stepper::new(gpu, bodies);
+    while stepper.step < bodies[0].steps() {
+        if stepper.step.is_multiple_of(FRAME_POINTS * 2 * bodies[0].half_interval_steps) {
+            let motions = stable_motions(&bodies[0], &stepper)?;
+            let masses = stepper.read_each(&stepper.masses, |body| body.mesh.nodes.len())?;
+            for (design, points) in stepper.observe()?.into_iter().enumerate() {
+                films[design].extend(
+                    keep.frames.then(|| frame(&bodies[design], &motions[design], &masses[design], &points)),
+                );
+                if let Some(gauge) = &mut gauges[design] {
+                    gauge.add(points);
+                }
             }
         }
         stepper.advance();
     }
-    stable_motion(&body, &stepper)?;
+    stable_motions(&bodies[0], &stepper)?;
+    let each = bodies.iter().zip(stepper.impulses()?).zip(films).zip(gauges);
+    Ok(each
+        .map(|(((body, impulses), frames), gauge)| {
+            crushed(body, settings.travel_mm, &impulses, frames, gauge)
+        })
+        .collect())
+}
 
-    let impulses = stepper.impulses()?;
+fn crushed(
+    body: &Body,
+    travel_mm: f64,
+    impulses: &[f64],
+    mut frames: Vec<Frame>,
+    gauge: Option<Gauge<'_>>,
+) -> Crushed {
+    let interval_steps = 2 * body.half_interval_steps;
     let forces = impulses[1..].iter().map(|impulse| body.force_unit_n * impulse / interval_steps as f64);
-    let curve = Curve::evenly_spaced(settings.travel_mm, [0.0].into_iter().chain(forces).collect());
+    let curve = Curve::evenly_spaced(travel_mm, [0.0].into_iter().chain(forces).collect());
     for (frame, point) in frames.iter_mut().zip((0..).step_by(FRAME_POINTS)).skip(1) {
         let impulse = impulses[..point].iter().sum::<f64>() + impulses[point] / 2.0;
         frame.travel_mm = curve.displacement_mm[point];
         frame.plate_work_j = body.energy_unit_j() * body.plate_speed * impulse;
     }
     let facets = body.mesh.elements.iter().flat_map(|element| element.facets()).collect();
-    Ok(Crushed {
+    Crushed {
         curve,
         film: Film { frames, grain: Grain::Facets(facets) },
-        sensitivity: gauge.map(|gauge| gauge.finish(settings.travel_mm)),
+        sensitivity: gauge.map(|gauge| gauge.finish(travel_mm)),
         steps: body.steps(),
         time_step_s: body.time_step_s,
-    })
+    }
 }
 
-/// Each node's displacement and velocity.
-fn stable_motion(body: &Body, stepper: &Stepper<'_>) -> Result<Vec<[f32; 4]>> {
-    let motion = stepper.motion.read()?.as_chunks().0.to_vec();
+/// Design by design, each node's displacement and velocity.
+fn stable_motions(body: &Body, stepper: &Stepper<'_>) -> Result<Vec<Vec<[f32; 4]>>> {
+    let motions = stepper.read_each::<[f32; 4]>(&stepper.motion, |body| body.mesh.nodes.len())?;
     let limit = 0.25 * body.element_pixels as f32;
-    if motion.iter().all(|&[x, y, across, up]| (x + y).is_finite() && across.hypot(up) < limit) {
-        return Ok(motion);
+    if motions.iter().flatten().all(|&[x, y, across, up]| (x + y).is_finite() && across.hypot(up) < limit) {
+        return Ok(motions);
     }
     Err(Error::Numerical(format!(
         "the part's compression became unstable within {:.1} mm of travel; lower compression.part_courant, compression.speed_mm_per_s or the travel",

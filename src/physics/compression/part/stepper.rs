@@ -4,7 +4,7 @@ use super::body::Body;
 use crate::error::Result;
 use crate::gpu::{Binding, Const, Gpu, Kernel, Param, Program};
 use crate::physics::residuals::CURVE_POINTS;
-use crate::physics::{read, upload};
+use crate::physics::{read, upload, upload_each};
 use crate::tensor::Tensor;
 
 /// Steps between searches for walls that may touch. Even a snapping wall takes longer to cross an element.
@@ -13,9 +13,13 @@ pub const SEARCH_STEPS: usize = 16;
 pub const ON_GROUND: f64 = -1.0;
 pub const ON_PLATE: f64 = -2.0;
 
-/// The shaders in `shaders/crush` describe each table.
+/// The shaders in `shaders/crush` describe each table. A smaller design's are filled up with zeros, which
+/// nothing of its own refers to.
 pub struct Stepper<'a> {
-    body: &'a Body,
+    /// They differ only in their meshes.
+    bodies: &'a [Body],
+    /// Of each design.
+    surface_nodes: Tensor,
     elements: Tensor,
     nodes: Tensor,
     corners: Tensor,
@@ -47,14 +51,21 @@ pub struct Observation {
     padding: [f32; 2],
 }
 
-impl<'a> Stepper<'a> {
-    /// At rest.
-    pub fn new(gpu: &Gpu, body: &'a Body) -> Self {
-        let (mesh, surface_nodes) = (&body.mesh, body.mesh.surface_nodes());
-        let (mut elements, mut places) = (Vec::new(), vec![Vec::new(); mesh.nodes.len()]);
+/// How a body's elements and nodes refer to each other.
+#[derive(Default)]
+struct Tables {
+    elements: Vec<f64>,
+    nodes: Vec<f64>,
+    corners: Vec<f64>,
+}
+
+impl Tables {
+    fn of(body: &Body) -> Self {
+        let (mesh, mut tables) = (&body.mesh, Self::default());
+        let mut places = vec![Vec::new(); mesh.nodes.len()];
         for (index, (element, samples)) in mesh.elements.iter().zip(body.samples.chunks(3)).enumerate() {
-            elements.extend(element.nodes.iter().map(|&node| node as f64).chain([0.0; 2]));
-            elements.extend(samples.iter().flat_map(|sample| sample.coordinate_slopes).flatten());
+            tables.elements.extend(element.nodes.iter().map(|&node| node as f64).chain([0.0; 2]));
+            tables.elements.extend(samples.iter().flat_map(|sample| sample.coordinate_slopes).flatten());
             for (place, &node) in element.nodes.iter().enumerate() {
                 let squares = samples
                     .iter()
@@ -62,33 +73,52 @@ impl<'a> Stepper<'a> {
                 places[node].push([(6 * index + place) as f64, squares.sum()]);
             }
         }
-        let (mut nodes, mut corners) = (Vec::new(), Vec::new());
         for (&[x, y], places) in mesh.nodes.iter().zip(places) {
-            nodes.extend([x, y, corners.len() as f64, (corners.len() + places.len()) as f64]);
-            corners.extend(places);
+            let first = tables.corners.len() / 2;
+            tables.nodes.extend([x, y, first as f64, (first + places.len()) as f64]);
+            tables.corners.extend(places.as_flattened());
         }
-        let held = |(&[_, y], mass): (&[f64; 2], f64)| match y {
-            0.0 => ON_GROUND,
-            _ if y == mesh.extent[1] => ON_PLATE,
-            _ => mass,
-        };
+        tables
+    }
+}
+
+fn marked_masses(body: &Body) -> Vec<f64> {
+    let held = |(&[_, y], mass): (&[f64; 2], f64)| match y {
+        0.0 => ON_GROUND,
+        _ if y == body.mesh.extent[1] => ON_PLATE,
+        _ => mass,
+    };
+    body.mesh.nodes.iter().zip(body.masses()).map(held).collect()
+}
+
+impl<'a> Stepper<'a> {
+    /// The length of the largest buffer that a body needs.
+    pub fn largest_floats(body: &Body) -> usize {
+        (4 * body.samples.len() * body.relaxations.len().max(4))
+            .max((CURVE_POINTS + 1) * body.mesh.surface_nodes())
+    }
+
+    /// At rest.
+    pub fn new(gpu: &Gpu, bodies: &'a [Body]) -> Self {
+        let (gpu, tables) = (&gpu.for_designs(bodies.len()), Vec::from_iter(bodies.iter().map(Tables::of)));
+        let each = |list: fn(&Body) -> Vec<f64>| upload_each(gpu, bodies.iter().map(list));
+        let most = |count: fn(&Body) -> usize| bodies.iter().map(count).fold(0, usize::max);
         let zeros = |floats: usize| Tensor::zeros(gpu, &[floats]);
+        let (relaxations, surface_nodes) = (&bodies[0].relaxations, most(|body| body.mesh.surface_nodes()));
         Self {
-            body,
-            elements: upload(gpu, &elements),
-            nodes: upload(gpu, &nodes),
-            corners: upload(gpu, corners.as_flattened()),
-            links: upload(
-                gpu,
-                &body.links().into_iter().flatten().map(|node| node as f64).collect::<Vec<_>>(),
-            ),
-            prony: upload(gpu, &body.relaxations.iter().flat_map(|term| term.packed()).collect::<Vec<_>>()),
-            longest_wall: body.longest_wall(),
+            bodies,
+            surface_nodes: each(|body| vec![body.mesh.surface_nodes() as f64]),
+            elements: upload_each(gpu, tables.iter().map(|tables| &tables.elements)),
+            nodes: upload_each(gpu, tables.iter().map(|tables| &tables.nodes)),
+            corners: upload_each(gpu, tables.iter().map(|tables| &tables.corners)),
+            links: each(|body| body.links().into_iter().flatten().map(|node| node as f64).collect()),
+            prony: upload(gpu, &relaxations.iter().flat_map(|term| term.packed()).collect::<Vec<_>>()),
+            longest_wall: most(Body::longest_wall),
             step: 0,
-            motion: zeros(4 * mesh.nodes.len()),
-            masses: upload(gpu, &mesh.nodes.iter().zip(body.masses()).map(held).collect::<Vec<_>>()),
-            overstress: zeros(4 * body.samples.len() * body.relaxations.len()),
-            surface: upload(gpu, mesh.nodes[..surface_nodes].as_flattened()),
+            motion: zeros(4 * most(|body| body.mesh.nodes.len())),
+            masses: each(marked_masses),
+            overstress: zeros(4 * most(|body| body.samples.len()) * relaxations.len()),
+            surface: each(|body| body.mesh.nodes[..body.mesh.surface_nodes()].concat()),
             neighbours: zeros(8 * surface_nodes),
             touches: zeros(2 * surface_nodes),
             pushes: zeros(3 * surface_nodes),
@@ -96,22 +126,30 @@ impl<'a> Stepper<'a> {
         }
     }
 
+    fn most_elements(&self) -> usize {
+        self.elements.size() / 20
+    }
+
+    fn most_surface_nodes(&self) -> usize {
+        self.surface.size() / 2
+    }
+
     fn element_kernel(&self, program: Program) -> Kernel<'_> {
-        self.body
-            .stiffening
+        let body = &self.bodies[0];
+        body.stiffening
             .given_to(self.motion.gpu().kernel(program))
-            .constant(Const::Terms, self.body.relaxations.len())
-            .set(Param::Shear, self.body.shear)
-            .set(Param::Lame, self.body.lame)
-            .set(Param::MeanLame, self.body.mean_lame)
+            .constant(Const::Terms, body.relaxations.len())
+            .set(Param::Shear, body.shear)
+            .set(Param::Lame, body.lame)
+            .set(Param::MeanLame, body.mean_lame)
             .bind(Binding::Motion, &self.motion)
             .bind(Binding::Overstress, &self.overstress)
             .bind(Binding::Elements, &self.elements)
     }
 
     pub fn advance(&mut self) {
-        let (body, gpu) = (self.body, self.motion.gpu());
-        let (elements, surface_nodes) = (body.mesh.elements.len(), body.mesh.surface_nodes());
+        let (body, gpu) = (&self.bodies[0], self.motion.gpu());
+        let (elements, surface_nodes) = (self.most_elements(), self.most_surface_nodes());
         let [forces, moduli, overstress, motion, masses] =
             [12 * elements, elements, self.overstress.size(), self.motion.size(), self.masses.size()]
                 .map(|floats| Tensor::allocate(gpu, &[floats]));
@@ -141,7 +179,6 @@ impl<'a> Stepper<'a> {
 
         let point = (self.step / body.half_interval_steps).div_ceil(2).min(CURVE_POINTS);
         gpu.kernel(Program::CrushAdvance)
-            .set(Param::SurfaceNodes, surface_nodes)
             .set(Param::Plate, body.mesh.extent[1] - body.plate_speed * (self.step + 1) as f64)
             .set(Param::PlateSpeed, body.plate_speed)
             .set(Param::Retention, body.retention)
@@ -152,6 +189,7 @@ impl<'a> Stepper<'a> {
             .bind(Binding::Masses, &self.masses)
             .bind(Binding::Nodes, &self.nodes)
             .bind(Binding::Corners, &self.corners)
+            .bind(Binding::SurfaceNodes, &self.surface_nodes)
             .bind(Binding::Pushes, &self.pushes)
             .bind(Binding::NewMotion, &motion)
             .bind(Binding::NewMasses, &masses)
@@ -162,18 +200,28 @@ impl<'a> Stepper<'a> {
         self.step += 1;
     }
 
-    pub fn observe(&self) -> Result<Vec<Observation>> {
-        let observations = Tensor::allocate(self.motion.gpu(), &[16 * self.body.samples.len()]);
+    /// Design by design, three for each element.
+    pub fn observe(&self) -> Result<Vec<Vec<Observation>>> {
+        let observations = Tensor::allocate(self.motion.gpu(), &[16 * 3 * self.most_elements()]);
         let kernel = self.element_kernel(Program::CrushObserve).bind(Binding::Observations, &observations);
-        kernel.run(self.body.mesh.elements.len());
-        Ok(bytemuck::cast_slice(&observations.read()?).to_vec())
+        kernel.run(self.most_elements());
+        self.read_each(&observations, |body| body.samples.len())
     }
 
-    /// On the plate, over the interval around each curve point.
-    pub fn impulses(&self) -> Result<Vec<f64>> {
-        Ok(read(&self.impulses)?
-            .chunks(self.body.mesh.surface_nodes())
-            .map(|nodes| nodes.iter().sum())
-            .collect())
+    /// Each design's own entries of a table.
+    pub fn read_each<T: bytemuck::Pod>(
+        &self,
+        table: &Tensor,
+        count: fn(&Body) -> usize,
+    ) -> Result<Vec<Vec<T>>> {
+        let own = |(floats, body)| bytemuck::cast_slice(floats)[..count(body)].to_vec();
+        Ok(table.read()?.chunks(table.size()).zip(self.bodies).map(own).collect())
+    }
+
+    /// Design by design, on the plate, over the interval around each curve point.
+    pub fn impulses(&self) -> Result<Vec<Vec<f64>>> {
+        let by_point =
+            |all: &[f64]| all.chunks(self.most_surface_nodes()).map(|nodes| nodes.iter().sum()).collect();
+        Ok(read(&self.impulses)?.chunks(self.impulses.size()).map(by_point).collect())
     }
 }
