@@ -12,6 +12,7 @@ pub mod fracture;
 pub mod linear;
 pub mod nn;
 pub mod render;
+pub mod staggered;
 pub mod tensor;
 pub mod thermal;
 pub mod triangle;

@@ -1,11 +1,13 @@
 // The adjoint of grid_update.wgsl, at its choice of sticking, sliding or parting: each field's
 // cotangent of (momentum x, y, mass, unused). One invocation owns one node.
 #include compression/node.wgsl
+#const CLEARS: bool = false // the sums of the step before
 #param step: u32
 #param by_reaction: f32
 #param adjoint_retention: f32 // 1 for the exact gradient
 #sample by_velocities: vec4i
 #write by_sums: vec4f
+#write next_by_velocities: vec4i
 #write magnitudes: atomic<u32>
 
 fn field_cotangent(field: Field, by_velocity: vec2f, by_mass: f32) -> vec4f {
@@ -28,4 +30,7 @@ fn run(node: u32) {
     let by_plate = select(vec4f(), by_reaction * vec4f(0, 1, plate_speed, 0), node >= plate_row * columns);
     by_sums[2 * node] = by_plate + field_cotangent(first, by_result.xy + by_relative, by_share * (1 - share));
     by_sums[2 * node + 1] = by_plate + field_cotangent(second, by_result.zw - by_relative, -by_share * share);
+    if CLEARS {
+        next_by_velocities[node] = vec4i();
+    }
 }

@@ -2,6 +2,7 @@
 // One invocation owns one node.
 #include fracture/elastic.wgsl
 #include fracture/damage.wgsl
+#param first_reaction: u32
 #write output: vec2f
 #write reactions: f32
 
@@ -15,6 +16,6 @@ fn run(node: u32) {
     let internal = share(position, 0) + share(position, 1) + share(position, 2) + share(position, 3);
     output[node] = select(vec2f(), -internal, is_free(position.y));
     if position.y == 0 {
-        reactions[node] = internal.y;
+        reactions[first_reaction + node] = internal.y;
     }
 }

@@ -1,10 +1,10 @@
 // output = matrix x input. One invocation owns one node.
 #include linear/product.wgsl
 #include linear/vector_out.wgsl
-#read input: f32
+#read input: vec2f
 
 fn operand(node: u32) -> vec2f {
-    return pair(input(first_of(node)), input(last_of(node)));
+    return own(input(slot_of(node)), node);
 }
 
 fn run(node: u32) {

@@ -1,11 +1,11 @@
 // One Jacobi sweep: input + weights (rhs - matrix x input). One invocation owns one node.
 #include linear/product.wgsl
-#read input: f32
+#read input: vec2f
 #include linear/smoothing.wgsl
 #include linear/vector_out.wgsl
 
 fn operand(node: u32) -> vec2f {
-    return pair(input(first_of(node)), input(last_of(node)));
+    return own(input(slot_of(node)), node);
 }
 
 fn run(node: u32) {

@@ -1,4 +1,4 @@
-// Writes a node's rows of a matrix, as stencil_in.wgsl reads them, and its Jacobi weights.
+// Writes a node's rows of a matrix, as stencil_rows.wgsl reads them, and its Jacobi weights.
 #include linear/grid.wgsl
 #write new_stencil: vec4f
 #write weights: f32

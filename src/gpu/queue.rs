@@ -24,6 +24,7 @@ pub(super) const MAX_BATCHES_IN_FLIGHT: usize = 4;
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Counters {
     pub dispatches: usize,
+    pub clears: usize,
     pub submissions: usize,
     pub readbacks: usize,
     pub buffers: usize,

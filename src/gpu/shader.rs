@@ -169,7 +169,10 @@ impl Shader {
         let (name, rest) = rest.split_once(": ")?;
         let (wgsl_type, default) = rest.split_once(" = ").unwrap_or((rest, ""));
         let declaration = Declaration { name, wgsl_type };
+        let mut known = self.params.iter().chain(self.bindings.iter().map(|(binding, _)| binding));
         match keyword {
+            // Two included files may need the same thing.
+            _ if known.any(|known| (known.name, known.wgsl_type) == (name, wgsl_type)) => {}
             "const" => {
                 let value = default.parse().or(default.parse::<bool>().map(u32::from)).ok()?;
                 self.constants.push((declaration, value));

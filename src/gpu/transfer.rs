@@ -38,6 +38,7 @@ impl Gpu {
         let mut queue = self.shared.queue.lock();
         buffer.slot().batch.store(queue.batch, Relaxed);
         queue.encoder(&self.shared.device).clear_buffer(&buffer.slot().raw, 0, Some(buffer.bytes()));
+        queue.counters.clears += 1;
         drop(queue);
         buffer
     }

@@ -122,6 +122,8 @@ fn convolve(input: &Tensor, weights: &Tensor, direction: Direction, extras: Conv
         let [tile_rows, tile_columns, tile_groups] = match channels / 4 {
             // A volume's rows are short, and its padding makes a pixel dearer to load than a weight.
             groups if size > 1 && input.is_volume() => [4, 4, groups.div_ceil(groups.div_ceil(4))],
+            // The larger tile takes longer to compile, which only a wide network repays.
+            32.. if size > 1 => [2, 8, 4],
             _ => [2, 8, 2],
         };
         let tiles =

@@ -1,9 +1,14 @@
 //! Designs that share their dispatches get exactly what they would get alone.
 
+use foam_wgpu::internals::foam::Lattice;
 use foam_wgpu::internals::gpu::{Gpu, Schedule};
 use foam_wgpu::internals::physics::compression::{Keep, compress_each};
+use foam_wgpu::internals::physics::conductivity::Conductivity;
+use foam_wgpu::internals::physics::fracture::pull_each;
+use foam_wgpu::internals::physics::interface::{Physics, Query, Solved, Use};
 use foam_wgpu::internals::physics::thermal::conduct_each;
 use foam_wgpu::internals::tensor::{Tape, Tensor};
+use foam_wgpu::{Fidelity, Foam, Size};
 use kernels_tests::Array;
 use kernels_tests::check::{both_schedules, settings};
 
@@ -64,6 +69,81 @@ fn compression() {
         });
         numbers.collect()
     });
+}
+
+#[test]
+fn fracture() {
+    let settings = settings(&["fracture.load_steps=4", "fracture.stretch_mm=0.004"]).tests.fracture;
+    check_batch(|densities| {
+        let runs = pull_each(&settings, densities).unwrap().into_iter();
+        runs.map(|run| ([run.damage.read().unwrap(), vec![run.effort.sweeps as f32]].concat(), run.response))
+            .collect()
+    });
+}
+
+/// Of foams with a small, a large and a middling pore, whose meshes differ in size.
+fn check_parts<P: Physics>(physics: &P, lattice: Lattice) {
+    let foams = [0.15, 0.45, 0.3].map(|radius: f64| {
+        let from_middle = |site: usize, axis: usize| {
+            (lattice.position(site)[axis] as f64 + 0.5) / lattice.sides[axis] as f64 - 0.5
+        };
+        let is_solid = |site| (0..3).map(|axis| from_middle(site, axis)).fold(0.0, f64::hypot) > radius;
+        let density = (0..lattice.sites()).map(|site| is_solid(site).into()).collect();
+        let foam = match lattice.sides {
+            [1, ..] => Foam::new(lattice.size(), density),
+            [slices, ..] => Foam::volume(slices, lattice.size(), density),
+        };
+        foam.unwrap().periodic(lattice.wraps)
+    });
+    let gpu = Gpu::open(None, Schedule::Hardware).unwrap();
+    let outputs = Vec::from_iter(P::about().goals.iter().find(|output| output.distance_from.is_none()));
+    let query = Query {
+        gpu: &gpu,
+        outputs: &outputs,
+        target: None,
+        purpose: Use::Check,
+        fidelity: Fidelity::Part,
+        time: 0.0,
+        known_curve: None,
+    };
+    let results = |foams: &[Foam]| {
+        let (before, solved) = (gpu.counters().dispatches, physics.solve(foams, &query).unwrap());
+        let numbers = |Solved { readings, run }| {
+            (
+                readings[0].value,
+                readings[0].uncertainty,
+                readings[0].slopes.clone(),
+                run.map(|run| run.summary()),
+            )
+        };
+        (Vec::from_iter(solved.into_iter().map(numbers)), gpu.counters().dispatches - before)
+    };
+    let (together, dispatches) = results(&foams);
+    let (alone, each): (Vec<_>, Vec<_>) = foams.chunks(1).map(results).unzip();
+    assert!(together == alone.concat() && together[0] != together[2], "{}", P::about().name);
+    assert!(dispatches as f64 <= 1.3 * *each.iter().max().unwrap() as f64, "{dispatches} against {each:?}");
+}
+
+#[test]
+fn the_solvers_of_parts() {
+    let changes = [
+        "compression.travel_mm=14",
+        "compression.part_crossings=12",
+        "fracture.load_steps=3",
+        "fracture.stretch_mm=0.003",
+    ];
+    let (tests, plane) = (settings(&changes).tests, |side| Lattice::plane(Size::square(side), false));
+    check_parts(&tests.thermal, plane(24));
+    check_parts(&tests.compression, plane(12));
+    check_parts(&tests.fracture, plane(8));
+}
+
+#[test]
+fn the_homogenisers() {
+    let (tests, volume) = (settings(&[]).tests, Lattice { sides: [6; 3], wraps: false });
+    check_parts(&tests.stiffness, Lattice::plane(Size::square(8), true));
+    check_parts(&Conductivity(tests.thermal.clone()), volume.wrapping(true));
+    check_parts(&tests.thermal, volume);
 }
 
 #[test]

@@ -1,6 +1,7 @@
 use foam_wgpu::Size;
 use foam_wgpu::internals::foam::Lattice;
-use foam_wgpu::internals::physics::cell::{Hierarchy, Law, Problem, homogenise};
+use foam_wgpu::internals::gpu::Gpu;
+use foam_wgpu::internals::physics::cell::{Hierarchy, Homogenised, Law, Problem, homogenise};
 use foam_wgpu::internals::physics::linear::{Operator, Preconditioner, Tolerance};
 use kernels_tests::Array;
 use kernels_tests::cell::Cell;
@@ -19,6 +20,10 @@ fn grey_cell(sides: [usize; 3], is_elastic: bool, seed: u64) -> Cell {
     let (lattice, law) =
         (Lattice { sides, wraps: true }, if is_elastic { Law::elastic(0.3) } else { Law::Conduction });
     Cell { lattice, law, shares: Array::random(&[lattice.sites()], seed).map(|x| x.max(0.01)).values }
+}
+
+fn solve(gpu: &Gpu, problem: Problem) -> Homogenised {
+    homogenise(gpu, vec![problem], EXACT).unwrap().remove(0)
 }
 
 #[test]
@@ -65,7 +70,7 @@ fn tensors_and_their_slopes_on_any_small_cell() {
             Cell { shares, ..cell.clone() }.tensor().dot(&weights)
         });
         for gpu in &gpus {
-            let solved = homogenise(gpu, problem(&cell), Tolerance { absolute: 1e-5, ..EXACT }).unwrap();
+            let solved = homogenise(gpu, vec![problem(&cell)], Tolerance { absolute: 1e-5, ..EXACT }).unwrap().remove(0);
             assert_close("tensor", solved.tensor.as_slice(), expected.as_slice(), 1e-5);
             let slopes = Array::new(&direction.shape, solved.slopes(std::slice::from_ref(&weights)).unwrap());
             prop_assert!((slopes.dot(&direction) - change).abs() <= 1e-3 * slopes.dot(&slopes).sqrt());
@@ -78,7 +83,7 @@ fn one_load_case_at_a_time_gives_the_same_entries() {
     let cell = grey_cell([3, 5, 3], false, 1);
     let (all, expected) = (problem(&cell), cell.tensor());
     for (gpu, axis) in both_schedules().iter().flat_map(|gpu| (0..3).map(move |axis| (gpu, axis))) {
-        let solved = homogenise(gpu, Problem { loads: vec![all.loads[axis]], ..all.clone() }, EXACT).unwrap();
+        let solved = solve(gpu, Problem { loads: vec![all.loads[axis]], ..all.clone() });
         assert_close("entry", solved.tensor.as_slice(), &[expected[(axis, axis)]], 1e-5);
     }
 }
@@ -92,9 +97,8 @@ fn a_laminate_is_exact_even_across_its_void() {
         (shares.iter().map(|share| share.powi(power)).sum::<f64>() / shares.len() as f64).powi(power)
     };
     let law @ Law::Elasticity { lame, shear } = Law::elastic(0.3) else { unreachable!() };
-    let [heat, stiffness] = [Law::Conduction, law].map(|law| {
-        homogenise(&gpu(), Problem::periodic(lattice, law, shares.clone()), EXACT).unwrap().tensor
-    });
+    let [heat, stiffness] = [Law::Conduction, law]
+        .map(|law| solve(&gpu(), Problem::periodic(lattice, law, shares.clone())).tensor);
     let across = lame + 2.0 * shear;
     for (found, expected) in [
         (heat[(0, 0)], mean(1)),
@@ -119,7 +123,7 @@ fn loose_islands_do_not_spoil_a_stiffness() {
     let shares =
         (0..lattice.sites()).map(|site| if is_solid(lattice.position(site)) { 1.0 } else { 1e-6 }).collect();
     let cell = Cell { lattice, law: Law::elastic(0.3), shares };
-    let solved = homogenise(&gpu(), problem(&cell), EXACT).unwrap();
+    let solved = solve(&gpu(), problem(&cell));
     assert_close("tensor", solved.tensor.as_slice(), cell.tensor().as_slice(), 1e-5);
 }
 
@@ -134,13 +138,8 @@ fn iterations_hardly_grow_with_the_number_of_cells() {
         ];
         let foam = settings(&changes).dataset.generate(1, 0);
         let shares = foam.density().iter().map(|&density| f64::from(density).max(1e-6)).collect();
-        homogenise(
-            &gpu(),
-            Problem::periodic(Lattice::plane(foam.size(), true), Law::elastic(0.3), shares),
-            EXACT,
-        )
-        .unwrap()
-        .iterations
+        solve(&gpu(), Problem::periodic(Lattice::plane(foam.size(), true), Law::elastic(0.3), shares))
+            .iterations
     });
     assert!(iterations[1] <= 2 * iterations[0] && iterations[1] < 150, "{iterations:?}");
 }

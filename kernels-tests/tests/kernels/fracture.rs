@@ -1,4 +1,4 @@
-use foam_wgpu::internals::physics::fracture::{Body, Equilibrium, Fields, pull};
+use foam_wgpu::internals::physics::fracture::{Body, Equilibrium, Fields, Iterate, pull, stride};
 use foam_wgpu::internals::physics::linear::Operator;
 use foam_wgpu::internals::tensor::{Tape, Tensor};
 use kernels_tests::check::{assert_close, both_schedules, gpu, settings, slope};
@@ -18,13 +18,14 @@ fn kernels_match_their_twins_in_mixed_tension_and_compression() {
         let state = Fields { elastic: unit_displacement.upload(&gpu), phase: damage.upload(&gpu) };
         let read = |tensor: &Tensor, unit: f64| Array::read(tensor).map(|x| x * unit).values;
 
-        let (found, force) = (body.forces(&state), twin.force(&displacement, &damage.values));
+        let reactions = Tensor::zeros(&gpu, &[2, 6]);
+        let (found, force) = (body.forces(&state, &reactions, 1), twin.force(&displacement, &damage.values));
         let free: Vec<f64> =
             (0..force.len()).map(|at| -force[at] * f64::from(mesh.is_free(at / 2))).collect();
-        assert_close("force", &read(&found.imbalance, body.force_unit_n()), &free, 1e-5);
+        assert_close("force", &read(&found, body.force_unit_n()), &free, 1e-5);
         assert_close(
             "reactions",
-            &read(&found.reactions, body.force_unit_n()),
+            &read(&reactions, body.force_unit_n())[6..],
             &(0..6).map(|node| force[2 * node + 1]).collect::<Vec<_>>(),
             1e-5,
         );
@@ -164,10 +165,58 @@ fn damage_does_not_heal_when_the_load_falls() {
     let body =
         Body::new(&settings(&[]).tests.fracture, &Array::random(&[8, 8], 1).map(f64::abs).upload(&gpu()))
             .unwrap();
-    let loaded = Equilibrium::unloaded(&body).advance(&body, body.unit_stretch()).unwrap();
+    let loaded = Equilibrium::unloaded(&body).advance(&body, body.uniform_stretch(1.0), 1).unwrap().0;
     let relaxed = Fields { elastic: loaded.fields.elastic.scale(0.2), phase: loaded.fields.phase.scale(0.0) };
-    let [before, after] = [&loaded, &loaded.advance(&body, relaxed).unwrap()]
+    let [before, after] = [&loaded, &loaded.advance(&body, relaxed, 1).unwrap().0]
         .map(|state| Array::read(&state.fields.phase).values);
     assert!(before.iter().any(|&damage| damage > 0.5));
     assert_close("damage", &after, &before, 1e-4);
+}
+
+#[test]
+fn a_newton_step_is_cut_back_as_far_as_the_twins_forces_say() {
+    let (settings, density) = (settings(&[]).tests.fracture, Array::random(&[4, 3], 1).map(f64::abs));
+    let (mesh, twin) = (density.mesh(), twin::Body { settings: &settings, density: &density });
+    let (start, damage) =
+        (Array::random(&[2 * mesh.nodes()], 2), Array::random(&[mesh.nodes()], 3).map(f64::abs));
+    let force =
+        |at: &[f64]| twin.force(&Vec::from_iter(at.iter().map(|x| x * settings.stretch_mm)), &damage.values);
+    let stiffness = twin.stiffness(&start.map(|x| x * settings.stretch_mm).values, &damage.values);
+    let newton = Array::new(&start.shape, linear::solve(&stiffness, &force(&start.values)))
+        .map(|x| -x / settings.stretch_mm);
+    for gpu in both_schedules() {
+        let body = Body::new(&settings, &density.upload(&gpu)).unwrap();
+        let iterate = Iterate::new(Fields { elastic: start.upload(&gpu), phase: damage.upload(&gpu) });
+        let lengths = [0.5, 2.0, 4.0, 30.0].map(|excess| {
+            let direction = newton.map(|x| excess * x);
+            let moved = |length: f64| linear::add(&start.values, length, &direction.values);
+            let slope = |length: f64| linear::inner_product(&force(&moved(length)), &direction.values);
+            let length = (0..9)
+                .map(|halvings| 0.5_f64.powi(halvings))
+                .find(|&length| slope(length) <= -0.5 * slope(0.0))
+                .unwrap();
+            // A sweep tries three lengths, and leaves the shorter ones to the next.
+            let (imbalance, mut cutbacks) = (body.imbalance(&iterate.fields), Tensor::zeros(&gpu, &[1]));
+            let mut sweep = || {
+                Array::read(&stride(&body, &iterate, &imbalance, &direction.upload(&gpu), &mut cutbacks))
+                    .values
+            };
+            (0..-length.log2() as usize / 3)
+                .for_each(|_| assert_close("no step", &sweep(), &start.values, 1e-6));
+            assert_close("step", &sweep(), &moved(length), 1e-5);
+            length
+        });
+        assert!(lengths[0] == 1.0 && lengths[3] < 0.2, "{lengths:?}");
+    }
+}
+
+#[test]
+fn each_limit_on_iterations_names_its_setting() {
+    for gpu in both_schedules() {
+        for limit in ["fracture.max_sweeps=2", "fracture.max_iterations=1"] {
+            let density = Array::random(&[8, 8], 1).map(|x| f64::from(x > 0.0)).upload(&gpu);
+            let error = pull(&settings(&[limit]).tests.fracture, &density).err().unwrap().to_string();
+            assert!(error.contains(limit.split('=').next().unwrap()), "{error}");
+        }
+    }
 }

@@ -57,7 +57,16 @@ fn multigrid_and_cg_match_their_twins_on_odd_grids() {
                         twin::conjugate_gradient(&matrix, expected, &rhs.values, found.iterations());
                     assert_close("CG", &Array::read(&found.vector).values, &expected, 2e-3);
                 };
+                // All but the coarsest level in dispatches of their own, and then all in one workgroup.
+                check(&Multigrid::fusing(stencil, 9), &cycle);
                 check(&Multigrid::new(stencil), &cycle);
+                let (readbacks, fused) =
+                    (gpu.counters().readbacks, system.correction(&rhs.upload(&gpu), LOOSE).unwrap());
+                assert_eq!(gpu.counters().readbacks, readbacks);
+                let steps = system.solve(&rhs.upload(&gpu), LOOSE).unwrap().iterations();
+                assert_eq!(fused.progress.read().unwrap()[3], -(steps as f32));
+                let expected = twin::conjugate_gradient(&matrix, cycle, &rhs.values, steps);
+                assert_close("fused CG", &Array::read(&fused.vector).values, &expected, 2e-3);
                 check(&Jacobi::new(stencil), &jacobi);
             }
         }
@@ -136,11 +145,14 @@ fn sparse_products_match_dense_ones() {
     let row_sums = Array::new(&[23], twin::apply(&dense, &[1.0; 23]));
     for gpu in both_schedules() {
         let [x, w, b] = [&input, &weights, &rhs].map(|array| array.upload(&gpu));
-        let sparse = Sparse::new(&gpu, &matrix);
+        let sparse = Sparse::new(&gpu, &[&matrix]);
         for (found, added) in [
             (sparse.times(&x), input.map(|_| 0.0)),
             (sparse.times_plus(&x, &w, &b), weights.zip(&rhs, |w, b| w * b)),
-            (Laplacian::new(&gpu, &matrix).apply(&x), row_sums.zip(&input, |sum, x| -sum * x)),
+            (
+                Laplacian::new(&gpu, std::slice::from_ref(&matrix)).apply(&x),
+                row_sums.zip(&input, |sum, x| -sum * x),
+            ),
         ] {
             assert_close(
                 "product",

@@ -5,12 +5,14 @@ mod cell;
 mod compression;
 mod crush;
 mod fracture;
+mod latency;
 mod linear;
 mod mechanics;
 mod nn;
 mod render;
 mod runtime;
 mod shaders;
+mod staggered;
 mod tensor;
 mod thermal;
 

@@ -1,6 +1,6 @@
 use foam_wgpu::internals::part::Mesh;
 use foam_wgpu::internals::physics::thermal::conduct;
-use foam_wgpu::internals::physics::thermal::part::{Direction, MeshedConductor};
+use foam_wgpu::internals::physics::thermal::part::{Direction, MeshedConductors, mesh};
 use foam_wgpu::{Foam, Size};
 use kernels_tests::check::{assert_close, both_schedules, check_operation, gpu, settings, slope};
 use kernels_tests::{Array, thermal as twin};
@@ -73,8 +73,8 @@ fn a_parts_bounds_match_the_twin_and_the_upper_one_its_differences() {
     let (gpus, settings) = (both_schedules(), settings(&["thermal.k_void=2"]).tests.thermal);
     proptest!(crate::seeded(4), |(rows in 2..5_usize, columns in 2..5_usize, seed: u64, is_vertical: bool)| {
         let (foam, along) = (noise(Size { rows, columns }, seed), usize::from(is_vertical));
-        let conductors = gpus.each_ref().map(|gpu| MeshedConductor::new(gpu, &settings, &foam).unwrap());
-        let mesh = &conductors[0].mesh;
+        let meshes = [mesh(&foam).unwrap()];
+        let (conductors, mesh) = (gpus.each_ref().map(|gpu| MeshedConductors::new(gpu, &settings, &meshes)), &meshes[0]);
         let slenderness = mesh.extent[along] / mesh.extent[1 - along];
         let upper = |mesh: &Mesh| slenderness * twin::least_energy(mesh, [2.0, 100.0], along);
         let expected = [slenderness / twin::least_energy(mesh, [0.5, 0.01], 1 - along), upper(mesh)];
@@ -95,7 +95,7 @@ fn a_parts_bounds_match_the_twin_and_the_upper_one_its_differences() {
             upper(&moved)
         });
         for conductor in &conductors {
-            let bracket = conductor.bracket([Direction::Horizontal, Direction::Vertical][along]).unwrap();
+            let bracket = conductor.brackets([Direction::Horizontal, Direction::Vertical][along]).unwrap().remove(0);
             assert_close("bounds", &[bracket.lower, bracket.upper], &expected, 1e-5);
             let moved = bracket.by_node.iter().enumerate().filter(|&(node, _)| is_moved(node));
             let found: f64 = moved.map(|(node, [x, y])| x * moves.at([node, 0]) + y * moves.at([node, 1])).sum();
@@ -115,8 +115,10 @@ fn a_round_pore_conducts_as_rayleigh_found() {
     let (fraction, contrast) = (1.0 - foam.volume_fraction(), 101.0 / -99.0);
     let exact =
         100.0 * (1.0 + 2.0 * fraction / (contrast - fraction - 0.305_827 * fraction.powi(4) / contrast));
-    let bracket =
-        MeshedConductor::new(&gpu(), &settings, &foam).unwrap().bracket(Direction::Vertical).unwrap();
+    let bracket = MeshedConductors::new(&gpu(), &settings, &[mesh(&foam).unwrap()])
+        .brackets(Direction::Vertical)
+        .unwrap()
+        .remove(0);
     assert!(bracket.lower < bracket.upper && bracket.half_width() < 1e-3 * exact);
     assert_close("conductivity", &[bracket.middle()], &[exact], 1e-3);
 }

@@ -62,17 +62,14 @@ impl Bench<'_> {
                 };
                 self.solve(&name("elastic"), &foam, |density| {
                     let body = Body::new(&fracture, density)?;
-                    let stretched = body.unit_stretch();
+                    let stretched = body.uniform_stretch(1.0);
                     let tolerance = Tolerance {
                         relative: 1e-5,
                         absolute: 0.0,
                         max_iterations: fracture.max_iterations,
                         setting: "fracture.max_iterations",
                     };
-                    Ok(body
-                        .stiffness(&stretched)
-                        .solve(&body.forces(&stretched).imbalance, tolerance)?
-                        .iterations())
+                    Ok(body.stiffness(&stretched).solve(&body.imbalance(&stretched), tolerance)?.iterations())
                 })?;
             }
             if [64, 256].contains(&side) {

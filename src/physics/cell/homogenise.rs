@@ -34,6 +34,8 @@ pub struct Homogenised {
     /// In the law's unit, and the order of the loads.
     pub tensor: DMatrix<f64>,
     pub iterations: usize,
+    /// The stiffness of the softest mode, as far as it is known.
+    softest: f64,
     hierarchy: Hierarchy,
     /// See `cell/grid.wgsl`. The loads' own rise is not in them.
     fields: Vec<Tensor>,
@@ -47,93 +49,135 @@ fn upload_loads(gpu: &Gpu, fields: &[&[Load]]) -> Tensor {
     upload(gpu, &Vec::from_iter(fields.iter().flat_map(|loads| (0..36).map(|at| slope(loads, at)))))
 }
 
-/// `tolerance.absolute` bounds the error in the energy norm, as a share of that of the cell's softest mode.
-pub fn homogenise(gpu: &Gpu, problem: Problem, tolerance: Tolerance) -> Result<Homogenised> {
-    let hierarchy = Hierarchy::new(gpu, &problem);
-    let guess = FIRST_GUESS * problem.shares.iter().sum::<f64>() / problem.shares.len() as f64;
-    let fields = vec![
-        Tensor::zeros(gpu, &[hierarchy.floats()]);
-        problem.loads.len().div_ceil(problem.cases_together())
-    ];
-    let mut solved = Homogenised {
-        problem,
-        tensor: DMatrix::zeros(0, 0),
-        iterations: 0,
-        hierarchy,
-        fields,
-        energies: OnceLock::new(),
-    };
-    let softest = solved.improve(guess, tolerance)?;
-    if softest >= SOFT {
-        return Ok(solved);
+/// The problems differ only in their shares. Where the schedule allows, they share their dispatches.
+/// `tolerance.absolute` bounds the error in the energy norm, as a share of that of a cell's softest mode.
+pub fn homogenise(gpu: &Gpu, problems: Vec<Problem>, tolerance: Tolerance) -> Result<Vec<Homogenised>> {
+    let mut cells = Vec::from_iter(problems.into_iter().map(|problem| Homogenised::unsolved(gpu, problem)));
+    let batch = gpu.most_designs(cells[0].hierarchy.floats());
+    cells.chunks_mut(batch).try_for_each(|cells| improve(cells.iter_mut().collect(), tolerance))?;
+    cells
+        .iter_mut()
+        .filter(|cell| cell.softest < SOFT)
+        .try_for_each(|cell| cell.follow_soft_mode(gpu, tolerance))?;
+    Ok(cells)
+}
+
+/// Solves to a tolerance, in passes. A cell leaves them once its softest mode is as stiff as was expected.
+fn improve(mut open: Vec<&mut Homogenised>, tolerance: Tolerance) -> Result<()> {
+    for _ in 0..MAX_PASSES {
+        let hierarchy = Hierarchy::stack(&Vec::from_iter(open.iter().map(|cell| &cell.hierarchy)));
+        let mut passes = Vec::from_iter(open.iter().map(|_| Pass::default()));
+        for field in 0..open[0].fields.len() {
+            let imbalances = open.iter().map(|cell| cell.imbalance(field)).collect::<Result<Vec<_>>>()?;
+            let correction =
+                conjugate_gradient(&hierarchy, &hierarchy, &Tensor::stack(&imbalances), tolerance)?;
+            for (design, (cell, pass)) in open.iter().zip(&mut passes).enumerate() {
+                let progress = correction.progress[design];
+                pass.fields.push(cell.fields[field].combine(
+                    1.0,
+                    &correction.vector.of_design(design),
+                    cell.unit(),
+                ));
+                pass.iterations += progress.iterations;
+                pass.is_cut_short |= tolerance.relative * progress.first_norm > tolerance.absolute;
+            }
+        }
+        for (cell, pass) in std::mem::take(&mut open).into_iter().zip(passes) {
+            if !cell.ends_with(pass)? {
+                open.push(cell);
+            }
+        }
+        if open.is_empty() {
+            break;
+        }
     }
-    // Coarse grids join what only the void holds, so the cycle underrates the error of so soft a mode.
-    // Where the pieces lie hardly depends on how soft the void is, so a firmer void finds that.
-    if softest < FIRM_VOID && solved.least_share() < FIRM_VOID {
-        let shares = solved
-            .problem
-            .shares
-            .iter()
-            .map(|&share| if share > 0.0 { share.max(FIRM_VOID) } else { 0.0 })
-            .collect();
-        let firm = homogenise(
-            gpu,
-            Problem { shares, loads: solved.problem.loads.clone(), ..solved.problem },
-            tolerance,
-        )?;
-        (solved.fields, solved.iterations) = (firm.fields, solved.iterations + firm.iterations);
-        solved.improve(softest, tolerance)?;
-    }
-    let strict = Tolerance {
-        absolute: tolerance.absolute * (softest / SOFT).sqrt(),
-        max_iterations: tolerance.max_iterations.min(PATIENCE * solved.iterations),
-        ..tolerance
-    };
-    match solved.improve(softest, strict) {
-        // Rounding has ended it, and the answer so far stands.
-        Err(Error::Numerical(_)) | Ok(_) => Ok(solved),
-        Err(error) => Err(error),
-    }
+    Ok(())
+}
+
+/// What one pass found for one cell.
+#[derive(Default)]
+struct Pass {
+    fields: Vec<Tensor>,
+    iterations: usize,
+    is_cut_short: bool,
 }
 
 impl Homogenised {
+    fn unsolved(gpu: &Gpu, problem: Problem) -> Self {
+        let hierarchy = Hierarchy::new(gpu, &problem);
+        Self {
+            fields: vec![
+                Tensor::zeros(gpu, &[hierarchy.floats()]);
+                problem.loads.len().div_ceil(problem.cases_together())
+            ],
+            softest: FIRST_GUESS * problem.shares.iter().sum::<f64>() / problem.shares.len() as f64,
+            tensor: DMatrix::zeros(0, 0),
+            iterations: 0,
+            energies: OnceLock::new(),
+            hierarchy,
+            problem,
+        }
+    }
+
+    /// Coarse grids join what only the void holds, so the cycle underrates the error of a very soft mode.
+    fn follow_soft_mode(&mut self, gpu: &Gpu, tolerance: Tolerance) -> Result<()> {
+        let softest = self.softest;
+        // Where the pieces lie hardly depends on how soft the void is, so a firmer void finds that.
+        if softest < FIRM_VOID && self.least_share() < FIRM_VOID {
+            let shares =
+                self.problem.shares.iter().map(|&share| if share > 0.0 { share.max(FIRM_VOID) } else { 0.0 });
+            let problem =
+                Problem { shares: shares.collect(), loads: self.problem.loads.clone(), ..self.problem };
+            let firm = homogenise(gpu, vec![problem], tolerance)?.remove(0);
+            (self.fields, self.iterations) = (firm.fields, self.iterations + firm.iterations);
+            improve(vec![self], tolerance)?;
+            self.softest = softest;
+        }
+        let strict = Tolerance {
+            absolute: tolerance.absolute * (softest / SOFT).sqrt(),
+            max_iterations: tolerance.max_iterations.min(PATIENCE * self.iterations),
+            ..tolerance
+        };
+        match improve(vec![self], strict) {
+            // Rounding has ended it, and the answer so far stands.
+            Err(Error::Numerical(_)) => Ok(()),
+            outcome => outcome,
+        }
+    }
+
     fn least_share(&self) -> f64 {
         self.problem.shares.iter().copied().filter(|&share| share > 0.0).fold(1.0, f64::min)
     }
 
-    /// Solves to a tolerance, for a softest mode that is expected to be this stiff. It gives what that is.
-    fn improve(&mut self, mut expected: f64, tolerance: Tolerance) -> Result<f64> {
-        for _ in 0..MAX_PASSES {
-            let Self { problem, hierarchy, .. } = &*self;
-            let (unit, mut is_cut_short, mut fields) =
-                ((expected * problem.shares.len() as f64).sqrt(), false, Vec::new());
-            let mut iterations = self.iterations;
-            for (field, loads) in self.fields.iter().zip(problem.loads.chunks(problem.cases_together())) {
-                let loads = upload_loads(field.gpu(), &[loads]);
-                let kernel = hierarchy
-                    .kernel(0, Program::CellImbalance)
-                    .bind(Binding::Loads, &loads)
-                    .bind(Binding::Input, field);
-                let imbalance = hierarchy.operated(0, kernel).scale(1.0 / unit);
-                let imbalance = if self.iterations > 0 && !problem.has_plates {
-                    hierarchy.balanced(&imbalance)?
-                } else {
-                    imbalance
-                };
-                let correction = conjugate_gradient(hierarchy, hierarchy, &imbalance, tolerance)?;
-                fields.push(field.combine(1.0, &correction.vector, unit));
-                iterations += correction.iterations();
-                is_cut_short |= tolerance.relative * correction.progress[0].first_norm > tolerance.absolute;
-            }
-            (self.fields, self.iterations) = (fields, iterations);
-            self.tensor = self.measure()?;
-            // No mode is softer than the softest element, whatever rounding says.
-            let softest = self.tensor.symmetric_eigenvalues().min().max(0.1 * self.least_share());
-            if 4.0 * softest > std::mem::replace(&mut expected, softest) && !is_cut_short {
-                break;
-            }
+    /// The energy norm of the softest mode.
+    fn unit(&self) -> f64 {
+        (self.softest * self.problem.shares.len() as f64).sqrt()
+    }
+
+    /// In that unit.
+    fn imbalance(&self, field: usize) -> Result<Tensor> {
+        let Self { problem, hierarchy, fields, .. } = self;
+        let loads: Vec<&[Load]> = problem.loads.chunks(problem.cases_together()).collect();
+        let loads = upload_loads(fields[field].gpu(), &[loads[field]]);
+        let kernel = hierarchy
+            .kernel(0, Program::CellImbalance)
+            .bind(Binding::Loads, &loads)
+            .bind(Binding::Input, &fields[field]);
+        let imbalance = hierarchy.operated(0, kernel).scale(1.0 / self.unit());
+        if self.iterations > 0 && !problem.has_plates {
+            hierarchy.balanced(&imbalance)
+        } else {
+            Ok(imbalance)
         }
-        Ok(expected)
+    }
+
+    /// Takes in a pass, and says whether it was the last that is needed.
+    fn ends_with(&mut self, pass: Pass) -> Result<bool> {
+        (self.fields, self.iterations) = (pass.fields, self.iterations + pass.iterations);
+        self.tensor = self.measure()?;
+        // No mode is softer than the softest element, whatever rounding says.
+        let softest = self.tensor.symmetric_eigenvalues().min().max(0.1 * self.least_share());
+        Ok(4.0 * softest > std::mem::replace(&mut self.softest, softest) && !pass.is_cut_short)
     }
 
     /// Each pair of fields once.

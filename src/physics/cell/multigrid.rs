@@ -65,6 +65,22 @@ impl Hierarchy {
         }
     }
 
+    /// Those of problems that differ only in their shares, as one for a batch of designs.
+    pub fn stack(parts: &[&Self]) -> Self {
+        let level = |depth: usize| {
+            let stacked = |table: fn(&Level) -> &Tensor| {
+                Tensor::stack(&Vec::from_iter(parts.iter().map(|part| table(&part.levels[depth]).clone())))
+            };
+            let lattice = parts[0].levels[depth].lattice;
+            Level {
+                lattice,
+                shares: stacked(|level| &level.shares),
+                weights: stacked(|level| &level.weights),
+            }
+        };
+        Self { levels: (0..parts[0].levels.len()).map(level).collect(), ..*parts[0] }
+    }
+
     pub fn floats(&self) -> usize {
         self.floats_at(0)
     }

@@ -62,9 +62,13 @@ pub struct CellTest {
     pub setting: &'static str,
 }
 
-/// A solve, with what turns it into the user's units and rows.
 struct Solution {
     solved: Homogenised,
+    scaling: Scaling,
+}
+
+/// What turns a solve into the user's units and rows.
+struct Scaling {
     unit: f64,
     /// Of the whole tensor.
     cases: usize,
@@ -98,20 +102,20 @@ fn at_walls(slopes: &[f64], width: usize, solved: &Homogenised) -> Vec<f64> {
 impl Solution {
     fn tensor(&self) -> DMatrix<f64> {
         // Cases that were skipped stand in as those of the solid.
-        let mut tensor = DMatrix::identity(self.cases, self.cases);
+        let mut tensor = DMatrix::identity(self.scaling.cases, self.scaling.cases);
         tensor.view_mut((0, 0), self.solved.tensor.shape()).copy_from(&self.solved.tensor);
-        tensor * self.unit
+        tensor * self.scaling.unit
     }
 
     /// Pixel by pixel, by its density: see [`Homogenised::slopes`].
     fn slopes(&self, sums: &[DMatrix<f64>]) -> Result<Vec<f32>> {
         let by_share = self.solved.slopes(sums)?;
         let by_share =
-            if self.moves_walls { at_walls(&by_share, sums.len(), &self.solved) } else { by_share };
+            if self.scaling.moves_walls { at_walls(&by_share, sums.len(), &self.solved) } else { by_share };
         let slopes: Vec<f32> = by_share
             .iter()
             .enumerate()
-            .map(|(at, slope)| (slope * self.unit * self.rates[at / sums.len()]) as f32)
+            .map(|(at, slope)| (slope * self.scaling.unit * self.scaling.rates[at / sums.len()]) as f32)
             .collect();
         let size = self.solved.problem.lattice.size();
         Ok(Size { columns: size.columns * sums.len(), ..size }.upside_down(&slopes))
@@ -119,7 +123,16 @@ impl Solution {
 }
 
 impl CellTest {
-    fn solution(&self, foam: &Foam, query: &Query<'_>) -> Result<Solution> {
+    /// The foams have one lattice.
+    fn solutions(&self, foams: &[Foam], query: &Query<'_>) -> Result<Vec<Solution>> {
+        let posed = foams.iter().map(|foam| self.pose(foam, query)).collect::<Result<Vec<_>>>()?;
+        let (problems, scalings): (_, Vec<_>) = posed.into_iter().unzip();
+        let tolerance = tolerance(query, foams[0].lattice(), self.max_iterations, self.setting);
+        let each = homogenise(query.gpu, problems, tolerance)?.into_iter().zip(scalings);
+        Ok(each.map(|(solved, scaling)| Solution { solved, scaling }).collect())
+    }
+
+    fn pose(&self, foam: &Foam, query: &Query<'_>) -> Result<(Problem, Scaling)> {
         require!(
             foam.is_volume() || foam.density().len() <= MAX_PIXELS,
             "a cell of {} pixels is past the limit of {MAX_PIXELS}; pass --resize",
@@ -146,12 +159,7 @@ impl CellTest {
         if self.can_skip_shear && !query.purpose.is_reported() {
             problem.loads.truncate(3);
         }
-        let solved = homogenise(
-            query.gpu,
-            problem,
-            tolerance(query, foam.lattice(), self.max_iterations, self.setting),
-        )?;
-        Ok(Solution { solved, unit, cases, rates, moves_walls })
+        Ok((problem, Scaling { unit, cases, rates, moves_walls }))
     }
 
     fn reading(
@@ -161,7 +169,8 @@ impl CellTest {
         bar: Option<&ErrorBar>,
         query: &Query<'_>,
     ) -> Result<Reading> {
-        let (tensor, has_slopes) = (solution.tensor(), query.purpose.wants_slopes() || solution.moves_walls);
+        let (tensor, has_slopes) =
+            (solution.tensor(), query.purpose.wants_slopes() || solution.scaling.moves_walls);
         if let Some(target) =
             query.target.and_then(|target| target.tensor()).filter(|_| output.distance_from.is_some())
         {
@@ -194,7 +203,7 @@ fn by_entries(function: impl Fn(&DMatrix<f64>) -> f64, tensor: &DMatrix<f64>) ->
 
 /// One for each independent entry, scaled so that their RMS is the relative distance.
 fn residuals(target: &TargetTensor, solution: &Solution, has_slopes: bool) -> Result<Residuals> {
-    let (side, wanted) = (solution.cases, target.matrix());
+    let (side, wanted) = (solution.scaling.cases, target.matrix());
     let scale = |i: usize, j: usize| {
         ((side * (side + 1) / 2 * if i == j { 1 } else { 2 }) as f64).sqrt() / wanted.norm()
     };
@@ -213,15 +222,23 @@ fn residuals(target: &TargetTensor, solution: &Solution, has_slopes: bool) -> Re
 
 /// Only a check is of the part. A trial takes the pixels, and finishing learns the difference.
 pub fn solve(test: &CellTest, foams: &[Foam], query: &Query<'_>) -> Result<Vec<Solved>> {
-    let solve = |foam: &Foam| {
-        let (solution, bar) = if query.fidelity == Fidelity::Part && query.purpose == Use::Check {
-            let [fine, coarse] =
-                rasters(&foam.clone().periodic(true), test.refinement.factors(foam.lattice()));
-            let coarser = test.solution(&coarse, query)?.tensor();
-            (test.solution(&fine, query)?, Some(ErrorBar::new(coarser, &fine, test.law)))
-        } else {
-            (test.solution(foam, query)?, None)
-        };
+    let (solutions, bars) = if query.fidelity == Fidelity::Part && query.purpose == Use::Check {
+        let factors = test.refinement.factors(foams[0].lattice());
+        let (fine, coarse): (Vec<_>, Vec<_>) = foams
+            .iter()
+            .map(|foam| rasters(&foam.clone().periodic(true), factors))
+            .map(|[fine, coarse]| (fine, coarse))
+            .unzip();
+        let coarser = test.solutions(&coarse, query)?.into_iter().zip(&fine);
+        let bars =
+            Vec::from_iter(coarser.map(|(coarser, fine)| ErrorBar::new(coarser.tensor(), fine, test.law)));
+        (test.solutions(&fine, query)?, bars)
+    } else {
+        (test.solutions(foams, query)?, Vec::new())
+    };
+    let mut bars = bars.into_iter();
+    let solved = |solution: Solution| {
+        let bar = bars.next();
         let readings = query
             .outputs
             .iter()
@@ -236,5 +253,5 @@ pub fn solve(test: &CellTest, foams: &[Foam], query: &Query<'_>) -> Result<Vec<S
         };
         Ok(Solved { readings, run: Some(Arc::new(run)) })
     };
-    foams.iter().map(solve).collect()
+    solutions.into_iter().map(solved).collect()
 }

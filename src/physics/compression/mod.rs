@@ -16,6 +16,7 @@ mod settings;
 mod stepper;
 mod stiffening;
 mod test;
+mod zeroed;
 
 use std::sync::Arc;
 

@@ -1,7 +1,10 @@
 //! One MLS-MPM step, and its adjoint right below it. Lengths are in cells and times in steps.
 
+use std::cell::OnceCell;
+
 use super::Seed;
 use super::scene::{GROUND_ROW, PLATE_ROWS, Scene};
+use super::zeroed::Zeroed;
 use crate::error::{Error, Result};
 use crate::gpu::{Binding, Buffer, Const, Gpu, Kernel, Param, Program};
 use crate::physics::upload;
@@ -64,6 +67,7 @@ pub struct Cotangents {
     pub masses: Tensor,
     /// The size of each step's state cotangent, as float bits.
     magnitudes: Buffer,
+    by_velocities: Zeroed,
 }
 
 pub struct Stepper {
@@ -76,6 +80,11 @@ pub struct Stepper {
     traits: Buffer,
     prony: Tensor,
     status: Buffer,
+    sums: Zeroed,
+    keys: Zeroed,
+    moments: Zeroed,
+    /// The partitions without contact.
+    cohesive: OnceCell<Buffer>,
 }
 
 /// The most particles that start in one cell, over four. The adjoint's sums then have room for 32 times
@@ -108,6 +117,10 @@ impl Stepper {
             traits: table(|seed| vec![seed.is_surface.into(), seed.is_loose.into()]),
             prony: upload(gpu, &terms.collect::<Vec<_>>()),
             status: gpu.zeros(1),
+            sums: Zeroed::default(),
+            keys: Zeroed::default(),
+            moments: Zeroed::default(),
+            cohesive: OnceCell::new(),
             scene,
         }
     }
@@ -124,6 +137,11 @@ impl Stepper {
     /// Floats for every node of the first step. One size for all steps lets the pool reuse them.
     fn per_node(&self, floats: usize) -> usize {
         floats * self.scene.columns * self.scene.rows(0)
+    }
+
+    /// A kernel that clears for another step covers the rows of any.
+    fn visited_nodes(&self, step: usize) -> usize {
+        self.scene.columns * self.scene.rows(self.gpu().by_schedule(step, 0))
     }
 
     /// Starts a kernel that includes `compression/particle.wgsl`.
@@ -159,10 +177,9 @@ impl Stepper {
             .bind(Binding::Masses, &self.masses)
     }
 
-    /// Starts a kernel that includes `compression/node.wgsl`.
-    fn node_kernel<'a>(&'a self, program: Program, record: &'a StepRecord) -> Kernel<'a> {
-        self.gpu()
-            .kernel(program)
+    /// For a kernel that includes `compression/node.wgsl`.
+    fn with_nodes<'a>(&'a self, kernel: Kernel<'a>, record: &'a StepRecord) -> Kernel<'a> {
+        kernel
             .set(Param::Columns, self.scene.columns)
             .set(Param::GroundRow, GROUND_ROW)
             .set(Param::PlateRow, self.scene.plate_row(record.step))
@@ -176,25 +193,35 @@ impl Stepper {
     /// Finds the nodes where two surfaces meet: see `compression/fields.wgsl`.
     pub fn partition(&self, state: &Tensor, step: usize) -> Buffer {
         let gpu = self.gpu();
-        let Some(min_damage) = self.scene.min_contact_damage else { return gpu.zeros(self.per_node(4)) };
-        let (keys, moments, partitions) =
-            (gpu.zeros(self.per_node(1)), gpu.zeros(self.per_node(8)), gpu.allocate(self.per_node(4)));
+        let Some(min_damage) = self.scene.min_contact_damage else {
+            return self.cohesive.get_or_init(|| gpu.zeros(self.per_node(4))).clone();
+        };
+        let (keys, moments, partitions) = (
+            self.keys.take(gpu, self.per_node(1)),
+            self.moments.take(gpu, self.per_node(8)),
+            gpu.allocate(self.per_node(4)),
+        );
         let kernel = |program| {
-            self.transfer(program, state, step).bind(Binding::Traits, &self.traits).bind(Binding::Keys, &keys)
+            self.transfer(program, state, step)
+                .bind(Binding::Traits, &self.traits)
+                .bind(Binding::Keys, &keys.zeros)
         };
         kernel(Program::CompressionNodalGradient).run(self.particles);
         kernel(Program::CompressionFieldMoments)
             .bind(Binding::Masses, &self.masses)
-            .bind(Binding::Moments, &moments)
+            .bind(Binding::Moments, &moments.zeros)
             .run(self.particles);
         let kernel = gpu
             .kernel(Program::CompressionSeparability)
             .set(Param::MinDamage, min_damage)
-            .bind(Binding::Moments, &moments);
+            .bind(Binding::Moments, &moments.zeros);
         kernel
-            .bind(Binding::Keys, &keys)
+            .bind(Binding::Keys, &keys.zeros)
+            .constant(Const::Clears, !gpu.is_software())
+            .bind(Binding::NextKeys, &keys.next)
+            .bind(Binding::NextMoments, &moments.next)
             .bind(Binding::Partitions, &partitions)
-            .run(self.scene.columns * self.scene.rows(step));
+            .run(self.visited_nodes(step));
         partitions
     }
 
@@ -207,37 +234,52 @@ impl Stepper {
         slot: ReactionSlot<'_>,
     ) -> (Tensor, StepRecord) {
         let gpu = self.gpu();
-        let (sums, velocities) = (gpu.zeros(self.per_node(8)), gpu.allocate(self.per_node(4)));
-        let record =
-            StepRecord { step, state: state.clone(), partitions: partitions.clone(), sums, velocities };
+        let (sums, velocities) = (self.sums.take(gpu, self.per_node(8)), gpu.allocate(self.per_node(4)));
+        let record = StepRecord {
+            step,
+            state: state.clone(),
+            partitions: partitions.clone(),
+            sums: sums.zeros,
+            velocities,
+        };
         let new_state = Tensor::allocate(gpu, state.shape());
         let transfer = |program| self.transfer(program, state, step).bind(Binding::Partitions, partitions);
 
         let p2g = |program| self.with_material(transfer(program)).bind(Binding::Sums, &record.sums);
+        let updating_nodes = |kernel| {
+            self.with_nodes(kernel, &record)
+                .set(Param::FirstReaction, slot.index * PLATE_ROWS * self.scene.columns)
+                .bind(Binding::NewVelocities, &record.velocities)
+                .bind(Binding::Reactions, slot.reactions)
+        };
+        let g2p = |program| {
+            transfer(program)
+                .bind(Binding::Prony, &self.prony)
+                .bind(Binding::Traits, &self.traits)
+                .bind(Binding::NewState, &new_state)
+                .bind(Binding::Status, &self.status)
+        };
+        let nodes = self.visited_nodes(step);
         if gpu.is_software() {
             p2g(Program::CompressionP2gQuads).run(self.particles / 4);
+            updating_nodes(gpu.kernel(Program::CompressionGridUpdate)).run(nodes);
+            g2p(Program::CompressionG2p).bind(Binding::Velocities, &record.velocities).run(self.particles);
         } else {
             self.run_tiled(p2g(Program::CompressionP2gTiled));
+            updating_nodes(g2p(Program::CompressionG2pFused))
+                .set(Param::Particles, self.particles)
+                .set(Param::AllNodes, nodes)
+                .bind(Binding::NextSums, &sums.next)
+                .run(self.particles.max(nodes));
         }
-        self.node_kernel(Program::CompressionGridUpdate, &record)
-            .set(Param::FirstReaction, slot.index * PLATE_ROWS * self.scene.columns)
-            .bind(Binding::Velocities, &record.velocities)
-            .bind(Binding::Reactions, slot.reactions)
-            .run(self.scene.columns * self.scene.rows(step));
-        transfer(Program::CompressionG2p)
-            .bind(Binding::Prony, &self.prony)
-            .bind(Binding::Velocities, &record.velocities)
-            .bind(Binding::Traits, &self.traits)
-            .bind(Binding::NewState, &new_state)
-            .bind(Binding::Status, &self.status)
-            .run(self.particles);
         (new_state, record)
     }
 
     /// Takes the cotangents back over a step, at its partition.
     pub fn step_adjoint(&self, record: &StepRecord, by_reaction: f64, cotangents: &mut Cotangents) {
         let (gpu, step) = (self.gpu(), record.step);
-        let (by_velocities, by_sums) = (gpu.zeros(self.per_node(4)), gpu.allocate(self.per_node(8)));
+        let (by_velocities, by_sums) =
+            (cotangents.by_velocities.take(gpu, self.per_node(4)), gpu.allocate(self.per_node(8)));
         let [partial, by_state] = [(); 2].map(|()| Tensor::allocate(gpu, record.state.shape()));
         let transfer = |program| {
             let kernel =
@@ -251,20 +293,22 @@ impl Stepper {
                 .bind(Binding::Velocities, &record.velocities)
                 .bind(Binding::ByNewState, &cotangents.state)
                 .bind(Binding::ByState, &partial)
-                .bind(Binding::ByVelocities, &by_velocities);
+                .bind(Binding::ByVelocities, &by_velocities.zeros);
         if gpu.is_software() {
             pullback.run(self.particles)
         } else {
             self.run_tiled(pullback)
         }
-        self.node_kernel(Program::CompressionGridUpdateAdjoint, record)
+        self.with_nodes(gpu.kernel(Program::CompressionGridUpdateAdjoint), record)
+            .constant(Const::Clears, !gpu.is_software())
+            .bind(Binding::NextByVelocities, &by_velocities.next)
             .set(Param::Step, step)
             .set(Param::ByReaction, by_reaction)
             .set(Param::AdjointRetention, self.scene.adjoint_retention)
-            .bind(Binding::ByVelocities, &by_velocities)
+            .bind(Binding::ByVelocities, &by_velocities.zeros)
             .bind(Binding::BySums, &by_sums)
             .bind(Binding::Magnitudes, &cotangents.magnitudes)
-            .run(self.scene.columns * self.scene.rows(step));
+            .run(self.visited_nodes(step));
         self.with_material(transfer(Program::CompressionP2gAdjoint))
             .set(Param::Crowding, self.crowding)
             .bind(Binding::BySums, &by_sums)
@@ -281,6 +325,7 @@ impl Stepper {
             state: self.rest(),
             masses: Tensor::zeros(self.gpu(), &[self.particles]),
             magnitudes: self.gpu().zeros(steps + 1),
+            by_velocities: Zeroed::default(),
         }
     }
 

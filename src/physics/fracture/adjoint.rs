@@ -5,12 +5,17 @@
 //! reaction's cotangent. The coupled Jacobian is not symmetric where the history is inactive, but
 //! its diagonal blocks are, so it is solved by accelerated block iteration with CG on each.
 
-use super::staggered::{Acceleration, Fields, Staggered, Sweep};
-use super::{Body, Equilibrium};
+use super::body::Body;
+use super::equilibrium::Equilibrium;
+use super::fields::Fields;
+use super::staggered::{Acceleration, Iterate, Staggered, Sweep};
 use crate::error::Result;
 use crate::gpu::{Binding, Param, Program};
 use crate::physics::linear::Operator;
 use crate::tensor::Tensor;
+
+/// The fewest that a load step usually takes.
+const EXPECTED_SWEEPS: usize = 4;
 
 /// The derivative of `cotangent . forces` by the density. Both lists start with the unloaded state.
 pub fn density_gradient(body: &Body, path: &[Equilibrium], cotangent: &[f64]) -> Result<Tensor> {
@@ -65,35 +70,33 @@ impl Step<'_> {
     fn solve(&self, guess: Fields) -> Result<Fields> {
         let (body, state) = (self.body, &self.now.fields);
         let (stiffness, phase_system) = (body.stiffness(state), body.phase_system(&self.now.history));
-        let (tolerance, max_sweeps) = (body.settings.adjoint_tolerance, body.settings.max_sweeps);
-        Staggered { tolerance, max_sweeps, acceleration: Acceleration::Anderson }.solve(
-            guess,
-            |multipliers, _| {
-                let by_energy = self.history_shares(&multipliers.phase).by_energy;
-                let kernel = body
-                    .kernel(Program::FractureAdjointForce, state)
-                    .set(Param::DriveScale, body.drive_scale());
-                let imbalance = body.elastic_grid.vector(
-                    kernel
-                        .bind(Binding::Multiplier, &multipliers.elastic)
-                        .bind(Binding::ByEnergy, &by_energy),
-                );
-                let elastic_change = body.correction(&stiffness, &imbalance)?;
-                let elastic = multipliers.elastic.plus(&elastic_change);
+        let staggered = Staggered {
+            tolerance: body.settings.adjoint_tolerance,
+            max_sweeps: body.settings.max_sweeps,
+            max_iterations: body.settings.max_iterations,
+            acceleration: Acceleration::Anderson,
+            expected_sweeps: EXPECTED_SWEEPS,
+        };
+        let sweep = |Iterate { fields: multipliers, .. }: &Iterate| {
+            let by_energy = self.history_shares(&multipliers.phase).by_energy;
+            let kernel =
+                body.kernel(Program::FractureAdjointForce, state).set(Param::DriveScale, body.drive_scale());
+            let imbalance = body.elastic_grid.vector(
+                kernel.bind(Binding::Multiplier, &multipliers.elastic).bind(Binding::ByEnergy, &by_energy),
+            );
+            let elastic_change = body.correction(&stiffness, &imbalance)?;
+            let elastic = multipliers.elastic.plus(&elastic_change.vector);
 
-                let load = body.phase_grid.vector(
-                    body.kernel(Program::FractureAdjointPhase, state).bind(Binding::Multiplier, &elastic),
-                );
-                let phase_change = body.correction(
-                    &phase_system,
-                    &load.minus(&phase_system.matrix().apply(&multipliers.phase)),
-                )?;
-                Ok(Sweep {
-                    result: Fields { elastic, phase: multipliers.phase.plus(&phase_change) },
-                    change: Fields { elastic: elastic_change, phase: phase_change },
-                })
-            },
-        )
+            let load = body.phase_grid.vector(
+                body.kernel(Program::FractureAdjointPhase, state).bind(Binding::Multiplier, &elastic),
+            );
+            let phase_change = body.phase_correction(
+                &phase_system,
+                &load.minus(&phase_system.matrix().apply(&multipliers.phase)),
+            )?;
+            Ok(Sweep { elastic, elastic_change, phase_change })
+        };
+        Ok(staggered.solve(guess, &state.phase, sweep)?.fields)
     }
 
     fn history_shares(&self, phase_multiplier: &Tensor) -> HistoryShares {

@@ -1,41 +1,24 @@
 //! The specimen's discrete equations: residuals, matrices and the history field, in the scaled
 //! units of `fracture/elastic.wgsl`.
 
-use std::cell::Cell;
-
 use super::FractureSettings;
-use super::staggered::Fields;
+use super::fields::Fields;
 use crate::error::Result;
 use crate::gpu::{Binding, Gpu, Kernel, Param, Program};
-use crate::physics::linear::{Grid, Stencil, System, Tolerance};
-use crate::physics::{size_of, upload};
+use crate::physics::linear::{Correction, Grid, Stencil, System, Tolerance};
+use crate::physics::{size_of, upload, upload_each};
 use crate::tensor::Tensor;
 
 /// Each sweep is one step of an outer iteration, so its linear solves need only gain a digit.
 const SWEEP_SOLVE_TOLERANCE: f64 = 0.2;
-
-/// The work done so far.
-#[derive(Debug, Clone, Copy, Default, serde::Serialize)]
-pub struct Effort {
-    pub sweeps: usize,
-    pub elastic_iterations: usize,
-    pub phase_iterations: usize,
-}
 
 pub struct Body {
     pub settings: FractureSettings,
     pub density: Tensor,
     pub elastic_grid: Grid,
     pub phase_grid: Grid,
-    pub effort: Cell<Effort>,
-}
-
-/// Internal forces.
-pub struct Forces {
-    /// Their negative, at the free nodes.
-    pub imbalance: Tensor,
-    /// Their vertical parts, at the top nodes.
-    pub reactions: Tensor,
+    /// The progress of a solve that has converged in one step.
+    one_step: Tensor,
 }
 
 impl Body {
@@ -47,7 +30,7 @@ impl Body {
             density: density.detach(),
             elastic_grid,
             phase_grid,
-            effort: Cell::default(),
+            one_step: upload(density.gpu(), &[0.0, 0.0, 0.0, -1.0]),
         })
     }
 
@@ -79,12 +62,14 @@ impl Body {
         (self.settings.length_scale_mm / self.pixel_mm()).powi(2)
     }
 
-    /// A uniform stretch that lifts the top by one unit, with no damage.
-    pub fn unit_stretch(&self) -> Fields {
+    /// With no damage, and the top lifted by this share of the final stretch.
+    pub fn uniform_stretch(&self, share: f64) -> Fields {
         let cells = self.phase_grid.cells;
-        let lift = |node: usize| [0.0, 1.0 - (node / (cells.columns + 1)) as f64 / cells.rows as f64];
+        let lift =
+            |node: usize| [0.0, share * (1.0 - (node / (cells.columns + 1)) as f64 / cells.rows as f64)];
+        let lifts = Vec::from_iter((0..self.phase_grid.nodes()).flat_map(lift));
         Fields {
-            elastic: upload(self.gpu(), &(0..self.phase_grid.nodes()).flat_map(lift).collect::<Vec<_>>()),
+            elastic: upload_each(self.gpu(), std::iter::repeat_n(&lifts, self.gpu().designs())),
             phase: Tensor::zeros(self.gpu(), &[self.phase_grid.nodes()]),
         }
     }
@@ -116,12 +101,15 @@ impl Body {
         kernel.set(Param::ResidualStiffness, self.settings.residual_stiffness).bind(Binding::Damage, damage)
     }
 
-    pub fn forces(&self, state: &Fields) -> Forces {
-        let reactions = Tensor::allocate(self.gpu(), &[self.phase_grid.cells.columns + 1]);
-        let imbalance = self
-            .elastic_grid
-            .vector(self.kernel(Program::FractureForce, state).bind(Binding::Reactions, &reactions));
-        Forces { imbalance, reactions }
+    /// The negative of the internal forces, at the free nodes.
+    pub fn imbalance(&self, state: &Fields) -> Tensor {
+        self.forces(state, &Tensor::allocate(self.gpu(), &[self.phase_grid.cells.columns + 1]), 0)
+    }
+
+    /// The same, while one row of `reactions` gets the pull on each top node.
+    pub fn forces(&self, state: &Fields, reactions: &Tensor, row: usize) -> Tensor {
+        let kernel = self.kernel(Program::FractureForce, state).bind(Binding::Reactions, reactions);
+        self.elastic_grid.vector(kernel.set(Param::FirstReaction, row * (self.phase_grid.cells.columns + 1)))
     }
 
     pub fn stiffness(&self, state: &Fields) -> System {
@@ -156,24 +144,22 @@ impl Body {
             .vector(self.damaged(self.phase_kernel(Program::FracturePhaseImbalance, history), damage))
     }
 
-    /// An inexact solve of either system.
-    pub fn correction(&self, system: &System, imbalance: &Tensor) -> Result<Tensor> {
-        let max_iterations = self.settings.max_iterations;
+    /// An inexact solve.
+    pub fn correction(&self, system: &System, imbalance: &Tensor) -> Result<Correction> {
         let tolerance = Tolerance {
             relative: SWEEP_SOLVE_TOLERANCE,
             absolute: 0.0,
-            max_iterations,
+            max_iterations: self.settings.max_iterations,
             setting: "fracture.max_iterations",
         };
-        let solution = system.solve(imbalance, tolerance)?;
-        let mut effort = self.effort.get();
-        if imbalance.size() == self.elastic_grid.floats() {
-            effort.elastic_iterations += solution.iterations();
-        } else {
-            effort.phase_iterations += solution.iterations();
-            effort.sweeps += 1;
+        system.correction(imbalance, tolerance)
+    }
+
+    /// The same for the damage. Its equation has no contrast to speak of, so one V-cycle gains that digit.
+    pub fn phase_correction(&self, system: &System, imbalance: &Tensor) -> Result<Correction> {
+        match self.settings.is_strict().then(|| system.cycle(imbalance)).flatten() {
+            Some(vector) => Ok(Correction { vector, progress: self.one_step.clone() }),
+            None => self.correction(system, imbalance),
         }
-        self.effort.set(effort);
-        Ok(solution.vector)
     }
 }

@@ -2,24 +2,34 @@
 
 mod adjoint;
 mod body;
+mod equilibrium;
+mod fields;
 mod settings;
 mod staggered;
 mod test;
 
-pub use body::{Body, Effort};
+pub use body::Body;
+pub use equilibrium::Equilibrium;
+pub use fields::Fields;
 pub use settings::FractureSettings;
-pub use staggered::Fields;
+#[cfg(feature = "internals")]
+pub use {
+    equilibrium::stride,
+    staggered::{Acceleration, Iterate, Staggered, Sweep},
+};
 
-use super::linear::inner_products;
-use super::{read, upload};
+use super::linear::Grid;
+use super::{read, size_of, upload, upload_each};
 use crate::curve::Curve;
 use crate::error::Result;
 use crate::tensor::Tensor;
-use staggered::{Acceleration, Staggered, Sweep};
+use fields::Blend;
+use staggered::Progress;
 
-/// A Newton step is cut back while the energy's slope along it has turned by more than this share.
-const MAX_OVERSHOOT: f64 = 0.5;
-const MAX_CUTBACKS: usize = 20;
+/// The crack has jumped if the damage grew this many times as much as in the step before.
+const JUMP: f64 = 2.0;
+/// A load step after a jump of the crack seldom needs as many sweeps again.
+const MAX_EXPECTED_SWEEPS: usize = 6;
 
 pub struct Fracture {
     pub curve: Curve,
@@ -32,94 +42,110 @@ pub struct Fracture {
     pub effort: Effort,
 }
 
-/// The equilibrium at the end of a load step.
-#[derive(Clone)]
-pub struct Equilibrium {
-    pub fields: Fields,
-    pub history: Tensor,
+/// The work that a run took.
+#[derive(Debug, Clone, Copy, Default, serde::Serialize)]
+pub struct Effort {
+    pub sweeps: usize,
+    pub elastic_iterations: usize,
+    pub phase_iterations: usize,
+}
+
+/// How one design's load steps have gone.
+#[derive(Clone, Default)]
+struct Course {
+    effort: Effort,
+    /// The norm of the damage's change in the last step.
+    growth: f64,
+    /// Steps in a row without a jump of the crack.
+    steady_steps: usize,
+}
+
+impl Course {
+    fn add(&mut self, progress: &Progress) {
+        self.effort.sweeps += progress.sweeps as usize;
+        self.effort.elastic_iterations += progress.elastic_iterations as usize;
+        self.effort.phase_iterations += progress.phase_iterations as usize;
+        let growth = f64::from(progress.squared_growth).sqrt();
+        self.steady_steps = if growth < JUMP * self.growth { self.steady_steps + 1 } else { 0 };
+        self.growth = growth;
+    }
+
+    /// For the displacement and then the damage, the weights of the two equilibria before the last, and of the
+    /// unloaded one. A jump of the crack says nothing about the next step, so only steady growth is extrapolated:
+    /// by a line, and then by a parabola.
+    fn guess_weights(&self, step: usize, settings: &FractureSettings) -> Vec<f64> {
+        match self.steady_steps {
+            2.. if settings.accelerate && settings.is_strict() => [-3.0, 1.0, 0.0, 0.0].repeat(2),
+            1.. if settings.accelerate => [-1.0, 0.0, 0.0, 0.0].repeat(2),
+            _ => vec![0.0, 0.0, -1.0 / (step - 1) as f64, 0.0, 0.0, 0.0, 0.0, 0.0],
+        }
+    }
 }
 
 /// The tension test of a [rows, columns] density.
 pub fn pull(settings: &FractureSettings, density: &Tensor) -> Result<Fracture> {
-    let body = Body::new(settings, density)?;
-    let mut path = vec![Equilibrium::unloaded(&body)];
-    let mut force_n = vec![0.0];
-    let mut growth = [0.0; 2];
+    Ok(pull_each(settings, std::slice::from_ref(density))?.remove(0))
+}
+
+/// The same for densities of one size. Where the schedule allows, they share their dispatches.
+pub fn pull_each(settings: &FractureSettings, densities: &[Tensor]) -> Result<Vec<Fracture>> {
+    let grid = Grid { cells: size_of(&densities[0]), unknowns: 2 };
+    let largest = (2 * grid.matrix_floats()).max(settings.load_steps * (grid.cells.columns + 1));
+    let mut runs = Vec::new();
+    for batch in densities.chunks(densities[0].gpu().most_designs(largest)) {
+        runs.extend(pull_together(settings, batch)?);
+    }
+    Ok(runs)
+}
+
+fn pull_together(settings: &FractureSettings, densities: &[Tensor]) -> Result<Vec<Fracture>> {
+    let body = Body::new(settings, &Tensor::stack(densities))?;
+    let (gpu, unloaded, top_nodes) =
+        (body.gpu(), Equilibrium::unloaded(&body), body.phase_grid.cells.columns + 1);
+    let reactions = Tensor::allocate(gpu, &[settings.load_steps, top_nodes]);
+    let (mut path, mut courses) = (vec![unloaded.clone()], vec![Course::default(); densities.len()]);
+    let mut expected_sweeps = 1;
     for step in 1..=settings.load_steps {
-        let (before, last) = (&path[path.len().saturating_sub(2)].fields, &path[path.len() - 1]);
-        let guess = match step {
-            1 => body.unit_stretch().combine(1.0 / settings.load_steps as f64, &last.fields, 0.0),
-            // A jump of the crack says nothing about the next step, so only steady growth is extrapolated.
-            _ if settings.accelerate && growth[1] < 2.0 * growth[0] => last.fields.combine(2.0, before, -1.0),
-            _ => Fields {
-                elastic: last.fields.elastic.scale(step as f64 / (step - 1) as f64),
-                ..last.fields.clone()
-            },
+        let back = |steps: usize| &path[(path.len() - 1).saturating_sub(steps)];
+        let guess = if step == 1 {
+            body.uniform_stretch(1.0 / settings.load_steps as f64)
+        } else {
+            back(0).fields.mixed(&Blend {
+                earlier: [&back(1).fields, &back(2).fields, &unloaded.fields],
+                weights: &upload_each(gpu, courses.iter().map(|course| course.guess_weights(step, settings))),
+                elastic_slot: 0,
+                phase_slot: 1,
+                kept: &unloaded.fields,
+            })
         };
-        let next = last.advance(&body, guess)?;
-        let change = next.fields.phase.minus(&last.fields.phase);
-        growth = [growth[1], inner_products(&[[&change; 2]])?[0].sqrt()];
-        force_n.push(body.force_unit_n() * read(&body.forces(&next.fields).reactions)?.iter().sum::<f64>());
-        if !density.is_watched() && path.len() == 2 {
+        let (next, progress) = back(0).advance(&body, guess, expected_sweeps)?;
+        courses.iter_mut().zip(&progress).for_each(|(course, progress)| course.add(progress));
+        expected_sweeps =
+            progress.iter().map(|each| each.sweeps as usize).fold(0, usize::max).min(MAX_EXPECTED_SWEEPS);
+        body.forces(&next.fields, &reactions, step - 1);
+        if !densities.iter().any(Tensor::is_watched) && path.len() == 3 {
             path.remove(0);
         }
         path.push(next);
     }
 
-    let Fields { elastic, phase: damage } = path[path.len() - 1].fields.clone();
-    let (effort, pixel_mm, response) = (body.effort.get(), body.pixel_mm(), upload(body.gpu(), &force_n));
-    Ok(Fracture {
-        curve: Curve::evenly_spaced(settings.stretch_mm, force_n),
-        response: response.record_unary(density, move |cotangent| {
-            adjoint::density_gradient(&body, &path, &read(cotangent)?)
-        }),
-        damage,
-        displacement_mm: elastic.scale(settings.stretch_mm),
-        pixel_mm,
-        effort,
-    })
-}
-
-impl Equilibrium {
-    pub fn unloaded(body: &Body) -> Self {
-        let [elastic, phase] =
-            [body.elastic_grid, body.phase_grid].map(|grid| Tensor::zeros(body.gpu(), &[grid.floats()]));
-        Self { fields: Fields { elastic, phase }, history: Tensor::zeros(body.gpu(), &body.point_shape()) }
+    let (pulls, mut runs) = (read(&reactions)?, Vec::new());
+    for (design, (density, pulls)) in densities.iter().zip(pulls.chunks(reactions.size())).enumerate() {
+        let forces = pulls.chunks(top_nodes).map(|nodes| body.force_unit_n() * nodes.iter().sum::<f64>());
+        let (force_n, alone) =
+            (Vec::from_iter([0.0].into_iter().chain(forces)), Body::new(settings, density)?);
+        let own_path = Vec::from_iter(path.iter().map(|equilibrium| equilibrium.of_design(design)));
+        let Fields { elastic, phase: damage } = own_path[own_path.len() - 1].fields.clone();
+        runs.push(Fracture {
+            response: upload(gpu, &force_n).record_unary(density, move |cotangent| {
+                adjoint::density_gradient(&alone, &own_path, &read(cotangent)?)
+            }),
+            curve: Curve::evenly_spaced(settings.stretch_mm, force_n),
+            damage,
+            displacement_mm: elastic.scale(settings.stretch_mm),
+            pixel_mm: body.pixel_mm(),
+            effort: courses[design].effort,
+        });
     }
-
-    /// The next equilibrium, from a guess that has the top where it belongs.
-    pub fn advance(&self, body: &Body, guess: Fields) -> Result<Self> {
-        let FractureSettings { tolerance, max_sweeps, accelerate, .. } = body.settings;
-        let acceleration = if accelerate { Acceleration::Safeguarded } else { Acceleration::None };
-        let fields =
-            Staggered { tolerance, max_sweeps, acceleration }.solve(guess, |fields, relaxation| {
-                let (elastic, elastic_change) = newton_step(body, fields, relaxation)?;
-                let drive = body.drive(&elastic, &self.history);
-                let phase_change = body
-                    .correction(&body.phase_system(&drive), &body.phase_imbalance(&fields.phase, &drive))?;
-                Ok(Sweep {
-                    result: Fields { elastic, phase: fields.phase.combine(1.0, &phase_change, relaxation) },
-                    change: Fields { elastic: elastic_change, phase: phase_change },
-                })
-            })?;
-        Ok(Self { history: body.drive(&fields.elastic, &self.history), fields })
-    }
-}
-
-/// The displacement after one Newton step at fixed damage, and the full step. A crack that
-/// closes is far stiffer than its tangent said, so the step is searched along.
-fn newton_step(body: &Body, fields: &Fields, relaxation: f64) -> Result<(Tensor, Tensor)> {
-    let imbalance = body.forces(fields).imbalance;
-    let step = body.correction(&body.stiffness(fields), &imbalance)?;
-    let mut length = relaxation;
-    for _ in 0..MAX_CUTBACKS {
-        let trial =
-            Fields { elastic: fields.elastic.combine(1.0, &step, length), phase: fields.phase.clone() };
-        let slopes = inner_products(&[[&imbalance, &step], [&body.forces(&trial).imbalance, &step]])?;
-        if -slopes[1] <= (MAX_OVERSHOOT + (length - 1.0).max(0.0)) * slopes[0].abs() {
-            return Ok((trial.elastic, step));
-        }
-        length /= 2.0;
-    }
-    Ok((fields.elastic.clone(), step))
+    Ok(runs)
 }

@@ -9,6 +9,7 @@ use crate::range::within;
 
 /// Beyond this ratio of moduli, single precision cannot resolve the stiff phase's strain.
 const MAX_CONTRAST: f64 = 1e4;
+const STRICT_TOLERANCE: f64 = 1e-4;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -25,6 +26,7 @@ pub struct FractureSettings {
     pub load_steps: usize,
     pub part_refinement: usize,
     pub tolerance: f64,
+    pub part_tolerance: f64,
     pub adjoint_tolerance: f64,
     pub guidance_load_steps: usize,
     pub guidance_tolerance: f64,
@@ -55,6 +57,7 @@ impl FractureSettings {
         within("fracture.guidance_load_steps", self.guidance_load_steps, 1..=10_000)?;
         within("fracture.part_refinement", self.part_refinement, 2..=8)?;
         within("fracture.tolerance", self.tolerance, 1e-6..=0.1)?;
+        within("fracture.part_tolerance", self.part_tolerance, 1e-6..=0.1)?;
         within("fracture.adjoint_tolerance", self.adjoint_tolerance, 1e-6..=0.1)?;
         within("fracture.guidance_tolerance", self.guidance_tolerance, 1e-6..=0.1)?;
         within("fracture.guidance_start_time", self.guidance_start_time, 0.0..=1.0)?;
@@ -70,6 +73,17 @@ impl FractureSettings {
             self.young_solid_mpa.max(self.young_void_mpa) * confinement * self.depth_mm * size.columns as f64
                 / size.rows as f64;
         0.5e-3 * stiffness * self.stretch_mm.powi(2)
+    }
+
+    /// Whether a load step has enough sweeps to make up for a bold guess, and for a rough solve of the damage. At a
+    /// loose tolerance, those can end it just before the crack starts to run.
+    pub(super) fn is_strict(&self) -> bool {
+        self.tolerance <= STRICT_TOLERANCE
+    }
+
+    /// A part's raster is a far larger error than its sweeps leave.
+    pub(super) fn for_parts(&self) -> Self {
+        Self { tolerance: self.part_tolerance.max(self.tolerance), ..self.clone() }
     }
 
     /// The cheaper test that steers sampling.

@@ -1,35 +1,17 @@
 //! The outer iteration over the two fields, with Anderson acceleration while it contracts and
-//! over-relaxation while a crack runs (after Storvik et al., arXiv:2008.11787).
+//! over-relaxation while a crack runs (after Storvik et al., arXiv:2008.11787). The device decides after each
+//! sweep, and a design that has settled stays as it is. So the host may look as seldom as it likes.
 
-use std::collections::VecDeque;
-
-use crate::dense::solve_positive_definite;
+use super::fields::{Blend, Fields};
 use crate::error::{Error, Result};
-use crate::physics::linear::inner_products;
-use crate::tensor::Tensor;
+use crate::gpu::{Binding, Param, Program};
+use crate::physics::linear::{Correction, Lanes, MAX_FUSED_STEPS};
+use crate::tensor::{Tensor, sum_rows};
 
-/// How many sweeps Anderson's method combines.
-const MEMORY: usize = 4;
-const OVER_RELAXATION: f64 = 1.6;
-/// Over-relaxation ends after this many shrinking changes in a row.
-const CALM_SWEEPS: usize = 3;
-
-/// Displacement and damage, or their multipliers, or changes to either.
-#[derive(Clone)]
-pub struct Fields {
-    pub elastic: Tensor,
-    pub phase: Tensor,
-}
-
-impl Fields {
-    /// `a * self + b * other`.
-    pub fn combine(&self, a: f64, other: &Self, b: f64) -> Self {
-        Self {
-            elastic: self.elastic.combine(a, &other.elastic, b),
-            phase: self.phase.combine(a, &other.phase, b),
-        }
-    }
-}
+/// Of [`Progress`], in vectors.
+const WEIGHTS_SLOT: usize = 2;
+/// Sweeps go unwatched until their number has grown by one in this many.
+const PATIENCE: usize = 4;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Acceleration {
@@ -44,52 +26,92 @@ pub struct Staggered {
     /// On each field's change in a sweep, relative to the field.
     pub tolerance: f64,
     pub max_sweeps: usize,
+    /// Of a sweep's linear solves.
+    pub max_iterations: usize,
     pub acceleration: Acceleration,
+    /// A GPU makes this many before the host first looks.
+    pub expected_sweeps: usize,
 }
 
-/// A sweep's result, and the full change that it found before any relaxation.
+/// A sweep's new displacement, and the full changes that it found before any relaxation.
 pub struct Sweep {
-    pub result: Fields,
-    pub change: Fields,
+    pub elastic: Tensor,
+    pub elastic_change: Correction,
+    pub phase_change: Correction,
 }
 
-struct Remembered {
-    sweep: Sweep,
-    /// Of its phase change with those of the sweeps before it and itself, newest first.
-    products: Vec<f64>,
+/// See `fracture/progress.wgsl`.
+#[derive(Debug, Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub struct Progress {
+    pub sweeps: f32,
+    pub elastic_iterations: f32,
+    pub phase_iterations: f32,
+    short_solves: f32,
+    pub is_settled: f32,
+    pub restless_sweeps: f32,
+    pub remembered: f32,
+    is_broken: f32,
+    pub weights: [f32; 4],
+    products: [f32; 6],
+    pub squared_growth: f32,
+    padding: f32,
+}
+
+pub struct Settled {
+    pub fields: Fields,
+    /// Of each design.
+    pub progress: Vec<Progress>,
+}
+
+/// Between two sweeps.
+pub struct Iterate {
+    pub fields: Fields,
+    /// See [`Progress`].
+    pub progress: Tensor,
+    /// Of the last sweeps, newest first.
+    results: [Fields; 3],
+    phase_changes: [Tensor; 3],
+}
+
+impl Iterate {
+    pub fn new(guess: Fields) -> Self {
+        Self {
+            progress: Tensor::zeros(guess.phase.gpu(), &[size_of::<Progress>() / 4]),
+            results: std::array::from_fn(|_| guess.clone()),
+            phase_changes: std::array::from_fn(|_| guess.phase.clone()),
+            fields: guess,
+        }
+    }
+
+    pub fn read_progress(&self) -> Result<Vec<Progress>> {
+        Ok(bytemuck::cast_slice(&self.progress.read()?).to_vec())
+    }
 }
 
 impl Staggered {
-    /// Repeats `sweep(fields, relaxation)` until it changes nothing.
+    /// Repeats `sweep` until it changes nothing. The damage's growth is measured from `first_damage`.
     pub fn solve(
         &self,
-        mut fields: Fields,
-        mut sweep: impl FnMut(&Fields, f64) -> Result<Sweep>,
-    ) -> Result<Fields> {
-        let mut memory: VecDeque<Remembered> = VecDeque::new();
-        let (mut last_square, mut calm) = (f64::INFINITY, CALM_SWEEPS);
-        for _ in 0..self.max_sweeps {
-            let is_running = calm < CALM_SWEEPS;
-            let newest = sweep(&fields, if is_running { OVER_RELAXATION } else { 1.0 })?;
-            let Sweep { result, change } = &newest;
-            let mut pairs: Vec<_> = [&result.elastic, &result.phase, &change.elastic, &change.phase]
-                .map(|field| [field; 2])
-                .into();
-            pairs.extend(memory.iter().map(|earlier| [&change.phase, &earlier.sweep.change.phase]));
-            let products = inner_products(&pairs)?;
-            if (0..2).all(|field| products[field + 2] <= self.tolerance.powi(2) * products[field]) {
-                return Ok(newest.result);
+        guess: Fields,
+        first_damage: &Tensor,
+        mut sweep: impl FnMut(&Iterate) -> Result<Sweep>,
+    ) -> Result<Settled> {
+        let (gpu, mut iterate, mut next_look) =
+            (first_damage.gpu(), Iterate::new(guess), self.expected_sweeps);
+        for sweeps in 1..=self.max_sweeps {
+            let readbacks = gpu.counters().readbacks;
+            let found = sweep(&iterate)?;
+            iterate = self.advance(iterate, found, first_damage);
+            // If the sweep has waited for the device anyway, an idle one would cost more than a look.
+            if sweeps < next_look.min(self.max_sweeps) && gpu.counters().readbacks == readbacks {
+                continue;
             }
-
-            let grew = self.acceleration == Acceleration::Safeguarded && products[3] > last_square;
-            (last_square, calm) = (products[3], if grew { 0 } else { calm + 1 });
-            if grew || is_running || self.acceleration == Acceleration::None {
-                memory.clear();
-                fields = newest.result;
-            } else {
-                memory.push_front(Remembered { sweep: newest, products: products[3..].to_vec() });
-                fields = mix(&memory);
-                memory.truncate(MEMORY - 1);
+            next_look = sweeps + sweeps.div_ceil(PATIENCE);
+            let progress = iterate.read_progress()?;
+            progress.iter().try_for_each(|progress| self.check(progress))?;
+            if progress.iter().all(|progress| progress.is_settled == 1.0) {
+                return Ok(Settled { fields: iterate.fields, progress });
             }
         }
         Err(Error::Numerical(format!(
@@ -97,19 +119,71 @@ impl Staggered {
             self.max_sweeps
         )))
     }
-}
 
-/// The affine combination of results whose combined change is least.
-fn mix(memory: &VecDeque<Remembered>) -> Fields {
-    let count = memory.len();
-    // The ridge keeps the weights modest where single precision cannot tell the changes apart.
-    let entry =
-        |i: usize, j: usize| memory[i.min(j)].products[i.abs_diff(j)] * if i == j { 1.0 + 1e-5 } else { 1.0 };
-    let newest = memory[0].sweep.result.clone();
-    let Some(weights) = solve_positive_definite(entry, &vec![1.0; count]) else { return newest };
-    let total: f64 = weights.iter().sum();
-    // Adding differences keeps the held nodes exactly where they are.
-    memory.iter().zip(weights).skip(1).fold(newest.clone(), |sum, (earlier, weight)| {
-        sum.combine(1.0, &earlier.sweep.result.combine(1.0, &newest, -1.0), weight / total)
-    })
+    fn check(&self, progress: &Progress) -> Result<()> {
+        if progress.is_broken == 1.0 {
+            return Err(Error::Numerical(
+                "the fracture solver met a non-finite value; the material settings are too extreme".into(),
+            ));
+        }
+        // Else the next sweep goes on where that solve stopped.
+        if progress.short_solves > 0.0 && self.max_iterations <= MAX_FUSED_STEPS {
+            return Err(Error::Numerical(format!(
+                "the linear solver did not converge in {} iterations; raise fracture.max_iterations",
+                self.max_iterations
+            )));
+        }
+        Ok(())
+    }
+
+    /// Takes in one sweep.
+    pub fn advance(&self, before: Iterate, sweep: Sweep, first_damage: &Tensor) -> Iterate {
+        let (gpu, change) = (first_damage.gpu(), sweep.phase_change.vector);
+        let (lanes, phase) = (Lanes::new(gpu, change.size()), Tensor::allocate(gpu, change.shape()));
+        let (sums, [first, second, third]) = (gpu.allocate(8 * lanes.count), &before.phase_changes);
+        let kernel = |program| lanes.given_to(gpu.kernel(program)).bind(Binding::Sums, &sums);
+        kernel(Program::FractureRelax)
+            .bind(Binding::Progress, &before.progress)
+            .bind(Binding::Input, &before.fields.phase)
+            .bind(Binding::Change, &change)
+            .bind(Binding::First, first)
+            .bind(Binding::Second, second)
+            .bind(Binding::Third, third)
+            .bind(Binding::Output, &phase)
+            .run(lanes.count);
+        kernel(Program::FractureNorms)
+            .bind(Binding::Displacement, &sweep.elastic)
+            .bind(Binding::Change, &sweep.elastic_change.vector)
+            .bind(Binding::Damage, &phase)
+            .bind(Binding::FirstDamage, first_damage)
+            .run(lanes.count);
+
+        let (totals, progress) = (sum_rows(&sums, 1, 8), Tensor::allocate(gpu, before.progress.shape()));
+        gpu.kernel(Program::FractureDecide)
+            .set(Param::Tolerance, self.tolerance)
+            .set(Param::Mixes, self.acceleration != Acceleration::None)
+            .set(Param::IsGuarded, self.acceleration == Acceleration::Safeguarded)
+            .bind(Binding::Progress, &before.progress)
+            .bind(Binding::Sums, &totals)
+            .bind(Binding::ElasticSolve, &sweep.elastic_change.progress)
+            .bind(Binding::PhaseSolve, &sweep.phase_change.progress)
+            .bind(Binding::NewProgress, &progress)
+            .run(1);
+
+        let result = Fields { elastic: sweep.elastic, phase };
+        let fields = result.mixed(&Blend {
+            earlier: before.results.each_ref(),
+            weights: &progress,
+            elastic_slot: WEIGHTS_SLOT,
+            phase_slot: WEIGHTS_SLOT,
+            kept: &before.fields,
+        });
+        let [last, earlier, _] = before.results;
+        Iterate {
+            fields,
+            progress,
+            results: [result, last, earlier],
+            phase_changes: [change, first.clone(), second.clone()],
+        }
+    }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde_json::{Value, json};
 
-use super::{Fracture, FractureSettings, pull};
+use super::{Fracture, FractureSettings, pull_each};
 use crate::curve::{Band, Curve};
 use crate::error::Result;
 use crate::foam::{Foam, Size};
@@ -52,41 +52,42 @@ impl Physics for FractureSettings {
         time <= self.guidance_start_time
     }
 
-    /// Each foam cracks at its own pace, so they share no dispatches.
     fn solve(&self, foams: &[Foam], query: &Query<'_>) -> Result<Vec<Solved>> {
-        let settings = if query.purpose == Use::Steer { self.for_guidance() } else { self.clone() };
-        let solve = |foam: &Foam| {
-            if query.fidelity == Fidelity::Part && query.purpose == Use::Check {
-                return self.solve_part(foam, query);
-            }
-            let specimen = Specimen::new(query.gpu, foam, query.purpose.wants_slopes());
-            let run = pull(&settings, &specimen.density)?;
+        if query.fidelity == Fidelity::Part && query.purpose == Use::Check {
+            return self.solve_parts(foams, query);
+        }
+        let settings = match query.purpose {
+            Use::Steer => self.for_guidance(),
+            Use::Trial if query.fidelity == Fidelity::Part => self.for_parts(),
+            _ => self.clone(),
+        };
+        let (specimens, densities) = Specimen::each(query.gpu, foams, query.purpose.wants_slopes());
+        let solved = |((specimen, run), foam): ((Specimen, Fracture), &Foam)| {
             let slopes = specimen.gradient(&run.response, &run.curve.energy_weights())?;
             let readings = vec![Reading::new(run.curve.energy_j(), slopes)];
             Ok(Solved { readings, run: Some(Arc::new(Outcome { run, foam: foam.clone(), coarser: None })) })
         };
-        foams.iter().map(solve).collect()
+        specimens.into_iter().zip(pull_each(&settings, &densities)?).zip(foams).map(solved).collect()
     }
 }
 
 impl FractureSettings {
-    /// The same solver on a finer raster of the part. The crack's width is set in mm, so it stays.
-    fn solve_part(&self, foam: &Foam, query: &Query<'_>) -> Result<Solved> {
-        let outline = Outline::of_part(foam);
-        let [coarser, foam] = [self.part_refinement - 1, self.part_refinement]
-            .map(|factor| outline.raster(foam.size().times(factor)));
-        let run = pull(self, &Specimen::new(query.gpu, &foam, false).density)?;
-        let coarser = pull(self, &Specimen::new(query.gpu, &coarser, false).density)?.curve;
-        let uncertainty = Some(self.energy_uncertainty_j(&run.curve, &coarser));
-        let readings = vec![Reading { uncertainty, ..Reading::new(run.curve.energy_j(), None) }];
-        Ok(Solved {
-            readings,
-            run: Some(Arc::new(Outcome {
-                run,
-                foam,
-                coarser: uncertainty.map(|energy_j| Spread { curve: coarser, energy_j }),
-            })),
-        })
+    /// The same solver on a finer raster of each part. The crack's width is set in mm, so it stays.
+    fn solve_parts(&self, foams: &[Foam], query: &Query<'_>) -> Result<Vec<Solved>> {
+        let outlines = Vec::from_iter(foams.iter().map(Outline::of_part));
+        let [coarse, fine] = [self.part_refinement - 1, self.part_refinement].map(|factor| {
+            Vec::from_iter(outlines.iter().map(|outline| outline.raster(foams[0].size().times(factor))))
+        });
+        let pull =
+            |rasters: &[Foam]| pull_each(&self.for_parts(), &Specimen::each(query.gpu, rasters, false).1);
+        let solved = |((run, coarser), foam): ((Fracture, Fracture), Foam)| {
+            let energy_j = self.energy_uncertainty_j(&run.curve, &coarser.curve);
+            let readings =
+                vec![Reading { uncertainty: Some(energy_j), ..Reading::new(run.curve.energy_j(), None) }];
+            let coarser = Some(Spread { curve: coarser.curve, energy_j });
+            Solved { readings, run: Some(Arc::new(Outcome { run, foam, coarser })) }
+        };
+        Ok(pull(&fine)?.into_iter().zip(pull(&coarse)?).zip(fine).map(solved).collect())
     }
 
     /// The two rasters may agree by chance, but a crack's jump is known only to within its load step.

@@ -7,6 +7,7 @@ use nalgebra_sparse::{CooMatrix, CsrMatrix};
 use super::Preconditioner;
 use super::sparse::Sparse;
 use crate::gpu::Gpu;
+use crate::physics::upload_each;
 use crate::tensor::Tensor;
 
 /// A level with no more unknowns is inverted.
@@ -21,23 +22,31 @@ const RIDGE: f64 = 1e-9;
 
 pub struct Aggregation {
     /// Finest first.
-    levels: Vec<Level>,
+    levels: Vec<Level<Tensor, Sparse>>,
     inverse: Sparse,
 }
 
 /// With D the weights, A the matrix and P the interpolation.
-struct Level {
-    weights: Tensor,
+struct Level<Vector, Matrix> {
+    weights: Vector,
     /// I - D A.
-    sweep: Sparse,
+    sweep: Matrix,
     /// The transpose of (I - D A) P, which makes the defect and its restriction one product.
-    restriction: Sparse,
-    interpolation: Sparse,
+    restriction: Matrix,
+    interpolation: Matrix,
 }
 
-impl Aggregation {
+type HostLevel = Level<Vec<f64>, CsrMatrix<f64>>;
+
+/// One design's levels, on the host.
+pub struct Coarsening {
+    levels: Vec<HostLevel>,
+    inverse: CsrMatrix<f64>,
+}
+
+impl Coarsening {
     /// The first interpolation is given, and an unknown with an empty row stays zero.
-    pub fn new(gpu: &Gpu, mut matrix: CsrMatrix<f64>, first: CsrMatrix<f64>) -> Self {
+    pub fn new(mut matrix: CsrMatrix<f64>, first: CsrMatrix<f64>) -> Self {
         let (mut levels, mut given) = (Vec::new(), Some(first));
         while given.is_some() || matrix.nrows() > COARSEST {
             let weight = |sum: f64| if sum > 0.0 { SMOOTHING / sum } else { 0.0 };
@@ -55,10 +64,10 @@ impl Aggregation {
             let mut smoothed = applied.clone();
             smoothed.triplet_iter_mut().for_each(|(row, _, value)| *value *= weights[row]);
             levels.push(Level {
-                weights: crate::physics::upload(gpu, &weights),
-                sweep: Sparse::new(gpu, &sweep),
-                restriction: Sparse::new(gpu, &(&interpolation - smoothed).transpose()),
-                interpolation: Sparse::new(gpu, &interpolation),
+                weights,
+                sweep,
+                restriction: (&interpolation - smoothed).transpose(),
+                interpolation,
             });
             matrix = transposed * applied;
         }
@@ -68,7 +77,41 @@ impl Aggregation {
         }
         let diagonal = DMatrix::from_diagonal(&dense.diagonal().map(f64::recip));
         let inverse = dense.cholesky().map_or(diagonal, |factors| factors.inverse());
-        Self { levels, inverse: Sparse::new(gpu, &CsrMatrix::from(&inverse)) }
+        Self { levels, inverse: CsrMatrix::from(&inverse) }
+    }
+
+    /// Adds levels that change nothing.
+    fn deepen(&mut self, depth: usize) {
+        let same = || CsrMatrix::identity(self.inverse.nrows());
+        let idle = || Level {
+            weights: vec![0.0; self.inverse.nrows()],
+            sweep: same(),
+            restriction: same(),
+            interpolation: same(),
+        };
+        self.levels.resize_with(depth, idle);
+    }
+}
+
+impl Aggregation {
+    /// One coarsening for each design of the handle.
+    pub fn new(gpu: &Gpu, mut designs: Vec<Coarsening>) -> Self {
+        let depth = designs.iter().map(|design| design.levels.len()).fold(0, usize::max);
+        designs.iter_mut().for_each(|design| design.deepen(depth));
+        let level = |at: usize| {
+            let each = || designs.iter().map(|design| &design.levels[at]);
+            let sparse = |matrix: fn(&HostLevel) -> &CsrMatrix<f64>| {
+                Sparse::new(gpu, &Vec::from_iter(each().map(matrix)))
+            };
+            Level {
+                weights: upload_each(gpu, each().map(|level| &level.weights)),
+                sweep: sparse(|level| &level.sweep),
+                restriction: sparse(|level| &level.restriction),
+                interpolation: sparse(|level| &level.interpolation),
+            }
+        };
+        let inverses = Vec::from_iter(designs.iter().map(|design| &design.inverse));
+        Self { levels: (0..depth).map(level).collect(), inverse: Sparse::new(gpu, &inverses) }
     }
 
     fn cycle(&self, depth: usize, rhs: &Tensor) -> Tensor {

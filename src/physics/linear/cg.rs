@@ -4,7 +4,7 @@
 
 use super::products::Lanes;
 use crate::error::{Error, Result};
-use crate::gpu::{Binding, Param, Program};
+use crate::gpu::{Binding, Kernel, Param, Program};
 use crate::tensor::Tensor;
 
 const MAX_STEPS_BETWEEN_CHECKS: usize = 64;
@@ -35,8 +35,25 @@ pub struct Tolerance {
     pub setting: &'static str,
 }
 
+impl Tolerance {
+    /// For a kernel that includes `linear/cg_step.wgsl`.
+    pub(super) fn given_to(self, kernel: Kernel<'_>) -> Kernel<'_> {
+        kernel
+            .set(Param::RelativeSquare, self.relative.powi(2))
+            .set(Param::AbsoluteSquare, self.absolute.powi(2).max(NEGLIGIBLE))
+    }
+}
+
+/// A solution whose progress the host need not have seen.
+pub struct Correction {
+    pub vector: Tensor,
+    /// See `linear/cg_step.wgsl`.
+    pub progress: Tensor,
+}
+
 pub struct Solution {
     pub vector: Tensor,
+    on_device: Tensor,
     /// One per design.
     pub progress: Vec<Progress>,
 }
@@ -45,6 +62,12 @@ impl Solution {
     /// Of the slowest design.
     pub fn iterations(&self) -> usize {
         self.progress.iter().map(|progress| progress.iterations).fold(0, usize::max)
+    }
+}
+
+impl From<Solution> for Correction {
+    fn from(solution: Solution) -> Self {
+        Self { vector: solution.vector, progress: solution.on_device }
     }
 }
 
@@ -59,7 +82,7 @@ pub struct Progress {
 }
 
 impl Progress {
-    /// See `linear/cg_update.wgsl`.
+    /// See `linear/cg_step.wgsl`.
     fn decode(&[_, square, first_square, steps]: &[f32; 4]) -> Self {
         let [norm, first_norm] = [square, first_square].map(|square| f64::from(square).abs().sqrt());
         Self { iterations: steps.abs() as usize, first_norm, norm, is_converged: steps < 0.0 }
@@ -78,7 +101,7 @@ struct State {
     residual: Tensor,
     direction: Tensor,
     applied_direction: Tensor,
-    /// See `linear/cg_update.wgsl`.
+    /// See `linear/cg_step.wgsl`.
     progress: Tensor,
 }
 
@@ -113,7 +136,7 @@ pub fn conjugate_gradient(
         let progress: Vec<Progress> = values.as_chunks().0.iter().map(Progress::decode).collect();
         let pending = progress.iter().filter(|progress| !progress.is_converged);
         let Some(slowest) = pending.max_by_key(|progress| progress.steps_left(tolerance)) else {
-            return Ok(Solution { vector: state.solution, progress });
+            return Ok(Solution { vector: state.solution, on_device: state.progress, progress });
         };
         if iterations >= tolerance.max_iterations {
             return Err(Error::Numerical(format!(
@@ -139,7 +162,7 @@ fn step(
     let applied = operator.apply(&preconditioned);
     let kernel = |program| {
         lanes
-            .kernel(gpu, program)
+            .given_to(gpu.kernel(program))
             .bind(Binding::Residual, &state.residual)
             .bind(Binding::Preconditioned, &preconditioned)
             .bind(Binding::Applied, &applied)
@@ -165,10 +188,9 @@ fn step(
         applied_direction: vector(),
         progress: Tensor::allocate(gpu, &[4]),
     };
-    kernel(Program::LinearCgUpdate)
+    tolerance
+        .given_to(kernel(Program::LinearCgUpdate))
         .set(Param::PartialSums, sums.size() / 4)
-        .set(Param::RelativeSquare, tolerance.relative.powi(2))
-        .set(Param::AbsoluteSquare, tolerance.absolute.powi(2).max(NEGLIGIBLE))
         .bind(Binding::Sums, &sums)
         .bind(Binding::Solution, &state.solution)
         .bind(Binding::Progress, &state.progress)

@@ -2,6 +2,7 @@
 
 mod aggregation;
 mod cg;
+mod fused;
 mod multigrid;
 mod products;
 mod sparse;
@@ -9,10 +10,11 @@ mod stencil;
 
 use serde::{Deserialize, Serialize};
 
-pub use aggregation::Aggregation;
-pub use cg::{Operator, Preconditioner, Tolerance, conjugate_gradient};
+pub use aggregation::{Aggregation, Coarsening};
+pub use cg::{Correction, Operator, Preconditioner, Tolerance, conjugate_gradient};
+pub use fused::MAX_FUSED_STEPS;
 pub use multigrid::Multigrid;
-pub use products::inner_products;
+pub use products::{Lanes, inner_products};
 pub use sparse::Laplacian;
 #[cfg(feature = "internals")]
 pub use sparse::Sparse;
@@ -31,16 +33,16 @@ pub enum Preconditioning {
 /// A matrix with its preconditioner, ready for any number of right-hand sides.
 pub struct System {
     matrix: Stencil,
-    preconditioner: Box<dyn Preconditioner>,
+    /// Without one, it is preconditioned by its diagonal.
+    multigrid: Option<Multigrid>,
 }
 
 impl System {
     pub fn new(matrix: Stencil, preconditioning: Preconditioning) -> Self {
-        let preconditioner: Box<dyn Preconditioner> = match preconditioning {
-            Preconditioning::Jacobi => Box::new(Jacobi::new(&matrix)),
-            Preconditioning::Multigrid => Box::new(Multigrid::new(&matrix)),
-        };
-        Self { matrix, preconditioner }
+        Self {
+            multigrid: (preconditioning == Preconditioning::Multigrid).then(|| Multigrid::new(&matrix)),
+            matrix,
+        }
     }
 
     pub fn matrix(&self) -> &Stencil {
@@ -48,6 +50,22 @@ impl System {
     }
 
     pub fn solve(&self, rhs: &Tensor, tolerance: Tolerance) -> Result<cg::Solution> {
-        conjugate_gradient(&self.matrix, self.preconditioner.as_ref(), rhs, tolerance)
+        match &self.multigrid {
+            Some(multigrid) => conjugate_gradient(&self.matrix, multigrid, rhs, tolerance),
+            None => conjugate_gradient(&self.matrix, &Jacobi::new(&self.matrix), rhs, tolerance),
+        }
+    }
+
+    /// One V-cycle, if it has a multigrid.
+    pub fn cycle(&self, rhs: &Tensor) -> Option<Tensor> {
+        Some(self.multigrid.as_ref()?.precondition(rhs))
+    }
+
+    /// A rough solve. A small system takes one dispatch and no readback, and its progress says if it fell short.
+    pub fn correction(&self, rhs: &Tensor, tolerance: Tolerance) -> Result<Correction> {
+        match self.multigrid.as_ref().filter(|multigrid| multigrid.levels.is_empty()) {
+            Some(multigrid) => Ok(multigrid.fused.conjugate_gradient(rhs, tolerance)),
+            None => self.solve(rhs, tolerance).map(Correction::from),
+        }
     }
 }

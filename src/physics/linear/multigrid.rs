@@ -1,37 +1,47 @@
 //! A symmetric V-cycle: Jacobi smoothing, bilinear transfers and Galerkin coarse operators.
 
-use super::{Preconditioner, Stencil};
+use super::cg::Preconditioner;
+use super::fused::Fused;
+use super::stencil::Stencil;
 use crate::gpu::{Binding, Program};
 use crate::tensor::Tensor;
 
-/// A grid with no more cells than this on a side is only smoothed.
-const COARSEST_CELLS: usize = 2;
+/// A level with no more nodes costs less within one workgroup than its dispatches would: on lavapipe, and on a GPU.
+const SOFTWARE_FUSED_NODES: usize = 300;
+const HARDWARE_FUSED_NODES: usize = 4500;
 
 pub struct Multigrid {
-    /// Finest first.
-    levels: Vec<Stencil>,
+    /// The large ones, finest first.
+    pub(super) levels: Vec<Stencil>,
+    pub(super) fused: Fused,
 }
 
 impl Multigrid {
     pub fn new(matrix: &Stencil) -> Self {
-        let coarser = |level: &Stencil| {
-            (level.grid.cells.rows.max(level.grid.cells.columns) > COARSEST_CELLS).then(|| level.coarsen())
-        };
-        Self { levels: std::iter::successors(Some(matrix.clone()), coarser).collect() }
+        Self::fusing(matrix, matrix.weights.gpu().by_schedule(SOFTWARE_FUSED_NODES, HARDWARE_FUSED_NODES))
+    }
+
+    /// `most_nodes` is at least the 9 of the coarsest level.
+    pub fn fusing(matrix: &Stencil, most_nodes: usize) -> Self {
+        let (mut levels, mut level) = (Vec::new(), matrix.clone());
+        while level.grid.nodes() > most_nodes {
+            let coarser = level.coarsen();
+            levels.push(std::mem::replace(&mut level, coarser));
+        }
+        Self { levels, fused: Fused::new(&level) }
     }
 }
 
-fn cycle(levels: &[Stencil], rhs: &Tensor) -> Tensor {
-    let (level @ Stencil { grid, weights, .. }, coarser) = levels.split_first().expect("there is a level");
-    if coarser.is_empty() {
-        return weights.multiply(rhs);
-    }
+fn cycle(levels: &[Stencil], fused: &Fused, rhs: &Tensor) -> Tensor {
+    let Some((level @ Stencil { grid, weights, .. }, coarser)) = levels.split_first() else {
+        return fused.cycle(rhs);
+    };
     let gpu = rhs.gpu();
     let defect = grid
         .vector(level.kernel(Program::LinearDefect).bind(Binding::Weights, weights).bind(Binding::Rhs, rhs));
     let coarse_rhs =
         grid.coarser().vector(grid.kernel(gpu, Program::LinearRestrict).bind(Binding::Input, &defect));
-    let correction = cycle(coarser, &coarse_rhs);
+    let correction = cycle(coarser, fused, &coarse_rhs);
     let prolong =
         grid.kernel(gpu, Program::LinearProlong).bind(Binding::Weights, weights).bind(Binding::Rhs, rhs);
     let corrected = grid.vector(prolong.bind(Binding::Correction, &correction));
@@ -46,10 +56,10 @@ fn cycle(levels: &[Stencil], rhs: &Tensor) -> Tensor {
 
 impl Preconditioner for Multigrid {
     fn precondition(&self, residual: &Tensor) -> Tensor {
-        cycle(&self.levels, residual)
+        cycle(&self.levels, &self.fused, residual)
     }
 
     fn steps_between_checks(&self) -> usize {
-        2
+        self.fused.gpu().by_schedule(1, 2)
     }
 }

@@ -6,7 +6,7 @@ use crate::tensor::{Tensor, sum_rows};
 
 /// How a vector is shared among invocations: see `linear/strided.wgsl`.
 #[derive(Clone, Copy)]
-pub(super) struct Lanes {
+pub struct Lanes {
     floats: usize,
     pub count: usize,
 }
@@ -24,8 +24,8 @@ impl Lanes {
         }
     }
 
-    pub fn kernel<'a>(self, gpu: &'a Gpu, program: Program) -> Kernel<'a> {
-        gpu.kernel(program)
+    pub fn given_to(self, kernel: Kernel<'_>) -> Kernel<'_> {
+        kernel
             .set(Param::Floats, self.floats)
             .set(Param::Lanes, self.count)
             .heavy(100 * self.floats / self.count)
@@ -40,7 +40,8 @@ pub fn inner_products(pairs: &[[&Tensor; 2]]) -> Result<Vec<f64>> {
     let mut sums = gpu.allocate(longest.count * columns);
     for (column, [first, second]) in pairs.iter().enumerate() {
         assert_eq!(first.size(), second.size());
-        let kernel = Lanes { floats: first.size(), ..longest }.kernel(gpu, Program::LinearInnerProduct);
+        let kernel =
+            Lanes { floats: first.size(), ..longest }.given_to(gpu.kernel(Program::LinearInnerProduct));
         let kernel = kernel
             .set(Param::Column, column)
             .set(Param::Columns, columns)

@@ -4,6 +4,7 @@ use nalgebra_sparse::CsrMatrix;
 
 use super::Operator;
 use crate::gpu::{Binding, Const, Gpu, Kernel, Program};
+use crate::physics::upload_each;
 use crate::tensor::Tensor;
 
 /// See `linear/sparse.wgsl`.
@@ -16,16 +17,22 @@ pub struct Sparse {
 pub struct Laplacian(Sparse);
 
 impl Sparse {
-    pub fn new(gpu: &Gpu, matrix: &CsrMatrix<f64>) -> Self {
-        let (mut starts, mut entries) = (vec![0.0], Vec::new());
-        for row in matrix.row_iter() {
-            let pairs = row.col_indices().iter().zip(row.values()).filter(|(_, value)| **value != 0.0);
-            entries.extend(pairs.flat_map(|(&column, &value)| [column as f32, value as f32]));
-            entries.resize(entries.len().next_multiple_of(4), 0.0);
-            starts.push((entries.len() / 4) as f32);
-        }
-        let [starts, entries] = [starts, entries].map(|values| Tensor::upload(gpu, &values, &[values.len()]));
-        Self { starts, entries }
+    /// One matrix for each design of the handle. The shorter ones get empty rows.
+    pub fn new(gpu: &Gpu, matrices: &[&CsrMatrix<f64>]) -> Self {
+        let rows = matrices.iter().map(|matrix| matrix.nrows()).fold(0, usize::max);
+        let packed = |matrix: &&CsrMatrix<f64>| {
+            let (mut starts, mut entries) = (vec![0.0], Vec::new());
+            for row in matrix.row_iter() {
+                let pairs = row.col_indices().iter().zip(row.values()).filter(|(_, value)| **value != 0.0);
+                entries.extend(pairs.flat_map(|(&column, &value)| [column as f64, value]));
+                entries.resize(entries.len().next_multiple_of(4), 0.0);
+                starts.push((entries.len() / 4) as f64);
+            }
+            starts.resize(rows + 1, (entries.len() / 4) as f64);
+            (starts, entries)
+        };
+        let (starts, entries): (Vec<_>, Vec<_>) = matrices.iter().map(packed).unzip();
+        Self { starts: upload_each(gpu, starts.iter()), entries: upload_each(gpu, entries.iter()) }
     }
 
     fn run<'a>(&'a self, kernel: Kernel<'a>, input: &'a Tensor, [weights, rhs]: [&'a Tensor; 2]) -> Tensor {
@@ -56,8 +63,10 @@ impl Sparse {
 }
 
 impl Laplacian {
-    pub fn new(gpu: &Gpu, matrix: &CsrMatrix<f64>) -> Self {
-        Self(Sparse::new(gpu, &matrix.filter(|row, column, _| row != column)))
+    pub fn new(gpu: &Gpu, matrices: &[CsrMatrix<f64>]) -> Self {
+        let ties =
+            Vec::from_iter(matrices.iter().map(|matrix| matrix.filter(|row, column, _| row != column)));
+        Self(Sparse::new(gpu, &Vec::from_iter(&ties)))
     }
 }
 

@@ -68,7 +68,7 @@ impl Grid {
 #[derive(Clone)]
 pub struct Stencil {
     pub(super) grid: Grid,
-    blocks: Buffer,
+    pub(super) blocks: Buffer,
     /// The damped inverse diagonal; zero at held nodes.
     pub(super) weights: Tensor,
 }

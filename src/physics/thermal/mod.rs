@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::cell::Refinement;
 use super::linear::{Grid, Preconditioning, Stencil, System, Tolerance, inner_products};
-use super::{read, size_of, upload};
+use super::{read, size_of, upload, upload_each};
 use crate::error::{Result, require};
 use crate::foam::Size;
 use crate::gpu::{Binding, Kernel, Param, Program};
@@ -159,11 +159,13 @@ impl Conductor<'_> {
             // The squared norm is about the error in the flow, so the flow is its unit. A design
             // that is done gets zeros.
             let scaled = |vector: &Tensor, power: f64| {
-                let factor =
-                    |(flow, &is_open): (&f64, &bool)| [if is_open { flow.powf(power) as f32 } else { 0.0 }];
-                let factors: Vec<_> = field.flows.iter().zip(&is_open).map(factor).collect();
-                let factors = Tensor::new(gpu.upload_each(&factors), &[1]);
-                vector.reshape(&[1, grid.nodes()]).scale_images(&factors).reshape(&[grid.nodes()])
+                let each = field.flows.iter().zip(&is_open);
+                scale_each(
+                    vector,
+                    &Vec::from_iter(
+                        each.map(|(flow, &is_open)| if is_open { flow.powf(power) } else { 0.0 }),
+                    ),
+                )
             };
             let imbalance = grid.vector(
                 self.kernel(Program::ThermalImbalance).bind(Binding::Temperature, &field.temperature),
@@ -193,6 +195,12 @@ impl Conductor<'_> {
         let flows = inner_products(&[[&squares, &conductivities]])?;
         Ok(Field { temperature, flows, squared_gradients: squares, iterations })
     }
+}
+
+/// Each design's vector times its own factor.
+fn scale_each(vector: &Tensor, factors: &[f64]) -> Tensor {
+    let factors = upload_each(vector.gpu(), factors.chunks(1));
+    vector.reshape(&[1, vector.size()]).scale_images(&factors).reshape(vector.shape())
 }
 
 /// From temperatures of 0 at the cold plate and 1 at the hot one.

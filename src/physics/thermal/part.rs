@@ -8,13 +8,13 @@ use std::array::from_fn;
 
 use nalgebra_sparse::{CooMatrix, CsrMatrix};
 
-use super::{MAX_PASSES, ThermalSettings};
+use super::{MAX_PASSES, ThermalSettings, scale_each};
 use crate::error::Result;
 use crate::foam::Foam;
 use crate::gpu::{Binding, Gpu, Program};
 use crate::part::{GAUSS_POINTS, Mesh, Outline};
-use crate::physics::linear::{Aggregation, Laplacian, Operator, Tolerance, conjugate_gradient};
-use crate::physics::upload;
+use crate::physics::linear::{Aggregation, Coarsening, Laplacian, Operator, Tolerance, conjugate_gradient};
+use crate::physics::upload_each;
 use crate::tensor::Tensor;
 
 /// Of an element, in pixels. Those at the walls are smaller.
@@ -33,11 +33,16 @@ pub enum Direction {
     Vertical,
 }
 
-pub struct MeshedConductor<'a> {
+/// Parts of one size, which share their dispatches.
+pub struct MeshedConductors<'a> {
     settings: &'a ThermalSettings,
-    pub mesh: Mesh,
+    meshes: &'a [Mesh],
     /// See `thermal/element_gradients.wgsl`.
     elements: Tensor,
+}
+
+pub fn mesh(foam: &Foam) -> Result<Mesh> {
+    Mesh::of_both_phases(&Outline::of_part(foam), MAX_AREA)
 }
 
 pub struct Bracket {
@@ -64,135 +69,186 @@ impl Bracket {
 
 /// The field of least energy that rises from 0 to 1 along an axis.
 struct Potential {
-    values: Tensor,
+    values: Vec<f32>,
     /// For each element, its conductivity times the integral of grad u grad u^T, as xx, yy and xy.
     products: Vec<[f64; 3]>,
     energy: f64,
     iterations: usize,
 }
 
-impl<'a> MeshedConductor<'a> {
-    pub fn new(gpu: &Gpu, settings: &'a ThermalSettings, foam: &Foam) -> Result<Self> {
-        let mesh = Mesh::of_both_phases(&Outline::of_part(foam), MAX_AREA)?;
-        let mut table = Vec::new();
-        for element in &mesh.elements {
-            let sample = mesh.sample(element, GAUSS_POINTS[0]);
-            table.extend(element.nodes.map(|node| node as f64));
-            table.extend([sample.area, 0.0]);
-            table.extend(sample.coordinate_slopes.as_flattened());
-        }
-        Ok(Self { settings, elements: upload(gpu, &table), mesh })
+impl<'a> MeshedConductors<'a> {
+    /// More than the length of any buffer that a mesh needs.
+    pub fn largest_floats(mesh: &Mesh) -> usize {
+        64 * mesh.nodes.len()
     }
 
-    pub fn bracket(&self, direction: Direction) -> Result<Bracket> {
+    pub fn new(gpu: &Gpu, settings: &'a ThermalSettings, meshes: &'a [Mesh]) -> Self {
+        let table = |mesh: &Mesh| {
+            let mut table = Vec::new();
+            for element in &mesh.elements {
+                let sample = mesh.sample(element, GAUSS_POINTS[0]);
+                table.extend(element.nodes.map(|node| node as f64));
+                table.extend([sample.area, 0.0]);
+                table.extend(sample.coordinate_slopes.as_flattened());
+            }
+            table
+        };
+        Self {
+            settings,
+            meshes,
+            elements: upload_each(&gpu.for_designs(meshes.len()), meshes.iter().map(table)),
+        }
+    }
+
+    pub fn brackets(&self, direction: Direction) -> Result<Vec<Bracket>> {
         let ([lowest, highest], along) = (self.settings.bounds(), direction as usize);
         let phases = [self.settings.k_void, self.settings.k_solid];
-        let slenderness = self.mesh.extent[along] / self.mesh.extent[1 - along];
-        let temperature = self.potential(phases.map(|k| k / highest), along)?;
-        let stream = self.potential(phases.map(|k| lowest / k), 1 - along)?;
-
-        // Moving a corner changes an element's energy by (tr S I - 2 S) . the slope of its coordinate.
-        let mut by_node = vec![[0.0; 2]; self.mesh.nodes.len()];
-        for (element, &[xx, yy, xy]) in self.mesh.elements.iter().zip(&temperature.products) {
-            let [b, c] = self.mesh.sample(element, GAUSS_POINTS[0]).coordinate_slopes;
-            for (&node, [x, y]) in element.nodes.iter().zip([[-b[0] - c[0], -b[1] - c[1]], b, c]) {
-                let force = [(yy - xx) * x - 2.0 * xy * y, (xx - yy) * y - 2.0 * xy * x];
-                by_node[node] = from_fn(|axis| by_node[node][axis] + slenderness * highest * force[axis]);
+        let temperatures = self.potentials(phases.map(|k| k / highest), along)?;
+        let streams = self.potentials(phases.map(|k| lowest / k), 1 - along)?;
+        let bracket = |((temperature, stream), mesh): ((Potential, Potential), &Mesh)| {
+            let slenderness = mesh.extent[along] / mesh.extent[1 - along];
+            Bracket {
+                lower: slenderness * lowest / stream.energy,
+                upper: slenderness * highest * temperature.energy,
+                by_node: temperature.by_node(mesh, slenderness * highest),
+                iterations: temperature.iterations + stream.iterations,
+                temperature: temperature.values,
             }
-        }
-        by_node.truncate(self.mesh.surface_nodes());
-        Ok(Bracket {
-            lower: slenderness * lowest / stream.energy,
-            upper: slenderness * highest * temperature.energy,
-            temperature: temperature.values.read()?,
-            by_node,
-            iterations: temperature.iterations + stream.iterations,
-        })
+        };
+        Ok(temperatures.into_iter().zip(streams).zip(self.meshes).map(bracket).collect())
     }
 
     /// The conductivities are those of the void and of the solid.
-    fn potential(&self, conductivities: [f64; 2], axis: usize) -> Result<Potential> {
+    fn potentials(&self, conductivities: [f64; 2], axis: usize) -> Result<Vec<Potential>> {
         let gpu = self.elements.gpu();
-        let ramp: Vec<f64> = self.mesh.nodes.iter().map(|node| node[axis] / self.mesh.extent[axis]).collect();
-        let is_free = |node: usize| 0.0 < ramp[node] && ramp[node] < 1.0;
-        let matrix = self.matrix(conductivities, is_free);
-        let operator = Laplacian::new(gpu, &matrix);
-        let multigrid =
-            Aggregation::new(gpu, matrix.filter(|_, column, _| is_free(column)), self.linear_fields(is_free));
+        let (mut ramps, mut matrices, mut coarsenings) = (Vec::new(), Vec::new(), Vec::new());
+        for mesh in self.meshes {
+            let ramp = Vec::from_iter(mesh.nodes.iter().map(|node| node[axis] / mesh.extent[axis]));
+            let is_free = |node: usize| 0.0 < ramp[node] && ramp[node] < 1.0;
+            let matrix = matrix(mesh, conductivities, is_free);
+            coarsenings.push(Coarsening::new(
+                matrix.filter(|_, column, _| is_free(column)),
+                linear_fields(mesh, is_free),
+            ));
+            matrices.push(matrix);
+            ramps.push(ramp);
+        }
+        let (operator, multigrid) = (Laplacian::new(gpu, &matrices), Aggregation::new(gpu, coarsenings));
         let tolerance = Tolerance {
             relative: TOLERANCE,
             absolute: self.settings.tolerance,
             max_iterations: self.settings.max_iterations,
             setting: "thermal.max_iterations",
         };
-        let mut field = self.measured(upload(gpu, &ramp), conductivities, 0)?;
+        let mut values = upload_each(gpu, ramps.iter());
+        let (mut fields, mut is_open) =
+            (self.measured(&values, conductivities)?, vec![true; self.meshes.len()]);
         for _ in 0..MAX_PASSES {
-            let (before, unit) = (field.energy, field.energy.sqrt());
-            let imbalance = operator.apply(&field.values).scale(-1.0 / unit);
+            // The energy is the unit of the squared norm. A design that is done gets zeros.
+            let units = |power: f64| {
+                let each = fields.iter().zip(&is_open);
+                Vec::from_iter(
+                    each.map(|(field, &is_open)| if is_open { field.energy.powf(power) } else { 0.0 }),
+                )
+            };
+            let imbalance = scale_each(&operator.apply(&values), &units(-0.5));
             let correction = conjugate_gradient(&operator, &multigrid, &imbalance, tolerance)?;
-            let values = field.values.combine(1.0, &correction.vector, unit);
-            field = self.measured(values, conductivities, field.iterations + correction.iterations())?;
-            if before < LARGEST_DROP * field.energy {
+            values = values.minus(&scale_each(&correction.vector, &units(0.5)));
+            for (design, found) in self.measured(&values, conductivities)?.into_iter().enumerate() {
+                if is_open[design] {
+                    is_open[design] = fields[design].energy >= LARGEST_DROP * found.energy;
+                    let iterations = fields[design].iterations + correction.progress[design].iterations;
+                    fields[design] = Potential { iterations, ..found };
+                }
+            }
+            if !is_open.contains(&true) {
                 break;
             }
         }
-        Ok(field)
+        Ok(fields)
     }
 
-    fn measured(&self, values: Tensor, conductivities: [f64; 2], iterations: usize) -> Result<Potential> {
-        let (gpu, count) = (values.gpu(), self.mesh.elements.len());
+    fn measured(&self, values: &Tensor, conductivities: [f64; 2]) -> Result<Vec<Potential>> {
+        let (gpu, count) =
+            (values.gpu(), self.meshes.iter().map(|mesh| mesh.elements.len()).fold(0, usize::max));
         let products = Tensor::allocate(gpu, &[count, 4]);
         gpu.kernel(Program::ThermalElementGradients)
             .bind(Binding::Elements, &self.elements)
-            .bind(Binding::Potential, &values)
+            .bind(Binding::Potential, values)
             .bind(Binding::Products, &products)
             .run(count);
-        let products: Vec<[f64; 3]> = (products.read()?.chunks(4).zip(&self.mesh.elements))
-            .map(|(products, element)| {
-                from_fn(|at| f64::from(products[at]) * conductivities[usize::from(element.is_solid)])
-            })
-            .collect();
-        let energy = products.iter().map(|[xx, yy, _]| xx + yy).sum();
-        Ok(Potential { values, products, energy, iterations })
+        let potential = |((products, values), mesh): ((&[f32], &[f32]), &Mesh)| {
+            let products: Vec<[f64; 3]> = (products.chunks(4).zip(&mesh.elements))
+                .map(|(products, element)| {
+                    from_fn(|at| f64::from(products[at]) * conductivities[usize::from(element.is_solid)])
+                })
+                .collect();
+            let energy = products.iter().map(|[xx, yy, _]| xx + yy).sum();
+            Potential { values: values[..mesh.nodes.len()].to_vec(), products, energy, iterations: 0 }
+        };
+        let (all_products, all_values) = (products.read()?, values.read()?);
+        Ok(all_products
+            .chunks(4 * count)
+            .zip(all_values.chunks(values.size()))
+            .zip(self.meshes)
+            .map(potential)
+            .collect())
     }
+}
 
-    /// The rows of the free nodes.
-    fn matrix(&self, conductivities: [f64; 2], is_free: impl Fn(usize) -> bool) -> CsrMatrix<f64> {
-        let mut entries = CooMatrix::new(self.mesh.nodes.len(), self.mesh.nodes.len());
-        for element in &self.mesh.elements {
-            let samples = GAUSS_POINTS.map(|point| self.mesh.sample(element, point));
-            let weight = conductivities[usize::from(element.is_solid)] * samples[0].area / 3.0;
-            for (a, b) in (0..36).map(|at| (at / 6, at % 6)).filter(|&(a, _)| is_free(element.nodes[a])) {
-                // A corner and the middle of the opposite side do not interact.
-                if a.max(b) < 3 || a.min(b) >= 3 || a.max(b) - 3 != (a.min(b) + 1) % 3 {
-                    let products = samples
-                        .iter()
-                        .map(|at| at.slopes[a][0] * at.slopes[b][0] + at.slopes[a][1] * at.slopes[b][1]);
-                    entries.push(element.nodes[a], element.nodes[b], weight * products.sum::<f64>());
-                }
+impl Potential {
+    /// The derivative of this many times its energy by each surface node's position. Moving a corner changes an
+    /// element's energy by (tr S I - 2 S) . the slope of its coordinate.
+    fn by_node(&self, mesh: &Mesh, factor: f64) -> Vec<[f64; 2]> {
+        let mut by_node = vec![[0.0; 2]; mesh.nodes.len()];
+        for (element, &[xx, yy, xy]) in mesh.elements.iter().zip(&self.products) {
+            let [b, c] = mesh.sample(element, GAUSS_POINTS[0]).coordinate_slopes;
+            for (&node, [x, y]) in element.nodes.iter().zip([[-b[0] - c[0], -b[1] - c[1]], b, c]) {
+                let force = [(yy - xx) * x - 2.0 * xy * y, (xx - yy) * y - 2.0 * xy * x];
+                by_node[node] = from_fn(|axis| by_node[node][axis] + factor * force[axis]);
             }
         }
-        CsrMatrix::from(&entries)
+        by_node.truncate(mesh.surface_nodes());
+        by_node
     }
+}
 
-    /// The interpolation from the free corners, which is the multigrid's first coarsening.
-    fn linear_fields(&self, is_free: impl Fn(usize) -> bool) -> CsrMatrix<f64> {
-        let mut parents = vec![[0; 2]; self.mesh.nodes.len()];
-        for element in &self.mesh.elements {
-            for (corner, &node) in element.nodes[..3].iter().enumerate() {
-                parents[node] = [node; 2];
-                parents[element.nodes[3 + corner]] = [node, element.nodes[(corner + 1) % 3]];
+/// The rows of the free nodes.
+fn matrix(mesh: &Mesh, conductivities: [f64; 2], is_free: impl Fn(usize) -> bool) -> CsrMatrix<f64> {
+    let mut entries = CooMatrix::new(mesh.nodes.len(), mesh.nodes.len());
+    for element in &mesh.elements {
+        let samples = GAUSS_POINTS.map(|point| mesh.sample(element, point));
+        let weight = conductivities[usize::from(element.is_solid)] * samples[0].area / 3.0;
+        for (a, b) in (0..36).map(|at| (at / 6, at % 6)).filter(|&(a, _)| is_free(element.nodes[a])) {
+            // A corner and the middle of the opposite side do not interact.
+            if a.max(b) < 3 || a.min(b) >= 3 || a.max(b) - 3 != (a.min(b) + 1) % 3 {
+                let products = samples
+                    .iter()
+                    .map(|at| at.slopes[a][0] * at.slopes[b][0] + at.slopes[a][1] * at.slopes[b][1]);
+                entries.push(element.nodes[a], element.nodes[b], weight * products.sum::<f64>());
             }
         }
-        let corners: Vec<usize> =
-            (0..parents.len()).filter(|&node| parents[node][0] == node && is_free(node)).collect();
-        let mut halves = CooMatrix::new(parents.len(), corners.len().max(1));
-        for (node, parents) in parents.iter().enumerate() {
-            parents
-                .iter()
-                .filter_map(|parent| corners.binary_search(parent).ok())
-                .for_each(|corner| halves.push(node, corner, 0.5));
-        }
-        CsrMatrix::from(&halves)
     }
+    CsrMatrix::from(&entries)
+}
+
+/// The interpolation from the free corners, which is the multigrid's first coarsening.
+fn linear_fields(mesh: &Mesh, is_free: impl Fn(usize) -> bool) -> CsrMatrix<f64> {
+    let mut parents = vec![[0; 2]; mesh.nodes.len()];
+    for element in &mesh.elements {
+        for (corner, &node) in element.nodes[..3].iter().enumerate() {
+            parents[node] = [node; 2];
+            parents[element.nodes[3 + corner]] = [node, element.nodes[(corner + 1) % 3]];
+        }
+    }
+    let corners: Vec<usize> =
+        (0..parents.len()).filter(|&node| parents[node][0] == node && is_free(node)).collect();
+    let mut halves = CooMatrix::new(parents.len(), corners.len().max(1));
+    for (node, parents) in parents.iter().enumerate() {
+        parents
+            .iter()
+            .filter_map(|parent| corners.binary_search(parent).ok())
+            .for_each(|corner| halves.push(node, corner, 0.5));
+    }
+    CsrMatrix::from(&halves)
 }

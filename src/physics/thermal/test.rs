@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde_json::{Value, json};
 
-use super::part::{Bracket, Direction, MeshedConductor};
+use super::part::{Bracket, Direction, MeshedConductors, mesh};
 use super::{COLD_K, Conduction, HOT_K, ThermalSettings, conduct_each, kelvins};
 use crate::error::Result;
 use crate::foam::{Foam, Size};
@@ -53,31 +53,42 @@ impl Physics for ThermalSettings {
     fn solve(&self, foams: &[Foam], query: &Query<'_>) -> Result<Vec<Solved>> {
         if foams[0].is_volume() {
             let is_turned = Vec::from_iter(query.outputs.iter().map(|&output| *output == HORIZONTAL));
-            return foams.iter().map(|foam| self.solve_volume(foam, &is_turned, query)).collect();
+            return self.solve_volumes(foams, &is_turned, query);
         }
         if query.fidelity == Fidelity::Pixel || query.purpose.wants_slopes() {
             return self.solve_pixels(foams, query);
         }
-        foams.iter().map(|foam| self.solve_part(foam, query)).collect()
+        let (meshes, mut solved) = (foams.iter().map(mesh).collect::<Result<Vec<_>>>()?, Vec::new());
+        let largest = meshes.iter().map(MeshedConductors::largest_floats).fold(0, usize::max);
+        for batch in meshes.chunks(query.gpu.most_designs(largest)) {
+            solved.extend(self.solve_parts(batch, foams[0].size(), query)?);
+        }
+        Ok(solved)
     }
 }
 
 impl ThermalSettings {
-    fn solve_part(&self, foam: &Foam, query: &Query<'_>) -> Result<Solved> {
-        let conductor = MeshedConductor::new(query.gpu, self, foam)?;
-        let walls = (query.purpose == Use::Trial).then(|| WallSlopes::new(&conductor.mesh, foam.size(), 0));
-        let (mut readings, mut vertical) = (Vec::new(), None);
+    fn solve_parts(&self, meshes: &[Mesh], size: Size, query: &Query<'_>) -> Result<Vec<Solved>> {
+        let conductors = MeshedConductors::new(query.gpu, self, meshes);
+        let walls = Vec::from_iter(
+            meshes.iter().map(|mesh| (query.purpose == Use::Trial).then(|| WallSlopes::new(mesh, size, 0))),
+        );
+        let mut solved = Vec::from_iter(meshes.iter().map(|_| Solved { readings: Vec::new(), run: None }));
         for &output in query.outputs {
             let direction = if *output == HORIZONTAL { Direction::Horizontal } else { Direction::Vertical };
-            let bracket = conductor.bracket(direction)?;
-            let reading =
-                Reading::new(bracket.middle(), walls.as_ref().map(|walls| walls.by_pixel(&bracket.by_node)));
-            readings.push(Reading { uncertainty: Some(bracket.half_width()), ..reading });
-            vertical = vertical.or((direction == Direction::Vertical).then_some(bracket));
+            for (design, bracket) in conductors.brackets(direction)?.into_iter().enumerate() {
+                let slopes = walls[design].as_ref().map(|walls| walls.by_pixel(&bracket.by_node));
+                let reading = Reading {
+                    uncertainty: Some(bracket.half_width()),
+                    ..Reading::new(bracket.middle(), slopes)
+                };
+                solved[design].readings.push(reading);
+                if direction == Direction::Vertical {
+                    solved[design].run = Some(Arc::new(Bracketed { mesh: meshes[design].clone(), bracket }));
+                }
+            }
         }
-        let run =
-            vertical.map(|bracket| Arc::new(Bracketed { mesh: conductor.mesh, bracket }) as Arc<dyn Run>);
-        Ok(Solved { readings, run })
+        Ok(solved)
     }
 
     /// The two outputs are two load cases. The horizontal one is the vertical one of the mirrored foam.

@@ -36,58 +36,87 @@ fn site_of(voxel: usize, foam: Lattice, solver: Lattice) -> usize {
 }
 
 impl ThermalSettings {
-    fn conduct_block(&self, foam: Foam, query: &Query<'_>) -> Result<Block> {
-        let ([slices, rows, columns], highest) = (foam.lattice().sides, self.bounds()[1]);
+    fn between_plates(&self, foam: &Foam) -> Problem {
+        let [slices, rows, columns] = foam.lattice().sides;
         let lattice = Lattice { sides: [slices + 1, rows, columns + 1], wraps: true };
         let mut shares = vec![0.0; lattice.sites()];
         for (voxel, &density) in foam.density().iter().enumerate() {
             shares[site_of(voxel, foam.lattice(), lattice)] =
-                (self.k_void + (self.k_solid - self.k_void) * f64::from(density)) / highest;
+                (self.k_void + (self.k_solid - self.k_void) * f64::from(density)) / self.bounds()[1];
         }
         let all = Problem::periodic(lattice, Law::Conduction, shares);
-        let problem = Problem { loads: vec![all.loads[1]], has_plates: true, ..all };
-        let solved = homogenise(
-            query.gpu,
-            problem,
-            tolerance(query, lattice, self.max_iterations, "thermal.max_iterations"),
-        )?;
-        Ok(Block {
-            unit: highest * lattice.sites() as f64 / foam.density().len() as f64,
-            foam,
-            solved,
-            half_width: None,
-        })
+        Problem { loads: vec![all.loads[1]], has_plates: true, ..all }
+    }
+
+    /// The foams have one lattice.
+    fn conduct_blocks(&self, foams: Vec<Foam>, query: &Query<'_>) -> Result<Vec<Block>> {
+        let problems = Vec::from_iter(foams.iter().map(|foam| self.between_plates(foam)));
+        let lattice = problems[0].lattice;
+        let unit = self.bounds()[1] * lattice.sites() as f64 / foams[0].density().len() as f64;
+        let tolerance = tolerance(query, lattice, self.max_iterations, "thermal.max_iterations");
+        let each = homogenise(query.gpu, problems, tolerance)?.into_iter().zip(foams);
+        Ok(each.map(|(solved, foam)| Block { unit, foam, solved, half_width: None }).collect())
+    }
+
+    /// The same on finer rasters of their parts, which are turned after they are drawn.
+    fn conduct_parts(
+        &self,
+        foams: &[Foam],
+        turned: impl Fn(Foam) -> Foam,
+        query: &Query<'_>,
+    ) -> Result<Vec<Block>> {
+        let factors = self.refinement().factors(foams[0].lattice());
+        let (fine, coarse) = foams
+            .iter()
+            .map(|foam| rasters(foam, factors))
+            .map(|[fine, coarse]| (turned(fine), turned(coarse)))
+            .unzip();
+        let coarser = Vec::from_iter(self.conduct_blocks(coarse, query)?.iter().map(Block::k_eff));
+        let with_bar = |(block, coarser): (Block, f64)| {
+            let [coarser, finer] = [coarser, block.k_eff()].map(|k_eff| DMatrix::from_element(1, 1, k_eff));
+            let half_width =
+                ErrorBar::new(coarser, &block.foam, Law::Conduction).half_width(&finer, |tensor| tensor[0]);
+            Block { half_width: Some(half_width), ..block }
+        };
+        Ok(self.conduct_blocks(fine, query)?.into_iter().zip(coarser).map(with_bar).collect())
+    }
+
+    /// Voxel by voxel.
+    fn slopes(&self, block: &Block) -> Result<Vec<f32>> {
+        let rate = block.unit * (self.k_solid - self.k_void) / self.bounds()[1];
+        let by_share = block.solved.slopes(&[DMatrix::from_element(1, 1, rate)])?;
+        let slope =
+            |voxel| by_share[site_of(voxel, block.foam.lattice(), block.solved.problem.lattice)] as f32;
+        Ok((0..block.foam.density().len()).map(slope).collect())
     }
 
     /// Each output is from top to bottom, or else of the foam turned on its side.
-    pub(super) fn solve_volume(&self, foam: &Foam, is_turned: &[bool], query: &Query<'_>) -> Result<Solved> {
-        let mut solved = Solved { readings: Vec::new(), run: None };
+    pub(super) fn solve_volumes(
+        &self,
+        foams: &[Foam],
+        is_turned: &[bool],
+        query: &Query<'_>,
+    ) -> Result<Vec<Solved>> {
+        let mut solved = Vec::from_iter(foams.iter().map(|_| Solved { readings: Vec::new(), run: None }));
         for &is_turned in is_turned {
             let turned = |foam: Foam| if is_turned { foam.transposed() } else { foam };
-            let block = if query.fidelity == Fidelity::Part && query.purpose == Use::Check {
-                let [fine, coarse] = rasters(foam, self.refinement().factors(foam.lattice())).map(turned);
-                let (coarser, block) =
-                    (self.conduct_block(coarse, query)?.k_eff(), self.conduct_block(fine, query)?);
-                let [coarser, finer] =
-                    [coarser, block.k_eff()].map(|k_eff| DMatrix::from_element(1, 1, k_eff));
-                let half_width = ErrorBar::new(coarser, &block.foam, Law::Conduction)
-                    .half_width(&finer, |tensor| tensor[0]);
-                Block { half_width: Some(half_width), ..block }
+            let blocks = if query.fidelity == Fidelity::Part && query.purpose == Use::Check {
+                self.conduct_parts(foams, turned, query)?
             } else {
-                self.conduct_block(turned(foam.clone()), query)?
+                self.conduct_blocks(foams.iter().cloned().map(turned).collect(), query)?
             };
-            let mut reading = Reading { uncertainty: block.half_width, ..Reading::new(block.k_eff(), None) };
-            if query.purpose.wants_slopes() {
-                let rate = block.unit * (self.k_solid - self.k_void) / self.bounds()[1];
-                let by_share = block.solved.slopes(&[DMatrix::from_element(1, 1, rate)])?;
-                let slope = |voxel| {
-                    by_share[site_of(voxel, block.foam.lattice(), block.solved.problem.lattice)] as f32
-                };
-                let slopes: Vec<f32> = (0..foam.density().len()).map(slope).collect();
-                reading.slopes = if is_turned { block.foam.size().transpose(&slopes) } else { slopes };
+            for (solved, block) in solved.iter_mut().zip(blocks) {
+                let mut reading =
+                    Reading { uncertainty: block.half_width, ..Reading::new(block.k_eff(), None) };
+                if query.purpose.wants_slopes() {
+                    let slopes = self.slopes(&block)?;
+                    reading.slopes = if is_turned { block.foam.size().transpose(&slopes) } else { slopes };
+                }
+                solved.readings.push(reading);
+                if !is_turned {
+                    solved.run = Some(Arc::new(block));
+                }
             }
-            solved.readings.push(reading);
-            solved.run = if is_turned { solved.run } else { Some(Arc::new(block)) };
         }
         Ok(solved)
     }

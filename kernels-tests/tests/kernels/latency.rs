@@ -1,0 +1,67 @@
+//! A real GPU waits for dispatches and readbacks, so the hardware schedule is held to counts of them.
+
+use foam_wgpu::internals::gpu::{Gpu, Schedule};
+use foam_wgpu::internals::io::scan::decode;
+use foam_wgpu::internals::physics::Specimen;
+use foam_wgpu::internals::physics::compression::part::{Resolution, crush};
+use foam_wgpu::internals::physics::compression::{Keep, compress_each};
+use foam_wgpu::internals::physics::fracture::pull;
+use foam_wgpu::internals::tensor::Tape;
+use foam_wgpu::{Foam, ReadOptions, Size};
+use kernels_tests::Array;
+use kernels_tests::check::{assert_close, settings};
+
+const NOTHING: Keep = Keep { frames: false, sensitivity: false };
+
+fn hardware() -> Gpu {
+    Gpu::open(None, Schedule::Hardware).unwrap()
+}
+
+#[test]
+fn a_whole_fracture_run_of_64_pixels_keeps_to_its_budget() {
+    let bytes = include_bytes!("../../../data/examples/open.npy");
+    let (gpu, foam) = (hardware(), decode(bytes.into(), &ReadOptions::default()).unwrap().foams.remove(0));
+    let run = pull(&settings(&[]).tests.fracture, &Specimen::new(&gpu, &foam, false).density).unwrap();
+    let counts = gpu.counters();
+    assert!(counts.dispatches <= 25_000 && counts.readbacks <= 400, "{counts:?}");
+    // From a direct solver in double precision.
+    assert_close("energy", &[run.curve.energy_j()], &[1.07118e-3], 1e-4);
+}
+
+#[test]
+fn an_mpm_step_takes_at_most_three_dispatches_and_no_clear() {
+    let cost = |speed: &str, is_watched: bool| {
+        let (gpu, tape) = (hardware(), Tape::default());
+        let changes = [
+            "compression.width_mm=5",
+            "compression.travel_mm=1",
+            &format!("compression.speed_mm_per_s={speed}"),
+        ];
+        let density = Array::random(&[8, 8], 1).map(|x| f64::from(x > -0.6)).upload(&gpu);
+        let density = [if is_watched { tape.watch(&density) } else { density }];
+        let run = compress_each(&settings(&changes).tests.compression, &density, NOTHING).unwrap().remove(0);
+        if is_watched {
+            tape.backward(&run.response, &run.response.detach(), &density).unwrap();
+        }
+        (run.steps, gpu.counters())
+    };
+    let [(few, short), (steps, long)] = ["20", "1"].map(|speed| cost(speed, false));
+    // The count includes the searches for contact.
+    assert!(steps > few && long.dispatches <= 3 * steps && long.clears == short.clears, "{steps}: {long:?}");
+    assert!(long.readbacks <= 2 * steps.isqrt(), "{steps}: {long:?}");
+    let (_, with_gradient) = cost("1", true);
+    assert!(with_gradient.dispatches <= 9 * steps && with_gradient.clears < 20, "{steps}: {with_gradient:?}");
+}
+
+#[test]
+fn more_steps_of_a_crushed_part_take_no_more_readbacks() {
+    let foam = [Foam::new(Size::square(4), vec![1.0; 16]).unwrap()];
+    let [few, many] = [10.0, 40.0].map(|crossings| {
+        let (gpu, settings) = (hardware(), settings(&["compression.travel_mm=3"]).tests.compression);
+        crush(&gpu, &settings, &foam, Resolution { element_pixels: 2.0, crossings }, NOTHING).unwrap();
+        gpu.counters()
+    });
+    assert!(
+        many.dispatches > 2 * few.dispatches && (many.readbacks, many.clears) == (few.readbacks, few.clears)
+    );
+}
