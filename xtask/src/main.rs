@@ -8,6 +8,7 @@ mod reproduce;
 mod slurm;
 mod validation;
 
+use std::io::IsTerminal;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -24,7 +25,7 @@ const EXPORT_CHECKERS: [&str; 8] =
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
-    /// Design four foams that conduct 30 W/(m K), and say where they are
+    /// Design four foams that conduct 30 W/(m K), and show their report
     Demo,
     /// Run the tests
     Test {
@@ -40,13 +41,7 @@ enum Task {
     /// Lint, then test
     Ci,
     /// Measure speed and memory; keep the machine quiet meanwhile
-    Bench {
-        /// Suites of `foam-wgpu bench`, or whole designs: thermal-, large-, cell-, energy-, curve-, volume-conductivity- or volume-stiffness-design [default: all]
-        suites: Vec<String>,
-        /// Also time a float64 solver, run as `python FILE fracture FOAM.npy`
-        #[arg(long, value_name = "FILE")]
-        oracle: Option<PathBuf>,
-    },
+    Bench(bench::Options),
     /// Run the design studies, resumably, and rewrite their tables and figures in the docs
     Reproduce {
         /// [default: all]
@@ -74,7 +69,7 @@ fn main() -> ExitCode {
         Task::Test { long, validate } => test(long, validate),
         Task::Lint => lint(),
         Task::Ci => lint().and_then(|()| test(false, false)),
-        Task::Bench { suites, oracle } => bench::run(&suites, oracle.as_deref()),
+        Task::Bench(options) => bench::run(&options),
         Task::Reproduce { studies, jobs, judge } => reproduce::run(&studies, jobs, judge),
         Task::CheckExports => check_exports(),
         Task::CheckInstall => install::check(),
@@ -91,12 +86,17 @@ fn main() -> ExitCode {
 }
 
 fn demo() -> Result<()> {
-    let product = Product::build()?;
+    let product = Product::build_in("demo")?;
     let out = (1..)
         .map(|run| root().join(format!("designs/demo-{run}")))
         .find(|folder| !folder.exists())
         .expect("some name is free");
-    run(product.command("sample --objective thermal --target 30 --count 4 --out").arg(out))
+    run(product.command("sample --objective thermal --target 30 --count 4 --out").arg(&out))?;
+    // Without a browser, the path that was printed has to do.
+    if std::io::stdout().is_terminal() {
+        let _ = open::that_detached(out.join("report.html"));
+    }
+    Ok(())
 }
 
 fn test(long: bool, validate: bool) -> Result<()> {

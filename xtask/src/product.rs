@@ -21,8 +21,12 @@ impl Product {
 
     /// The release build, with an adapter to run on.
     pub fn build() -> Result<Self> {
-        run(&mut cargo("build --locked --release --package foam-wgpu"))?;
-        let product = Self::in_profile("release")?;
+        Self::build_in("release")
+    }
+
+    pub fn build_in(profile: &str) -> Result<Self> {
+        run(&mut cargo(&format!("build --locked --profile {profile} --package foam-wgpu")))?;
+        let product = Self::in_profile(profile)?;
         ensure_adapter(&product)?;
         Ok(product)
     }

@@ -1,13 +1,22 @@
-//! The product's own bench, then whole designs, then the ratios to other solvers.
+//! The product's own bench, then other solvers on the same work, then whole designs.
 
-use std::path::Path;
-use std::process::{Command, Stdio};
-use std::time::{Duration, Instant};
+mod cost;
+mod peers;
+
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 
-use crate::machine::{python_with, target_dir};
+use crate::machine::{cargo, python_with, root, run as execute, target_dir};
 use crate::product::{Product, json, number, printed_json};
+use cost::{measure, show};
+use peers::Arena;
+
+/// The commit of release 0.1.
+const FIRST_RELEASE: &str = "300c86b";
+const PEERS: [&str; 4] = ["oracle", "judge", "muspectre", "taufactor"];
+/// These are also timed in release 0.1.
+const OLD_DESIGNS: [&str; 2] = ["energy-design", "curve-design"];
 
 const DESIGNS: [(&str, &str); 7] = [
     ("thermal-design", "--objective thermal --target 30"),
@@ -25,82 +34,98 @@ const DESIGNS: [(&str, &str); 7] = [
     ),
 ];
 
-struct Cost {
-    seconds: f64,
-    /// Known on Linux only.
-    peak_megabytes: Option<f64>,
+#[derive(clap::Args)]
+pub struct Options {
+    /// Suites of `foam-wgpu bench`; the peers oracle, judge, muspectre and taufactor; or whole designs: thermal-, large-, cell-, energy-, curve-, volume-conductivity- or volume-stiffness-design [default: all]
+    suites: Vec<String>,
+    /// A float64 solver of pixels, run as `python FILE fracture FOAM.npy`
+    #[arg(long, value_name = "FILE")]
+    oracle: Option<PathBuf>,
+    /// A solver of exported parts, run as `python FILE compression PART.stl`
+    #[arg(long, value_name = "FILE")]
+    judge: Option<PathBuf>,
 }
 
-fn measure(command: &mut Command) -> Result<Cost> {
-    let (started, mut child, mut peak_megabytes) =
-        (Instant::now(), command.stdout(Stdio::null()).spawn()?, None);
-    loop {
-        let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
-        let kilobytes = status
-            .lines()
-            .find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse::<f64>().ok());
-        peak_megabytes = kilobytes.map(|kilobytes| kilobytes * 1.024e-3).or(peak_megabytes);
-        if let Some(status) = child.try_wait()? {
-            ensure!(status.success(), "{command:?} failed");
-            return Ok(Cost { seconds: started.elapsed().as_secs_f64(), peak_megabytes });
-        }
-        std::thread::sleep(Duration::from_millis(50));
+pub fn run(Options { suites, oracle, judge }: &Options) -> Result<()> {
+    let is_named = |name: &str| suites.iter().any(|suite| suite == name);
+    for (name, script) in [("oracle", oracle), ("judge", judge)] {
+        ensure!(script.is_some() || !is_named(name), "the suite {name} needs --{name} FILE");
     }
-}
-
-fn show(name: &str, value: f64) {
-    println!("{name:<56} {}", format!("{value:.3e}").parse().unwrap_or(value));
-}
-
-pub fn run(suites: &[String], oracle: Option<&Path>) -> Result<()> {
-    let product = Product::build()?;
-    let inner: Vec<_> = suites.iter().filter(|suite| DESIGNS.iter().all(|(name, _)| name != suite)).collect();
+    let is_wanted = |name: &str| suites.is_empty() || is_named(name);
+    let folder = target_dir()?.join("bench");
+    let product = Product::build()?.copied_to(&folder)?;
+    let is_inner =
+        |suite: &&String| !PEERS.contains(&suite.as_str()) && DESIGNS.iter().all(|(name, _)| name != suite);
+    let inner: Vec<_> = suites.iter().filter(is_inner).collect();
     if suites.is_empty() || !inner.is_empty() {
-        let result = json(product.command("bench").args(inner))?;
-        println!("{}, {}", result["adapter"]["name"], result["adapter"]["driver"]);
-        let figure = |key: &str| result["figures"][key].as_f64();
-        for (key, value) in result["figures"].as_object().into_iter().flatten() {
-            show(key, number(value)?);
-        }
-        for solver in ["heat_multigrid", "elastic_multigrid", "fracture_start", "compression_start"] {
-            for unit in ["s", "buffers_mb"] {
-                if let [Some(large), Some(small)] =
-                    [256, 64].map(|side| figure(&format!("{solver}_{side}_{unit}")))
-                {
-                    show(&format!("{solver}_256_over_64_{unit}"), large / small);
-                }
-            }
-        }
-        if let Some(ours) = figure("paper_forward_s") {
-            let jax = printed_json(python_with("jax", &["jax"])?.arg("xtask/python/jax_unet.py"))?;
-            ensure!(
-                jax["parameters"] == result["figures"]["paper_parameters"],
-                "JAX timed another network: {jax}"
-            );
-            println!("JAX {}", jax["version"]);
-            show("jax_paper_forward_s", number(&jax["forward_s"])?);
-            show("paper_forward_over_jax", ours / number(&jax["forward_s"])?);
-        }
-        if let Some((oracle, ours)) = oracle.zip(figure("fracture_forward_s")) {
-            let seconds = measure(
-                python_with("oracle", &["numpy", "scipy"])?
-                    .arg(oracle)
-                    .args(["fracture", "data/examples/open.npy"]),
-            )?
-            .seconds;
-            show("oracle_fracture_s", seconds);
-            show("oracle_fracture_over_ours", seconds / ours);
-        }
+        own_bench(&product, &inner)?;
     }
 
-    let out = target_dir()?.join("bench");
-    for (name, flags) in
-        DESIGNS.into_iter().filter(|(name, _)| suites.is_empty() || suites.iter().any(|suite| suite == name))
-    {
-        let cost =
-            measure(product.command(&format!("sample {flags} --overwrite --out")).arg(out.join(name)))?;
+    let arena = Arena { product: &product, folder: &folder };
+    oracle.iter().try_for_each(|script| arena.fracture(script))?;
+    judge.iter().try_for_each(|script| arena.part(script))?;
+    if is_wanted("muspectre") {
+        arena.stiffness()?;
+    }
+    if is_wanted("taufactor") {
+        arena.conductivity()?;
+    }
+
+    for (name, flags) in DESIGNS.into_iter().filter(|(name, _)| is_wanted(name)) {
+        let design = |product: &Product, out: &str| {
+            measure(product.command(&format!("sample {flags} --overwrite --out")).arg(folder.join(out)))
+        };
+        let cost = design(&product, name)?;
         show(&format!("{name}_s"), cost.seconds);
         cost.peak_megabytes.into_iter().for_each(|megabytes| show(&format!("{name}_peak_mb"), megabytes));
+        if OLD_DESIGNS.contains(&name) {
+            let before = design(&first_release(&folder)?, &format!("{name}-0.1"))?.seconds;
+            show(&format!("{name}_in_0.1_s"), before);
+            show(&format!("{name}_over_0.1"), cost.seconds / before);
+        }
+    }
+    Ok(())
+}
+
+/// Built from the project's history on first use. A short design compiles most of its kernels.
+fn first_release(folder: &Path) -> Result<Product> {
+    let home = folder.join("release-0.1");
+    let product = Product::in_folder(&home.join("bin"));
+    if !product.path().exists() {
+        let mut install = cargo(&format!("install --locked foam-wgpu --rev {FIRST_RELEASE} --git"));
+        execute(install.arg(format!("file://{}", root().display())).arg("--root").arg(&home))?;
+    }
+    json(
+        product.command("sample --objective thermal --target 30 --overwrite --out").arg(home.join("warm-up")),
+    )?;
+    Ok(product)
+}
+
+fn own_bench(product: &Product, suites: &[&String]) -> Result<()> {
+    let result = json(product.command("bench").args(suites))?;
+    println!("{}, {}", result["adapter"]["name"], result["adapter"]["driver"]);
+    let figure = |key: &str| result["figures"][key].as_f64();
+    for (key, value) in result["figures"].as_object().into_iter().flatten() {
+        show(key, number(value)?);
+    }
+    for solver in ["heat_multigrid", "elastic_multigrid", "fracture_start", "compression_start"] {
+        for unit in ["s", "buffers_mb"] {
+            if let [Some(large), Some(small)] =
+                [256, 64].map(|side| figure(&format!("{solver}_{side}_{unit}")))
+            {
+                show(&format!("{solver}_256_over_64_{unit}"), large / small);
+            }
+        }
+    }
+    if let Some(ours) = figure("paper_forward_s") {
+        let jax = printed_json(python_with("jax", &["jax"])?.arg("xtask/python/jax_unet.py"))?;
+        ensure!(
+            jax["parameters"] == result["figures"]["paper_parameters"],
+            "JAX timed another network: {jax}"
+        );
+        println!("JAX {}", jax["version"]);
+        show("jax_paper_forward_s", number(&jax["forward_s"])?);
+        show("paper_forward_over_jax", ours / number(&jax["forward_s"])?);
     }
     Ok(())
 }

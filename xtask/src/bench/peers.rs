@@ -1,0 +1,124 @@
+//! Other solvers on the same work. Ours is timed as a whole command, after a smaller one has compiled its kernels.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use serde_json::Value;
+
+use super::cost::{Cost, measure, show};
+use crate::machine::python_with;
+use crate::product::{Product, json, number, printed_json};
+
+const FOAM: &str = "data/examples/open.npy";
+
+pub struct Arena<'a> {
+    pub product: &'a Product,
+    pub folder: &'a Path,
+}
+
+/// Every number in a list, or in lists of lists.
+fn numbers(value: &Value) -> Result<Vec<f64>> {
+    match value.as_array() {
+        Some(list) => Ok(list.iter().map(numbers).collect::<Result<Vec<_>>>()?.concat()),
+        None => Ok(vec![number(value)?]),
+    }
+}
+
+/// The RMS difference, in percent of the peer's largest value.
+fn difference(ours: &[f64], theirs: &[f64]) -> f64 {
+    let squares: f64 = ours.iter().zip(theirs).map(|(ours, theirs)| (ours - theirs).powi(2)).sum();
+    100.0 * (squares / theirs.len() as f64).sqrt() / theirs.iter().copied().fold(0.0, f64::max)
+}
+
+struct Side {
+    seconds: f64,
+    answer: Vec<f64>,
+}
+
+fn compare(work: &str, peer: &str, ours: &Side, theirs: &Side) {
+    show(&format!("{work}_ours_s"), ours.seconds);
+    show(&format!("{work}_{peer}_s"), theirs.seconds);
+    show(&format!("{work}_{peer}_over_ours"), theirs.seconds / ours.seconds);
+    show(&format!("{work}_difference_percent"), difference(&ours.answer, &theirs.answer));
+}
+
+impl Arena<'_> {
+    fn simulate(&self, flags: &str, foam: &Path, key: &str) -> Result<Side> {
+        let Cost { seconds, printed, .. } =
+            measure(self.product.command(&format!("simulate {flags} --json")).arg(foam))?;
+        Ok(Side { seconds, answer: numbers(&serde_json::from_str::<Value>(&printed)?[key])? })
+    }
+
+    /// Open cells of a quarter of its side, at a fraction of 0.3.
+    fn volume(&self, side: usize) -> Result<PathBuf> {
+        let (path, cell) = (self.folder.join(format!("volume-{side}.npy")), side / 4);
+        let flags = format!(
+            "dataset --size {side}x{side}x{side} --periodic --count 1 --set dataset.min_fraction=0.3 \
+             --set dataset.max_fraction=0.3 --set dataset.min_cell_pixels={cell} --set dataset.max_cell_pixels={cell}"
+        );
+        json(self.product.command(&flags).args(["--overwrite", "--out"]).arg(&path))?;
+        Ok(path)
+    }
+
+    pub fn fracture(&self, oracle: &Path) -> Result<()> {
+        let simulate = |flags: &str| {
+            self.simulate(&format!("fracture --fidelity pixel {flags}"), FOAM.as_ref(), "force_n")
+        };
+        simulate("--set fracture.load_steps=2 --set fracture.stretch_mm=0.001")?;
+        let Cost { seconds, printed, .. } = measure(
+            python_with("judge", &["numpy", "scipy", "triangle"])?.arg(oracle).args(["fracture", FOAM]),
+        )?;
+        let answer = numbers(&serde_json::from_str::<Value>(&printed)?["force_n"])?;
+        compare("fracture", "oracle", &simulate("")?, &Side { seconds, answer });
+        Ok(())
+    }
+
+    /// Ours also makes the two runs of its error band.
+    pub fn part(&self, judge: &Path) -> Result<()> {
+        let simulate = |flags: &str| {
+            self.simulate(&format!("compression --fidelity part {flags}"), FOAM.as_ref(), "force_n")
+        };
+        simulate("--set compression.part_crossings=10 --set compression.travel_mm=1")?;
+        let part = self.folder.join("open.stl");
+        json(self.product.command(&format!("export {FOAM} --pads --overwrite --out")).arg(&part))?;
+        let Cost { seconds, printed, .. } = measure(
+            python_with("judge", &["numpy", "scipy", "triangle"])?.arg(judge).arg("compression").arg(part),
+        )?;
+        let force = |line: &str| Ok(line.split_once(',').context("expected two columns")?.1.parse()?);
+        let answer = printed.lines().skip(1).map(force).collect::<Result<_>>()?;
+        compare("part_compression", "judge", &simulate("")?, &Side { seconds, answer });
+        Ok(())
+    }
+
+    pub fn stiffness(&self) -> Result<()> {
+        let (simulate, foam) =
+            (|foam: &Path| self.simulate("stiffness --fidelity pixel", foam, "tensor"), self.volume(64)?);
+        simulate(&self.volume(32)?)?;
+        let peer = printed_json(
+            python_with("muspectre", &["muSpectre"])?.arg("xtask/python/fft_stiffness.py").arg(&foam),
+        )?;
+        let answer = numbers(&peer["tensor"])?;
+        println!("muSpectre {}", peer["version"]);
+        let transposed = Vec::from_iter((0..36).map(|at| answer[at % 6 * 6 + at / 6]));
+        show("stiffness_64_muspectre_asymmetry_percent", difference(&transposed, &answer));
+        compare(
+            "stiffness_64",
+            "muspectre",
+            &simulate(&foam)?,
+            &Side { seconds: number(&peer["seconds"])?, answer },
+        );
+        Ok(())
+    }
+
+    pub fn conductivity(&self) -> Result<()> {
+        const FLAGS: &str = "thermal --fidelity pixel --set thermal.k_solid=1 --set thermal.k_void=1e-6";
+        let (simulate, foam) = (|foam: &Path| self.simulate(FLAGS, foam, "k_eff"), self.volume(128)?);
+        simulate(&self.volume(32)?)?;
+        let mut python = python_with("taufactor", &["taufactor", "torch"])?;
+        let peer = printed_json(python.arg("xtask/python/tau_conductivity.py").arg(&foam))?;
+        println!("TauFactor {}", peer["version"]);
+        let theirs = Side { seconds: number(&peer["seconds"])?, answer: numbers(&peer["k_eff"])? };
+        compare("conductivity_128", "taufactor", &simulate(&foam)?, &theirs);
+        Ok(())
+    }
+}
