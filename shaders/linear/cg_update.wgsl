@@ -25,7 +25,10 @@ fn run(lane: u32) {
     if lane == 0 {
         new_progress[0] = step.progress;
     }
-    for (var at = lane; 4 * at < floats; at += lanes) {
+    // A workgroup takes one stretch of the vectors, which spares a CPU's caches.
+    let stretch = (floats + 4 * lanes - 1) / (4 * lanes) * WORKGROUP;
+    let start = lane / WORKGROUP * stretch;
+    for (var at = start + lane % WORKGROUP; at < min(start + stretch, (floats + 3) / 4); at += WORKGROUP) {
         let p = preconditioned(at) + step.beta * direction(at);
         let ap = applied(at) + step.beta * applied_direction(at);
         new_direction[at] = p;

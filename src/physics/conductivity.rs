@@ -168,6 +168,7 @@ impl Physics for Conductivity {
             phases: Phases { void, solid },
             refinement: self.0.refinement(),
             can_skip_shear: false,
+            tolerance: self.0.tolerance,
             max_iterations,
             setting: "thermal.max_iterations",
         };

@@ -33,6 +33,18 @@ fn tensors_of_an_odd_volume_match_an_independent_solver() {
 }
 
 #[test]
+fn a_looser_tolerance_saves_iterations_and_costs_about_its_square() {
+    let work = Workspace::new(&["volume.npy"]);
+    for (test, section) in [("conductivity", "thermal"), ("stiffness", "stiffness")] {
+        let [strict, loose] = [1e-5, 0.03].map(|tolerance| {
+            work.json(&format!("simulate {test} volume.npy --set {section}.tolerance={tolerance}"))
+        });
+        assert!(number(&loose["iterations"]) < number(&strict["iterations"]), "{test}");
+        assert_relative(test, &entries(&loose["tensor"]), &entries(&strict["tensor"]), 1e-3);
+    }
+}
+
+#[test]
 fn plates_give_the_means_of_layers_and_the_plane_s_answer_for_an_extrusion() {
     let work = Workspace::new(&["tiny.npy"]);
     for (periods, expected) in [([1, 4, 1], 2.0 / 1.01), ([4, 1, 1], 50.5), ([1, 1, 4], 50.5)] {

@@ -27,7 +27,9 @@ def column(solid: NDArray[np.bool_], case: tuple[int, int]) -> list[float]:
         stencil = np.indices((2, 2, 2))[axis] / 2 - 0.25
         gradient.append(muSpectre.DiscreteDerivative([0, 0, 0], stencil))
     sides = list(solid.shape)
-    cell = muSpectre.Cell(sides, sides, muSpectre.Formulation.small_strain, gradient, [1.0])
+    cell = muSpectre.Cell(
+        sides, sides, muSpectre.Formulation.small_strain, gradient, [1.0]
+    )
     phases = [
         muSpectre.material.MaterialLinearElastic1_3d.make(cell, name, young, POISSON)
         for name, young in [("void", VOID_SHARE * YOUNG), ("solid", YOUNG)]
@@ -38,9 +40,13 @@ def column(solid: NDArray[np.bool_], case: tuple[int, int]) -> list[float]:
     strain = np.zeros((3, 3))
     strain[case] += 0.5
     strain[case[::-1]] += 0.5
-    solver = muSpectre.solvers.KrylovSolverCG(cell, TOLERANCE, 10_000, muSpectre.Verbosity.Silent)
+    solver = muSpectre.solvers.KrylovSolverCG(
+        cell, TOLERANCE, 10_000, muSpectre.Verbosity.Silent
+    )
     # The problem is linear, so the loose bounds end Newton's method after its first solve.
-    result = muSpectre.solvers.newton_cg(cell, strain, solver, 1e9, 1e-12, muSpectre.Verbosity.Silent)
+    result = muSpectre.solvers.newton_cg(
+        cell, strain, solver, 1e9, 1e-12, muSpectre.Verbosity.Silent
+    )
     stress = np.reshape(result.stress, (3, 3, -1), order="F").mean(2)
     return [float(stress[entry]) for entry in VOIGT]
 
@@ -52,7 +58,15 @@ def main() -> None:
     with ProcessPoolExecutor() as pool:
         tensor = list(pool.map(column, itertools.repeat(solid), VOIGT))
     seconds = time.perf_counter() - started
-    print(json.dumps({"version": muSpectre.version.description(), "seconds": seconds, "tensor": tensor}))
+    print(
+        json.dumps(
+            {
+                "version": muSpectre.version.description(),
+                "seconds": seconds,
+                "tensor": tensor,
+            }
+        )
+    )
 
 
 if __name__ == "__main__":

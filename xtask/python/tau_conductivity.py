@@ -21,7 +21,15 @@ def main() -> None:
     seconds = time.perf_counter() - started
     if not solver.converged:
         sys.exit("TauFactor did not converge")
-    print(json.dumps({"version": version("taufactor"), "seconds": seconds, "k_eff": float(solver.D_eff[0])}))
+    print(
+        json.dumps(
+            {
+                "version": version("taufactor"),
+                "seconds": seconds,
+                "k_eff": float(solver.D_eff[0]),
+            }
+        )
+    )
 
 
 if __name__ == "__main__":

@@ -107,3 +107,17 @@ fn decode(bytes: &[u8], options: &CurveOptions, reading: &mut Vec<String>) -> Re
     }
     Ok(hold)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_damaged_first_row_is_refused_under_any_names() {
+        for names in ["time (s),modulus (MPa)", "time,stress", "a,b"] {
+            let text = format!("{names}\n0,oops\n1,0.9\n2,0.8\n3,0.75\n");
+            let error = decode(text.as_bytes(), &CurveOptions::default(), &mut Vec::new()).unwrap_err();
+            assert!(error.to_string().contains("line 2 has \"oops\""), "{error}");
+        }
+    }
+}

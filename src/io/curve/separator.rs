@@ -101,7 +101,7 @@ pub fn rows(text: &str, reading: &mut Vec<String>) -> Result<Vec<Row>> {
     };
     let Some((separator, _)) = SEPARATORS.into_iter().rev().filter_map(trial).max_by_key(|(_, score)| *score)
     else {
-        return Err(Error::Input("it has no rows with two numbers, for displacement and force".into()));
+        return Err(Error::Input("it has no rows with two numbers".into()));
     };
     reading.push(format!("cells split by {}", separator.name()));
     Ok(separator.rows(text.lines()))

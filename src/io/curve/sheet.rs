@@ -24,7 +24,7 @@ pub struct Sheet {
 }
 
 fn numeric_columns(rows: &[Row]) -> Result<Vec<usize>> {
-    let none = || Error::Input("it has no rows with two numbers, for displacement and force".into());
+    let none = || Error::Input("it has no rows with two numbers".into());
     Ok(usual_columns(rows).ok_or_else(none)?.0)
 }
 
@@ -76,13 +76,15 @@ impl Sheet {
             (0..rows.len()).find(|&index| is_start(index)).or(rows.iter().position(is_data)).unwrap_or(0);
         let mut body = rows.split_off(first);
         let names = rows.iter().rev().take(3).rposition(|row| is_heading(row) && names_an_axis(&row.cells));
-        let names =
-            names.or(rows.last().filter(|row| is_heading(row) || names_an_axis(&row.cells)).map(|_| 0));
-        let mut headings = rows.split_off(rows.len() - names.map_or(0, |above| above + 1));
         // Below the names, a row with a number is a damaged point and not a row of units.
         let has_number = |row: &&Row| {
             numeric_columns.iter().any(|&column| is_number(row.cell(column)) && row.cell(column) != "1")
         };
+        let damaged = rows.iter().rev().take_while(has_number).count();
+        let names = names
+            .or(rows.last().filter(|row| is_heading(row) || names_an_axis(&row.cells)).map(|_| 0))
+            .or(rows.iter().rev().nth(damaged).filter(|row| is_heading(row)).map(|_| damaged));
+        let mut headings = rows.split_off(rows.len() - names.map_or(0, |above| above + 1));
         let kept = headings.len().min(1) + headings.iter().skip(1).take_while(|row| !has_number(row)).count();
         body.splice(..0, headings.drain(kept..));
         let mut sheet = Self { preamble: rows, headings, body, numeric_columns, is_turned: false };

@@ -186,6 +186,6 @@ impl Preconditioner for Hierarchy {
     }
 
     fn steps_between_checks(&self) -> usize {
-        3
+        self.levels[0].shares.gpu().by_schedule(1, 3)
     }
 }

@@ -27,10 +27,12 @@ const CONCAVITY: f64 = 0.25;
 /// Of a cell in the plane.
 const MAX_PIXELS: usize = 1 << 21;
 
-/// `setting` is the key of `max_iterations`. The tensor's relative error is about the tolerance's square.
+/// `setting` is the key of `max_iterations`. The tensor's relative error is about the tolerance's square. A user's
+/// `wanted` one counts where it is looser than the purpose needs.
 pub fn tolerance(
     query: &Query<'_>,
     lattice: Lattice,
+    wanted: f64,
     max_iterations: usize,
     setting: &'static str,
 ) -> Tolerance {
@@ -43,7 +45,7 @@ pub fn tolerance(
     };
     Tolerance {
         relative: 2e-5,
-        absolute: if lattice.is_volume() { volume } else { plane },
+        absolute: wanted.max(if lattice.is_volume() { volume } else { plane }),
         max_iterations,
         setting,
     }
@@ -57,6 +59,7 @@ pub struct CellTest {
     pub refinement: Refinement,
     /// Whether the query's outputs hardly depend on the shear cases, so that only a reported solve needs them.
     pub can_skip_shear: bool,
+    pub tolerance: f64,
     pub max_iterations: usize,
     /// The key of that setting.
     pub setting: &'static str,
@@ -127,7 +130,8 @@ impl CellTest {
     fn solutions(&self, foams: &[Foam], query: &Query<'_>) -> Result<Vec<Solution>> {
         let posed = foams.iter().map(|foam| self.pose(foam, query)).collect::<Result<Vec<_>>>()?;
         let (problems, scalings): (_, Vec<_>) = posed.into_iter().unzip();
-        let tolerance = tolerance(query, foams[0].lattice(), self.max_iterations, self.setting);
+        let tolerance =
+            tolerance(query, foams[0].lattice(), self.tolerance, self.max_iterations, self.setting);
         let each = homogenise(query.gpu, problems, tolerance)?.into_iter().zip(scalings);
         Ok(each.map(|(solved, scaling)| Solution { solved, scaling }).collect())
     }

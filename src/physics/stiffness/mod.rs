@@ -24,6 +24,7 @@ pub struct StiffnessSettings {
     pub void_share: f64,
     pub part_refinement: usize,
     pub volume_refinement: usize,
+    pub tolerance: f64,
     pub max_iterations: usize,
 }
 
@@ -122,6 +123,7 @@ impl Physics for StiffnessSettings {
         within("stiffness.void_share", self.void_share, 1e-7..=1.0)?;
         within("stiffness.part_refinement", self.part_refinement, 2..=16)?;
         within("stiffness.volume_refinement", self.volume_refinement, 2..=16)?;
+        within("stiffness.tolerance", self.tolerance, 1e-7..=0.1)?;
         within("stiffness.max_iterations", self.max_iterations, 1..=10_000_000)
     }
 
@@ -174,6 +176,7 @@ impl Physics for StiffnessSettings {
             phases: Phases { void: self.void_share * self.young_mpa, solid: self.young_mpa },
             refinement: Refinement { plane: self.part_refinement, volume: self.volume_refinement },
             can_skip_shear: !query.outputs.iter().any(|output| **output == WHOLE || SHEARS.contains(output)),
+            tolerance: self.tolerance,
             max_iterations: self.max_iterations,
             setting: "stiffness.max_iterations",
         };

@@ -53,7 +53,8 @@ impl ThermalSettings {
         let problems = Vec::from_iter(foams.iter().map(|foam| self.between_plates(foam)));
         let lattice = problems[0].lattice;
         let unit = self.bounds()[1] * lattice.sites() as f64 / foams[0].density().len() as f64;
-        let tolerance = tolerance(query, lattice, self.max_iterations, "thermal.max_iterations");
+        let tolerance =
+            tolerance(query, lattice, self.tolerance, self.max_iterations, "thermal.max_iterations");
         let each = homogenise(query.gpu, problems, tolerance)?.into_iter().zip(foams);
         Ok(each.map(|(solved, foam)| Block { unit, foam, solved, half_width: None }).collect())
     }

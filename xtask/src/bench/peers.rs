@@ -10,6 +10,8 @@ use crate::machine::python_with;
 use crate::product::{Product, json, number, printed_json};
 
 const FOAM: &str = "data/examples/open.npy";
+/// For volumes. It leaves an error under 0.1%.
+const TOLERANCE: f64 = 0.03;
 
 pub struct Arena<'a> {
     pub product: &'a Product,
@@ -91,8 +93,16 @@ impl Arena<'_> {
     }
 
     pub fn stiffness(&self) -> Result<()> {
-        let (simulate, foam) =
-            (|foam: &Path| self.simulate("stiffness --fidelity pixel", foam, "tensor"), self.volume(64)?);
+        let (simulate, foam) = (
+            |foam: &Path| {
+                self.simulate(
+                    &format!("stiffness --fidelity pixel --set stiffness.tolerance={TOLERANCE}"),
+                    foam,
+                    "tensor",
+                )
+            },
+            self.volume(64)?,
+        );
         simulate(&self.volume(32)?)?;
         let peer = printed_json(
             python_with("muspectre", &["muSpectre"])?.arg("xtask/python/fft_stiffness.py").arg(&foam),
@@ -111,8 +121,10 @@ impl Arena<'_> {
     }
 
     pub fn conductivity(&self) -> Result<()> {
-        const FLAGS: &str = "thermal --fidelity pixel --set thermal.k_solid=1 --set thermal.k_void=1e-6";
-        let (simulate, foam) = (|foam: &Path| self.simulate(FLAGS, foam, "k_eff"), self.volume(128)?);
+        let flags = format!(
+            "thermal --set thermal.k_solid=1 --set thermal.k_void=1e-6 --set thermal.tolerance={TOLERANCE}"
+        );
+        let (simulate, foam) = (|foam: &Path| self.simulate(&flags, foam, "k_eff"), self.volume(128)?);
         simulate(&self.volume(32)?)?;
         let mut python = python_with("taufactor", &["taufactor", "torch"])?;
         let peer = printed_json(python.arg("xtask/python/tau_conductivity.py").arg(&foam))?;
