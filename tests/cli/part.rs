@@ -61,8 +61,11 @@ fn a_parts_fracture_is_that_of_its_finer_raster() {
     // Straight walls, which smoothing leaves where they are.
     work.draw("bars.png", 8, |x, _| x % 4 < 2);
     work.draw("fine.png", 24, |x, _| x % 12 < 6);
-    let [part, fine] = ["bars.png --fidelity part", "fine.png"]
-        .map(|foam| work.json(&format!("simulate fracture {foam} --set fracture.load_steps=10")));
+    let [part, fine] = ["bars.png --fidelity part", "fine.png"].map(|foam| {
+        work.json(&format!(
+            "simulate fracture {foam} --set fracture.load_steps=10 --set fracture.tolerance=1e-4"
+        ))
+    });
     assert_eq!(part["energy_j"], fine["energy_j"]);
     assert!((1e-9..0.2 * number(&part["energy_j"])).contains(&number(&part["uncertainty"]["energy_j"])));
 }

@@ -176,7 +176,9 @@ def cushions() -> Figure:
         for path in files(f"cushion-{name}", "-compression.csv"):
             plot.plot(*np.loadtxt(path, delimiter=",", skiprows=1).T, linewidth=0.9)
         design = json.loads(files(f"cushion-{name}", ".json")[0].read_text())
-        plot.axhline(design["goals"][1]["goal"]["at_most"], color="k", linestyle="--")
+        limit = design["goals"][1]["goal"]["at_most"]
+        plot.axhline(limit, color="k", linestyle="--")
+        plot.set_ylim(0, 1.1 * limit)
         plot.set(xlabel="Displacement (mm)", ylabel="Force (N)")
         plot.label_outer()
     for column, name in zip(bottom.subplots(rows, 4, squeeze=False).T, names):
@@ -185,20 +187,49 @@ def cushions() -> Figure:
     return figure
 
 
-def tutorial() -> Figure:
+def tested(stem: str, picture: str, test: str) -> tuple[Figure, Axes]:
+    """A design, a picture of its test, and its curve within its band."""
     figure = blank(11, 3.2)
     left, middle, plot = figure.subplots(1, 3)
-    show(left, np.load("pad/foam-000.npy"))
-    middle.imshow(imread("pad/foam-000-stress.png"))
+    show(left, np.load(f"{stem}.npy"))
+    middle.imshow(imread(f"{stem}-{picture}.png"))
     middle.set_axis_off()
-    stem = "pad/foam-000-compression"
-    travel, low, high = np.loadtxt(f"{stem}-band.csv", delimiter=",", skiprows=1).T
-    plot.fill_between(travel, low, high, alpha=0.25, linewidth=0)
-    plot.plot(*np.loadtxt(f"{stem}.csv", delimiter=",", skiprows=1).T)
-    design = json.loads(Path("pad/foam-000.json").read_text())
-    plot.axhline(design["goals"][1]["goal"]["at_most"], color="k", linestyle="--")
+    band = np.loadtxt(f"{stem}-{test}-band.csv", delimiter=",", skiprows=1)
+    plot.fill_between(*band.T, alpha=0.25, linewidth=0)
+    plot.plot(*np.loadtxt(f"{stem}-{test}.csv", delimiter=",", skiprows=1).T)
     plot.set(xlabel="Displacement (mm)", ylabel="Force (N)")
+    return figure, plot
+
+
+def under_limit(stem: str) -> Figure:
+    figure, plot = tested(stem, "stress", "compression")
+    design = json.loads(Path(f"{stem}.json").read_text())
+    plot.axhline(design["goals"][1]["goal"]["at_most"], color="k", linestyle="--")
     return figure
+
+
+def tutorial() -> Figure:
+    return under_limit("pad/foam-000")
+
+
+def conductor() -> Figure:
+    endings = [".png", "-temperature.png"]
+    return side_by_side([files("thermal-30", ending)[0] for ending in endings])
+
+
+def absorber() -> Figure:
+    return tested("energy-0/foam-000", "crack", "fracture")[0]
+
+
+def plateau() -> Figure:
+    figure, plot = tested("curve-plateau-0/foam-000", "stress", "compression")
+    target = json.loads(Path("target-plateau.json").read_text())
+    plot.plot(target["displacement_mm"], target["target_force_n"], "k--")
+    return figure
+
+
+def pad() -> Figure:
+    return under_limit("cushion-middle-0/foam-000")
 
 
 def shapes() -> Figure:
@@ -223,6 +254,10 @@ FIGURES: list[Callable[[], Figure]] = [
     cushions,
     tutorial,
     shapes,
+    conductor,
+    absorber,
+    plateau,
+    pad,
 ]
 
 if __name__ == "__main__":

@@ -41,6 +41,8 @@ pub enum Study {
     Tutorial,
     /// The picture of an outline and a grading
     Shapes,
+    /// The gallery's pictures, from the studies above
+    Gallery,
 }
 
 pub fn run(chosen: &[Study], jobs: Option<NonZeroUsize>, judge: Option<PathBuf>) -> Result<()> {
@@ -62,6 +64,12 @@ pub fn run(chosen: &[Study], jobs: Option<NonZeroUsize>, judge: Option<PathBuf>)
             }
             Study::Shapes => {
                 cushions::shapes(&lab)?;
+                continue;
+            }
+            Study::Gallery => {
+                ["conductor", "absorber", "plateau", "pad"]
+                    .into_iter()
+                    .try_for_each(|name| lab.figure(name))?;
                 continue;
             }
             Study::Cells => cells::cells(&lab)?,
