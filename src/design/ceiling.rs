@@ -35,7 +35,7 @@ pub const PROMISING: f64 = 0.66;
 /// A finished cushion is worth another attempt if its mean is below this share of the bound, unless its peak is
 /// below the second, where something else than the bound holds it back.
 const POOR: f64 = 0.68;
-const UNBOUND: f64 = 0.8;
+const UNBOUND: f64 = 0.5;
 /// It is too, if its error bar reaches this far past the bound.
 const DOUBTFUL: f64 = 1.05;
 
@@ -68,9 +68,8 @@ pub fn promise(requirements: &[Requirement], foam: &Foam, request: &Request<'_>)
 /// Whether a finished cushion leaves no reason to start over.
 pub fn is_sound(requirements: &[Requirement], checks: &[Evaluation], request: &Request<'_>) -> bool {
     requirements.iter().zip(checks).all(|(requirement, check)| {
-        let is_full = |(Ceiling { bound }, parts): (Ceiling, &Residuals)| {
-            check.value + check.uncertainty.unwrap_or(0.0) <= DOUBTFUL * bound
-                && (mean(parts) >= POOR * bound || check.value < UNBOUND * bound)
+        let is_full = |(ceiling, parts): (Ceiling, &Residuals)| {
+            ceiling.is_filled_by(mean(parts), check.value, check.uncertainty.unwrap_or(0.0))
         };
         requirement.is_met(check.value, request) && Ceiling::of(requirement.goal, check).is_none_or(is_full)
     })
@@ -105,6 +104,11 @@ impl Ceiling {
         Some((Self { bound }, evaluation.parts(Measure::Highest)?))
     }
 
+    fn is_filled_by(self, mean: f64, peak: f64, peak_uncertainty: f64) -> bool {
+        peak + peak_uncertainty <= DOUBTFUL * self.bound
+            && (mean >= POOR * self.bound || peak < UNBOUND * self.bound)
+    }
+
     /// The level to aim at, this far along the curve.
     fn plateau(self, along: f64) -> f64 {
         PLATEAU * self.bound * (1.0 - SINKING * (1.0 - (1.0 - along) / TAIL).max(0.0))
@@ -134,5 +138,18 @@ impl Ceiling {
         };
         let squares: f64 = parts.enumerate().map(cost).sum();
         (squares / count + RISK * variance) / (2.0 * GIVE * self.bound)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_weak_or_doubtful_pad_is_not_the_last_attempt() {
+        let ceiling = Ceiling { bound: 30.0 };
+        assert!(ceiling.is_filled_by(22.0, 27.0, 3.0));
+        assert!(!ceiling.is_filled_by(15.3, 21.3, 1.4) && !ceiling.is_filled_by(22.0, 27.0, 9.0));
+        assert!(ceiling.is_filled_by(5.0, 8.0, 1.0), "no foam reaches such a limit");
     }
 }

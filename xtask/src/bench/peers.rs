@@ -67,9 +67,10 @@ impl Arena<'_> {
             self.simulate(&format!("fracture --fidelity pixel {flags}"), FOAM.as_ref(), "force_n")
         };
         simulate("--set fracture.load_steps=2 --set fracture.stretch_mm=0.001")?;
-        let Cost { seconds, printed, .. } = measure(
-            python_with("judge", &["numpy", "scipy", "triangle"])?.arg(oracle).args(["fracture", FOAM]),
-        )?;
+        // Its banded solves are slower with threads.
+        let mut python = python_with("judge", &["numpy", "scipy", "triangle"])?;
+        let Cost { seconds, printed, .. } =
+            measure(python.env("OMP_NUM_THREADS", "1").arg(oracle).args(["fracture", FOAM]))?;
         let answer = numbers(&serde_json::from_str::<Value>(&printed)?["force_n"])?;
         compare("fracture", "oracle", &simulate("")?, &Side { seconds, answer });
         Ok(())
