@@ -76,7 +76,7 @@ impl Arena<'_> {
         Ok(())
     }
 
-    /// Ours also makes the two runs of its error band.
+    /// The judge gives no error band. So ours is also timed with so coarse a band that it costs little.
     pub fn part(&self, judge: &Path) -> Result<()> {
         let simulate = |flags: &str| {
             self.simulate(&format!("compression --fidelity part {flags}"), FOAM.as_ref(), "force_n")
@@ -89,7 +89,9 @@ impl Arena<'_> {
         )?;
         let force = |line: &str| Ok(line.split_once(',').context("expected two columns")?.1.parse()?);
         let answer = printed.lines().skip(1).map(force).collect::<Result<_>>()?;
-        compare("part_compression", "judge", &simulate("")?, &Side { seconds, answer });
+        let theirs = Side { seconds, answer };
+        compare("part_with_band", "judge", &simulate("")?, &theirs);
+        compare("part_curve", "judge", &simulate("--set compression.search_element_pixels=6")?, &theirs);
         Ok(())
     }
 
