@@ -11,6 +11,7 @@
 // strain. A second holds the elastic part of grad e, since that shear yields too.
 #include common/matrix.wgsl
 #include compression/overstress.wgsl
+#include compression/volumetric.wgsl
 #include compression/yeoh.wgsl
 #const TERMS: u32 = 1 2 3 4 5 6 7 8
 #const SWELLS: bool = false
@@ -32,8 +33,6 @@
 const FIRST = vec3f(2.0 / 3, 1.0 / 6, 1.0 / 6);
 const SECOND = vec3f(1.0 / 6, 2.0 / 3, 1.0 / 6);
 const THIRD = vec3f(1.0 / 6, 1.0 / 6, 2.0 / 3);
-// Below this volume ratio the pressure goes on in a straight line, so that a crushed element recovers.
-const CRUSHED = 0.3;
 
 struct Point {
     deformation_gradient: mat2x2f,
@@ -82,17 +81,6 @@ fn swollen(point: Point, corners: mat3x2f, middles: mat3x2f, at: vec3f) -> Point
     let slope = slope_at(transpose(corners)[0], transpose(middles)[0], at, point.slopes);
     let slope_rate = slope_at(transpose(corners)[1], transpose(middles)[1], at, point.slopes);
     return Point(point.deformation_gradient, point.rate, point.slopes, point.volume * (1 + here.x), point.weight, 1 + here.x, here.y, slope, slope_rate);
-}
-
-// lambda/2 ln^2 J - G ln J, with its first and second derivative by J.
-fn volumetric(volume: f32, lambda: f32, modulus: f32) -> vec3f {
-    let kept = max(volume, CRUSHED);
-    let past = volume - kept;
-    let logarithm = log(kept);
-    let pressure = (lambda * logarithm - modulus) / kept;
-    let slope = (lambda / kept - pressure) / kept;
-    let energy = (lambda / 2 * logarithm - modulus) * logarithm + past * (pressure + slope * past / 2);
-    return vec3f(energy, pressure + slope * past, slope);
 }
 
 fn load_element(index: u32) -> Element {

@@ -33,7 +33,7 @@ pub struct Arguments {
     physics: String,
     /// An array, a picture, a stack or a folder of slices, a MetaImage, NRRD or .vti volume, or an STL or 3MF mesh
     foam: PathBuf,
-    /// The shape to test [default: pixel, or part with --faces free; a drop always takes the part]
+    /// The shape to test [default: pixel, or part with --faces free; a drop, and a crushed volume, always take the part]
     #[arg(long, value_enum)]
     fidelity: Option<Fidelity>,
     /// For compression, a curve to compare with: hyperelastic, linear, plateau, buckling or a file

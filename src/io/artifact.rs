@@ -14,18 +14,18 @@ const MAX_TILED_VOXELS: usize = 1 << 17;
 /// A file's name and contents.
 #[derive(Clone)]
 pub struct Artifact {
-    pub name: &'static str,
+    pub name: String,
     pub bytes: Vec<u8>,
     /// For those that the report shows.
     pub caption: Option<String>,
 }
 
 impl Artifact {
-    pub fn file(name: &'static str, bytes: impl Into<Vec<u8>>) -> Self {
-        Self { name, bytes: bytes.into(), caption: None }
+    pub fn file(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
+        Self { name: name.into(), bytes: bytes.into(), caption: None }
     }
 
-    pub fn figure(name: &'static str, bytes: impl Into<Vec<u8>>, caption: impl Into<String>) -> Self {
+    pub fn figure(name: impl Into<String>, bytes: impl Into<Vec<u8>>, caption: impl Into<String>) -> Self {
         Self { caption: Some(caption.into()), ..Self::file(name, bytes) }
     }
 }

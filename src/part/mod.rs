@@ -3,14 +3,17 @@
 //!
 //! Meshes have pixels of side 1, with y up.
 
+mod bricks;
 mod cubes;
 mod fitted;
 mod level_set;
 mod mesh;
 mod offset;
 mod outline;
+mod patches;
 mod render;
 mod rim;
+mod rods;
 mod surface;
 mod thickness;
 mod tracing;
@@ -20,11 +23,13 @@ mod wall_slopes;
 use serde::{Deserialize, Serialize};
 
 use crate::foam::Foam;
+pub use bricks::{Brick, Bricks};
 pub use level_set::LevelSet;
 pub use mesh::{GAUSS_POINTS, Mesh, Sample};
 pub use outline::{Outline, Walls};
+pub use patches::{Patch, patches};
 pub use render::render;
-pub use surface::Surface;
+pub use surface::{Surface, vertex_areas};
 pub use thickness::{Neck, necks, thinnest_wall};
 pub use tracing::signed_area;
 pub use triangulation::Triangulation;

@@ -19,6 +19,7 @@ const MAX_STEPS: usize = 30;
 const JITTER: [f64; 3] = [1.3e-3, 1.7e-3, 1.1e-3];
 
 /// With voxels of side 1. The x axis runs along the columns, y up the rows and z along the slices.
+#[derive(Clone)]
 pub struct Surface {
     pub vertices: Vec<Point>,
     /// Anticlockwise from outside. Each edge belongs to exactly two.
@@ -177,6 +178,20 @@ impl Vertex {
     }
 }
 
+/// See [`Surface::vertex_areas`].
+pub fn vertex_areas(vertices: &[[f64; 3]], triangles: &[[u32; 3]]) -> Vec<[f64; 3]> {
+    let mut areas = vec![[0.0; 3]; vertices.len()];
+    for corners in triangles.iter().map(|corners| corners.map(|corner| corner as usize)) {
+        let [u, v]: [[f64; 3]; 2] =
+            [1, 2].map(|to| from_fn(|axis| vertices[corners[to]][axis] - vertices[corners[0]][axis]));
+        let third = [[1, 2], [2, 0], [0, 1]].map(|[i, j]| (u[i] * v[j] - u[j] * v[i]) / 6.0);
+        corners
+            .into_iter()
+            .for_each(|corner| areas[corner] = from_fn(|axis| areas[corner][axis] + third[axis]));
+    }
+    areas
+}
+
 /// A foam and one voxel more on each side, if it repeats.
 fn whole(foam: &Foam) -> Foam {
     foam.piece([0; 3], foam.lattice().resized(|side| side + usize::from(foam.is_periodic())).sides)
@@ -220,6 +235,11 @@ impl Surface {
 
     pub fn facets(&self) -> impl Iterator<Item = [Point; 3]> {
         self.triangles.iter().map(|corners| corners.map(|corner| self.vertices[corner as usize]))
+    }
+
+    /// For each vertex, its outward normal times the area that it stands for.
+    pub fn vertex_areas(&self) -> Vec<[f64; 3]> {
+        vertex_areas(&Vec::from_iter(self.vertices.iter().map(|&vertex| vertex.into())), &self.triangles)
     }
 
     pub fn volume(&self) -> f64 {

@@ -81,14 +81,10 @@ fn along_outline(outline: &Outline) -> Vec<Spot> {
 }
 
 fn over_surface(surface: &Surface) -> Vec<Spot> {
-    let mut inward = vec![Point::zeros(); surface.vertices.len()];
-    for (corners, [a, b, c]) in surface.triangles.iter().zip(surface.facets()) {
-        corners.iter().for_each(|&corner| inward[corner as usize] -= (b - a).cross(&(c - a)));
-    }
-    let spot = |(&at, inward): (&Point, Point)| {
-        Some(Spot { at, inward: inward.try_normalize(1e-12)?, on_loop: None })
+    let spot = |(&at, outward): (&Point, [f64; 3])| {
+        Some(Spot { at, inward: -Point::from(outward).try_normalize(1e-13)?, on_loop: None })
     };
-    surface.vertices.iter().zip(inward).filter_map(spot).collect()
+    surface.vertices.iter().zip(surface.vertex_areas()).filter_map(spot).collect()
 }
 
 /// The points of a part's surface.

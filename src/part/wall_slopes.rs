@@ -1,12 +1,15 @@
 //! Turns the derivative by a mesh's surface nodes into the effect of filling each pixel.
 
 use super::mesh::{GAUSS_POINTS, Mesh};
-use crate::foam::Size;
+use super::patches::Patch;
+use crate::foam::{Lattice, Size};
 
 type Point = [f64; 2];
 
 /// A pixel takes its value from the walls this near.
 const REACH_PIXELS: f64 = 4.0;
+/// The same in a volume.
+const REACH_VOXELS: f64 = 2.5;
 /// With this spread, that is nearly the nearest wall alone.
 const NEAREST: f64 = 2.0;
 
@@ -57,12 +60,42 @@ impl WallSlopes {
                 moves[row * size.columns + column].push((node, (1.0 + square / spread).powi(-4)));
             }
         }
+        let normals = outward.iter().zip(&lengths).map(|(outward, length)| outward.map(|part| part / length));
+        Self::weighted(normals.collect(), lengths, moves)
+    }
+
+    /// Of a volume, whose patches stand for the nodes and have areas for lengths. It has no [`Self::by_pixel`].
+    pub fn of_patches(patches: &[Patch], lattice: Lattice, pad_rows: usize, spread: Option<f64>) -> Self {
+        let ([slices, rows, columns], mut moves) = (lattice.sides, vec![Vec::new(); lattice.sites()]);
+        for (patch, &Patch { at: [x, y, z], .. }) in patches.iter().enumerate() {
+            if x == 0.0 || z == 0.0 || x == columns as f64 || z == slices as f64 {
+                continue;
+            }
+            let near = |at: f64, count: usize| {
+                let sites = (at - REACH_VOXELS) as usize..((at + REACH_VOXELS + 1.0) as usize).min(count);
+                sites.map(move |site| (site, (site as f64 + 0.5 - at).powi(2)))
+            };
+            for (slice, deep) in near(z, slices) {
+                for (row, down) in near((rows + pad_rows) as f64 - y, rows) {
+                    for (column, across) in near(x, columns) {
+                        let square = deep + down + across;
+                        if square < REACH_VOXELS.powi(2) {
+                            let weight = (1.0 + square / spread.unwrap_or(NEAREST)).powi(-4);
+                            moves[lattice.site([slice, row, column])].push((patch, weight));
+                        }
+                    }
+                }
+            }
+        }
+        Self::weighted(Vec::new(), patches.iter().map(|patch| patch.area).collect(), moves)
+    }
+
+    fn weighted(normals: Vec<Point>, lengths: Vec<f64>, mut moves: Vec<Vec<(usize, f64)>>) -> Self {
         for moves in &mut moves {
             let area: f64 = moves.iter().map(|&(node, weight)| weight * lengths[node]).sum();
             moves.iter_mut().for_each(|(_, weight)| *weight /= area);
         }
-        let normals = outward.iter().zip(&lengths).map(|(outward, length)| outward.map(|part| part / length));
-        Self { normals: normals.collect(), lengths, moves }
+        Self { normals, lengths, moves }
     }
 
     pub fn length(&self) -> f64 {

@@ -6,7 +6,7 @@ use nalgebra::DMatrix;
 
 use super::cell::{self, CellTest, Law, Phases, Picture, Polar, Quantities};
 use super::composite::Phase;
-use super::interface::{About, Margin, Output, Physics, Query, Solved, TargetKind, Wanted};
+use super::interface::{About, Margin, Output, Physics, Query, Solved, TargetKind, VolumeLimit, Wanted};
 use super::specimen::Constant;
 use super::thermal::ThermalSettings;
 use crate::error::{Result, require};
@@ -65,7 +65,7 @@ const ABOUT: About = About {
     is_periodic: true,
     is_costly: false,
     largest_part_side: 256,
-    largest_volume_side: Some(256),
+    largest_volume_side: Some(VolumeLimit::refining(256)),
 };
 
 static QUANTITIES: Quantities = Quantities {

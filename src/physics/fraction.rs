@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::interface::{About, Margin, Output, Physics, Query, Reading, Solved};
+use super::interface::{About, Margin, Output, Physics, Query, Reading, Solved, VolumeLimit};
 use crate::error::Result;
 use crate::foam::{Foam, Lattice};
 use crate::part::{Fidelity, solid_fraction};
@@ -26,16 +26,18 @@ pub fn uncertainty(foam: &Foam) -> f64 {
 
 impl Physics for Fraction {
     fn about() -> &'static About {
-        &About {
-            name: "fraction",
-            summary: "",
-            defaults: "",
-            goals: &[VOLUME_FRACTION],
-            headline: &VOLUME_FRACTION,
-            is_periodic: false,
-            is_costly: false,
-            largest_part_side: 2048,
-            largest_volume_side: Some(256),
+        &const {
+            About {
+                name: "fraction",
+                summary: "",
+                defaults: "",
+                goals: &[VOLUME_FRACTION],
+                headline: &VOLUME_FRACTION,
+                is_periodic: false,
+                is_costly: false,
+                largest_part_side: 2048,
+                largest_volume_side: Some(VolumeLimit::refining(256)),
+            }
         }
     }
 

@@ -59,7 +59,7 @@ pub trait Physics {
     }
 
     /// Whether it can test pixels too.
-    fn takes_pixels(&self) -> bool {
+    fn takes_pixels(&self, _lattice: Lattice) -> bool {
         true
     }
 
@@ -142,16 +142,31 @@ pub struct About {
     pub is_costly: bool,
     /// Its part solver takes no more pixels than a square of this side has.
     pub largest_part_side: usize,
-    /// It takes no more voxels than a cube of this side has, if it takes volumes at all.
-    pub largest_volume_side: Option<usize>,
+    /// None if it takes no volumes.
+    pub largest_volume_side: Option<VolumeLimit>,
+}
+
+/// A test takes no more voxels than a cube of this side has.
+#[derive(Debug, Clone, Copy)]
+pub struct VolumeLimit {
+    pub voxels: usize,
+    pub part: usize,
+}
+
+impl VolumeLimit {
+    /// Of a test that solves a part on voxels at least twice as fine.
+    pub const fn refining(side: usize) -> Self {
+        Self { voxels: side, part: side / 2 }
+    }
 }
 
 impl About {
     pub fn check_foam(&self, lattice: Lattice) -> Result<()> {
-        let Some(side) = self.largest_volume_side.filter(|_| lattice.is_volume()) else {
+        let Some(VolumeLimit { voxels: side, .. }) = self.largest_volume_side.filter(|_| lattice.is_volume())
+        else {
             require!(
                 !lattice.is_volume(),
-                "the {} test takes no volume, and this foam is {lattice}; in three dimensions there are the conductivity, stiffness and thermal tests, or choose one slice with --slice",
+                "the {} test takes no volume, and this foam is {lattice}; choose one slice with --slice",
                 self.name
             );
             return Ok(());
@@ -164,12 +179,11 @@ impl About {
         Ok(())
     }
 
-    /// A volume's part is solved on voxels at least twice as fine.
     pub fn check_part(&self, lattice: Lattice) -> Result<()> {
         let side = self
             .largest_volume_side
             .filter(|_| lattice.is_volume())
-            .map_or(self.largest_part_side, |side| side / 2);
+            .map_or(self.largest_part_side, |limit| limit.part);
         require!(
             lattice.sites() <= lattice.resized(|_| side).sites(),
             "a foam of {lattice} is past the limit of the {} test of a part, which is {} pixels; make it smaller, or pass --fidelity pixel",

@@ -80,3 +80,9 @@ fn upload_each(gpu: &Gpu, lists: impl Iterator<Item = impl AsRef<[f64]>>) -> Ten
 fn read(tensor: &Tensor) -> Result<Vec<f64>> {
     Ok(tensor.read()?.into_iter().map(f64::from).collect())
 }
+
+/// So many entries of each design's table.
+fn read_each<T: bytemuck::Pod>(table: &Tensor, counts: impl Iterator<Item = usize>) -> Result<Vec<Vec<T>>> {
+    let own = |(floats, count)| bytemuck::cast_slice(floats)[..count].to_vec();
+    Ok(table.read()?.chunks(table.size()).zip(counts).map(own).collect())
+}

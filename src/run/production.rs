@@ -121,7 +121,7 @@ impl Runner<'_> {
             delivery::clear(&out, &[DRAFTS_FILE, RESULT_FILE, REPORT_FILE, RECORD_FILE])?;
         }
         write_stored(&out, ORDER_FILE, order)?;
-        order.record_figure().map_or(Ok(()), |figure| out.write(figure.name, figure.bytes))?;
+        order.record_figure().map_or(Ok(()), |figure| out.write(&figure.name, figure.bytes))?;
         let mut shop = Shop::open(
             &out,
             order.result(request.gpu.info(), request.settings, &job),

@@ -27,7 +27,7 @@ pub struct Simulation {
     pub test: String,
     /// The settings.
     pub config: Config,
-    /// Whether to test the pixels, as by default, or the part that they stand for. A drop always takes the part.
+    /// Whether to test the pixels, as by default, or the part that they stand for. A drop, and the crushing of a volume, always take the part.
     pub fidelity: Fidelity,
     /// A curve to compare with.
     pub target: Option<TargetCurve>,
@@ -96,7 +96,8 @@ impl Runner<'_> {
     pub fn simulate(&mut self, foam: &Foam, request: &Simulation) -> Result<Simulated> {
         let config = Origin::beneath(request.origin.as_ref(), &request.config, foam.lattice())?;
         let (mut settings, name) = (config.resolve()?, &request.test);
-        let takes_pixels = settings.tests.named(name).is_none_or(|test| test.physics.takes_pixels());
+        let takes_pixels =
+            settings.tests.named(name).is_none_or(|test| test.physics.takes_pixels(foam.lattice()));
         let fidelity = if takes_pixels { request.fidelity } else { Fidelity::Part };
         settings.tests.mount(&settings.specimen.at(fidelity));
         let names: Vec<&str> = Tests::solvers().iter().map(|about| about.name).collect();
@@ -227,7 +228,7 @@ impl Runner<'_> {
                 .chain(comparisons)
                 .chain(target.and_then(TargetCurve::figure))
             {
-                out.write(file.name, file.bytes)?;
+                out.write(&file.name, file.bytes)?;
             }
             out.write(RESULT_FILE, json_text(&json))?;
         }

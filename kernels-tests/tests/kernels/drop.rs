@@ -3,6 +3,7 @@
 use std::slice::from_ref;
 
 use foam_wgpu::Foam;
+use foam_wgpu::internals::physics::compression::part::Body;
 use foam_wgpu::internals::physics::drop::{
     DropSettings, Dropped, Order, Rig, STRETCH_STEPS, Wish, drop_on, reading,
 };
@@ -17,9 +18,9 @@ const WHOLE: Wish = Wish { frames: true, slopes: true, rebound: true, most_added
 
 fn dropped(changes: &[&str], foam: &Foam, courant: f64) -> Dropped {
     let test = settings(changes).tests.drop;
-    let meshes = test.pad().meshes(from_ref(foam), test.pad().search_resolution()).unwrap();
+    let meshes = test.pad().meshes::<Body>(from_ref(foam), test.pad().search_resolution()).unwrap();
     let order = Order { courant, ..test.order(foam.size(), Use::Trial, WHOLE) };
-    drop_on(&gpu(), order, meshes, &[test.fall().unwrap()]).unwrap().remove(0)
+    drop_on::<Body>(&gpu(), order, meshes, &[test.fall().unwrap()]).unwrap().remove(0)
 }
 
 #[test]

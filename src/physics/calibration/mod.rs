@@ -78,7 +78,11 @@ impl Sample {
             "{name} has too few loaded points to calibrate on"
         );
         let test = tests.named("compression").expect("it is listed");
-        test.about.check_foam(foam.lattice())?;
+        require!(
+            !foam.is_volume(),
+            "calibration takes no volume, and the foam of {name} is {}; print and crush a foam in the plane",
+            foam.lattice()
+        );
         test.about.check_part(foam.lattice())?;
         test.check_material(&tests.compression.specimen.material)?;
         let travel_mm = record.travel_mm() - slack::likely_slack_mm(&record)[0];

@@ -3,13 +3,12 @@
 use super::{Observation, Plan};
 use crate::io::export::vtu::{self, Field};
 use crate::io::{Artifact, Table};
-use crate::part::Mesh;
 
-/// A particle, or a node of a mesh, in a frame. Positions count from the specimen's bottom left corner.
+/// A particle, or a node of a mesh, in a frame. Positions count from the specimen's bottom left corner, and in the plane z is 0.
 #[derive(Debug, Clone, Copy)]
 pub struct Particle {
-    pub position_mm: [f32; 2],
-    pub displacement_mm: [f32; 2],
+    pub position_mm: [f32; 3],
+    pub displacement_mm: [f32; 3],
     pub mises_mpa: f32,
     pub plastic_strain: f32,
 }
@@ -31,9 +30,10 @@ impl Frame {
         let total = |energy: fn(&Observation) -> f32| {
             plan.energy_unit_j() * particles.iter().map(energy).map(f64::from).sum::<f64>()
         };
+        let in_mm = |[x, y]: [f32; 2]| [x, y, 0.0].map(|cells| cells * cell_mm as f32);
         let particle = |seen: &Observation| Particle {
-            position_mm: [0, 1].map(|axis| (seen.position[axis] - corner[axis] as f32) * cell_mm as f32),
-            displacement_mm: seen.displacement.map(|cells| cells * cell_mm as f32),
+            position_mm: in_mm([0, 1].map(|axis| seen.position[axis] - corner[axis] as f32)),
+            displacement_mm: in_mm(seen.displacement),
             mises_mpa: seen.mises * stress_unit_mpa as f32,
             plastic_strain: 0.0,
         };
@@ -61,12 +61,8 @@ pub enum Grain {
     },
     /// The corners of these triangles.
     Facets(Vec<[usize; 3]>),
-}
-
-impl Grain {
-    pub fn of(mesh: &Mesh) -> Self {
-        Self::Facets(mesh.elements.iter().flat_map(|element| element.facets()).collect())
-    }
+    /// Those of these, which close around a volume.
+    Surface(Vec<[u32; 3]>),
 }
 
 impl Film {
@@ -86,7 +82,7 @@ impl Film {
         self.deepest().plastic_j > 0.0
     }
 
-    /// The energies of each frame, and the fields of the deepest.
+    /// The energies of each frame, and the fields of the deepest. A volume gets those of every frame too.
     pub fn files(&self) -> Vec<Artifact> {
         let columns = 4 + usize::from(self.has_yielded());
         let mut energies = Table::new(
@@ -101,23 +97,44 @@ impl Film {
                     .take(columns),
             );
         }
-        let particles = || self.deepest().particles.iter();
-        let mut fields = vec![
-            Field { name: "mises_mpa", values: particles().map(|particle| particle.mises_mpa).collect() },
-            Field {
-                name: "displacement_mm",
-                values: particles().flat_map(|particle| particle.displacement_mm).collect(),
-            },
+        let mut files = vec![
+            Artifact::file("energy.csv", energies.into_bytes()),
+            Artifact::file("fields.vtu", self.grid(self.deepest())),
         ];
-        fields.extend(self.has_yielded().then(|| Field {
-            name: "plastic_strain",
-            values: particles().map(|particle| particle.plastic_strain).collect(),
-        }));
-        let points: Vec<f32> = particles().flat_map(|particle| particle.position_mm).collect();
-        let grid = match &self.grain {
+        if matches!(self.grain, Grain::Surface(_)) {
+            let names = Vec::from_iter((0..self.frames.len()).map(|frame| format!("frame-{frame:03}.vtu")));
+            files.push(Artifact::file("frames.pvd", vtu::collection(&names)));
+            files.extend(
+                names
+                    .into_iter()
+                    .zip(&self.frames)
+                    .map(|(name, frame)| Artifact::file(name, self.grid(frame))),
+            );
+        }
+        files
+    }
+
+    fn grid(&self, frame: &Frame) -> String {
+        let axes = if matches!(self.grain, Grain::Surface(_)) { 3 } else { 2 };
+        let scalars = |name, value: fn(&Particle) -> f32| Field {
+            name,
+            values: frame.particles.iter().map(value).collect(),
+        };
+        let vectors = |value: fn(&Particle) -> [f32; 3]| {
+            Vec::from_iter(frame.particles.iter().flat_map(|particle| value(particle).into_iter().take(axes)))
+        };
+        let mut fields = vec![
+            scalars("mises_mpa", |particle| particle.mises_mpa),
+            Field { name: "displacement_mm", values: vectors(|particle| particle.displacement_mm) },
+        ];
+        fields.extend(
+            self.has_yielded().then(|| scalars("plastic_strain", |particle| particle.plastic_strain)),
+        );
+        let points = vectors(|particle| particle.position_mm);
+        match &self.grain {
             Grain::Squares { .. } => vtu::particles(&points, &fields),
             Grain::Facets(facets) => vtu::triangles(&points, facets, &vec![1.0; facets.len()], &fields),
-        };
-        vec![Artifact::file("energy.csv", energies.into_bytes()), Artifact::file("fields.vtu", grid)]
+            Grain::Surface(triangles) => vtu::surface(&points, triangles, &fields),
+        }
     }
 }

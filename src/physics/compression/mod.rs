@@ -7,6 +7,7 @@ mod outcome;
 pub mod part;
 pub mod pictures;
 mod plan;
+mod portrait;
 mod readings;
 mod rollout;
 mod scene;
@@ -20,7 +21,7 @@ mod zeroed;
 
 use std::sync::Arc;
 
-pub use frame::{Film, Frame, Grain};
+pub use frame::{Film, Frame};
 pub use plan::Plan;
 pub use scene::PLATE_ROWS;
 pub use seeding::{Seed, Seeding};
@@ -50,6 +51,8 @@ pub struct Compression {
     pub time_step_s: f64,
 }
 
+/// A solid cube of this side, with its pads, nearly fills the largest buffer.
+pub const LARGEST_VOLUME_SIDE: usize = 96;
 /// Values of `compression.side_room` to fall back on.
 const WIDER_ROOMS: [f64; 2] = [2.0, 8.0];
 

@@ -75,7 +75,7 @@ impl Run for Outcome {
         let plot = curve_svg(curve, band.as_ref(), target.as_ref().map(TargetCurve::curve));
         let mut files = vec![
             Artifact::file("compression.csv", curve_csv(curve)),
-            Artifact::file("crush.gif", pictures::crush_gif(film)),
+            pictures::film("crush.gif", film),
             // There its walls can still be told apart.
             pictures::stress("stress.png", film, &film.frames[film.frames.len() / 2], "near half travel"),
             Artifact::figure("compression.svg", plot, "The compression test"),

@@ -4,6 +4,7 @@ use image::codecs::gif::{GifEncoder, Repeat};
 use image::{Delay, Rgba, RgbaImage};
 
 use super::frame::{Film, Frame, Grain, Particle};
+use super::portrait::Camera;
 use crate::io::Artifact;
 use crate::io::picture::{fill_triangle, png};
 
@@ -26,6 +27,7 @@ struct View {
     dot: f32,
     shade: Shade,
     top: f32,
+    camera: Camera,
 }
 
 /// What colours a particle.
@@ -72,6 +74,7 @@ impl View {
             dot: (1.35 * spacing * pixels_per_mm).max(1.0),
             shade,
             top: top(run, shade),
+            camera: Camera::new(&run.frames),
         }
     }
 
@@ -81,7 +84,7 @@ impl View {
         Rgba([red, green, blue, 255])
     }
 
-    fn place(&self, [x_mm, y_mm]: [f32; 2]) -> [f32; 2] {
+    fn place(&self, [x_mm, y_mm, _]: [f32; 3]) -> [f32; 2] {
         [x_mm - self.left_mm, self.height_mm - y_mm].map(|mm| MARGIN + mm * self.pixels_per_mm)
     }
 
@@ -89,6 +92,9 @@ impl View {
         let [width, height] = self.size;
         let mut picture = RgbaImage::from_pixel(width, height, Rgba([255; 4]));
         match grain {
+            Grain::Surface(triangles) => {
+                return self.camera.draw(frame, triangles, |vertex| (self.shade)(vertex) / self.top);
+            }
             Grain::Squares { .. } => frame.particles.iter().for_each(|particle| {
                 let corner = self.place(particle.position_mm).map(|centre| centre - self.dot / 2.0);
                 fill_box(&mut picture, corner, [self.dot; 2], self.colour((self.shade)(particle)));
@@ -102,7 +108,7 @@ impl View {
             }),
         }
         let [ground, plate] =
-            [0.0, self.plate_mm - frame.travel_mm as f32].map(|y_mm| self.place([0.0, y_mm])[1]);
+            [0.0, self.plate_mm - frame.travel_mm as f32].map(|y_mm| self.place([0.0, y_mm, 0.0])[1]);
         for top in [ground, plate - MARGIN / 2.0] {
             fill_box(&mut picture, [0.0, top], [width as f32, MARGIN / 2.0], PLATE);
         }
@@ -132,7 +138,19 @@ pub fn plastic_strain(name: &'static str, run: &Film) -> Option<Artifact> {
     Some(Artifact::figure(name, png(view.draw(run.deepest(), &run.grain)), caption))
 }
 
-pub fn crush_gif(run: &Film) -> Vec<u8> {
+/// The report shows that of a volume, of which one frame tells little.
+pub fn film(name: &'static str, run: &Film) -> Artifact {
+    let caption = format!(
+        "The foam as it is crushed: von Mises stress, 0 (purple) to {:.2} MPa (yellow)",
+        top_stress_mpa(run)
+    );
+    Artifact {
+        caption: matches!(run.grain, Grain::Surface(_)).then_some(caption),
+        ..Artifact::file(name, gif(run))
+    }
+}
+
+fn gif(run: &Film) -> Vec<u8> {
     let (view, mut bytes) = (View::new(run, STRESS), Vec::new());
     let frames = run.frames.iter().enumerate().map(|(index, frame)| {
         let milliseconds = if index + 1 == run.frames.len() { 1200 } else { 120 };

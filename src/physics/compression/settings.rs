@@ -2,11 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::law::SolidLaw;
+use super::law::{POINTWISE_LAME, SolidLaw};
 use crate::error::{Result, require};
-use crate::foam::{Foam, Size};
-use crate::part::Outline;
-use crate::physics::specimen::{Faces, Specimen};
+use crate::foam::{Foam, Lattice, Size};
+use crate::part::{Outline, Surface};
+use crate::physics::specimen::{Faces, FacesChoice, Specimen};
 use crate::range::within;
 
 /// Beyond this share of its height, even a sparse foam is crushed solid.
@@ -16,6 +16,9 @@ pub const MAX_STRAIN: f64 = 0.8;
 const STICKING: f64 = 1e3;
 /// Dry plastics and rubbers slide on themselves at about these frictions.
 const LIKELY_FRICTIONS: [f64; 2] = [0.2, 1.0];
+
+/// A strut's stiffness hardly depends on Poisson's ratio, so cheap solves of a volume take one of 0.3.
+const STRUT_LAME: f64 = 1.5;
 
 /// What steers a design toward a curve.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -31,6 +34,9 @@ pub enum GuidanceGradient {
 pub struct CompressionSettings {
     #[serde(skip)]
     pub specimen: Specimen,
+    /// See [`Self::seen_as`].
+    #[serde(skip)]
+    pub is_volume: bool,
     #[serde(flatten)]
     pub law: SolidLaw,
     pub breaking_strain: f64,
@@ -64,6 +70,11 @@ pub struct CompressionSettings {
     pub search_element_pixels: f64,
     pub guidance_element_pixels: f64,
     pub guidance_crossings: f64,
+    pub volume_element_voxels: f64,
+    pub volume_search_element_voxels: f64,
+    pub volume_guidance_element_voxels: f64,
+    pub volume_crossings: f64,
+    pub volume_guidance_crossings: f64,
 }
 
 impl CompressionSettings {
@@ -102,11 +113,36 @@ impl CompressionSettings {
         within("compression.guidance_element_pixels", self.guidance_element_pixels, 0.5..=8.0)?;
         within("compression.part_crossings", self.part_crossings, 10.0..=1e4)?;
         within("compression.guidance_crossings", self.guidance_crossings, 10.0..=1e4)?;
+        within("compression.volume_element_voxels", self.volume_element_voxels, 0.25..=4.0)?;
+        within("compression.volume_search_element_voxels", self.volume_search_element_voxels, 0.25..=4.0)?;
+        within(
+            "compression.volume_guidance_element_voxels",
+            self.volume_guidance_element_voxels,
+            0.25..=4.0,
+        )?;
+        within("compression.volume_crossings", self.volume_crossings, 10.0..=1e4)?;
+        within("compression.volume_guidance_crossings", self.volume_guidance_crossings, 10.0..=1e4)?;
         within("compression.part_courant", self.part_courant, 0.01..=1.0)?;
         within("compression.part_wall_error_pixels", self.part_wall_error_pixels, 0.0..=0.2)?;
         within("compression.coarse_end_time", self.coarse_end_time, 0.0..=1.0)?;
         within("compression.guidance_end_time", self.guidance_end_time, 0.0..=1.0)?;
         within("compression.guidance_start_time", self.guidance_start_time, 0.0..=1.0)
+    }
+
+    /// For foams on this lattice. A volume has its own depth, free sides, and elements and crossings of its own.
+    pub fn seen_as(&self, lattice: Lattice) -> Self {
+        let mut seen = self.clone();
+        if lattice.is_volume() {
+            let shape = &mut seen.specimen.shape;
+            (shape.depth_mm, shape.faces) = (shape.depth_of_mm(lattice), FacesChoice::Free);
+            seen.is_volume = true;
+            seen.part_element_pixels = self.volume_element_voxels;
+            seen.search_element_pixels = self.volume_search_element_voxels;
+            seen.guidance_element_pixels = self.volume_guidance_element_voxels;
+            (seen.part_crossings, seen.guidance_crossings) =
+                (self.volume_crossings, self.volume_guidance_crossings);
+        }
+        seen
     }
 
     /// The cheaper test that steers sampling at a diffusion time.
@@ -152,6 +188,11 @@ impl CompressionSettings {
         Outline::as_printed(&foam.padded(self.pad_pixels), self.specimen.wall_offset_pixels(foam.size()))
     }
 
+    /// Of a volume, likewise.
+    pub fn printed_surface(&self, foam: &Foam) -> Surface {
+        Surface::as_printed(&foam.padded(self.pad_pixels), self.specimen.wall_offset_pixels(foam.size()))
+    }
+
     /// Of the foam with its pads.
     pub fn padded_height_mm(&self, size: Size) -> f64 {
         self.specimen.shape.pixel_mm(size) * (size.rows + 2 * self.pad_pixels) as f64
@@ -159,7 +200,19 @@ impl CompressionSettings {
 
     /// For steering and trials of a test up to this strain: a solid that takes fewer steps, and gives much the same forces.
     pub fn cheaper(&self, size: Size, strain: f64) -> Self {
-        Self { law: self.law.compressible(self.held_share(size)).softened(strain), ..self.clone() }
+        Self { law: self.compressible(self.held_share(size)).softened(strain), ..self.clone() }
+    }
+
+    fn compressible(&self, held_share: f64) -> SolidLaw {
+        match self.is_volume {
+            true => self.law.compressible(0.0, STRUT_LAME),
+            false => self.law.compressible(held_share, POINTWISE_LAME),
+        }
+    }
+
+    /// How much faster sound is than in the solid of a cheap solve. The test is slow or fast by the bending of its walls.
+    pub fn sound_over_bending(&self) -> f64 {
+        (self.law.wave_modulus_mpa() / self.compressible(1.0).wave_modulus_mpa()).sqrt()
     }
 
     /// About how much of the way from plane stress to plane strain the part is. The plates hold its faces.

@@ -57,7 +57,7 @@ impl CompressionSettings {
     pub fn toppling_warning(&self, size: Size, strain: f64) -> Option<String> {
         let (shape, height_mm) = (self.specimen.shape, self.padded_height_mm(size));
         let least_mm = height_mm * (strain.min(PLATEAU_STRAIN) / EULER_STRAIN).sqrt();
-        (self.specimen.faces() == Faces::Free && shape.depth_mm < least_mm).then(|| format!(
+        (self.specimen.faces() == Faces::Free && !self.is_volume && shape.depth_mm < least_mm).then(|| format!(
             "warning: a part that is {} mm deep and {height_mm:.1} mm high may buckle out of its plane, which the model cannot see; make it {least_mm:.1} mm deep, or guide its faces",
             shape.depth_mm as f32
         ))

@@ -7,7 +7,10 @@ use super::frame::{Film, Grain};
 use super::outcome::Outcome;
 use super::part::{self, Crushed, PLASTIC_STRAIN};
 use super::readings::{ABSORBED, CURVE_ERROR, PEAK, SQUARED_ERROR, by_force, reading};
-use super::{Compression, CompressionSettings, GuidanceGradient, Keep, compress_each, compress_widening};
+use super::{
+    Compression, CompressionSettings, GuidanceGradient, Keep, LARGEST_VOLUME_SIDE, compress_each,
+    compress_widening,
+};
 use crate::curve::{Band, Curve};
 use crate::error::{Result, require};
 use crate::foam::{Foam, Lattice};
@@ -16,7 +19,7 @@ use crate::gpu::Gpu;
 use crate::material::Material;
 use crate::part::Fidelity;
 use crate::physics::deck::DeckWriter;
-use crate::physics::interface::{About, Output, Physics, Query, Solved, Use, Wanted};
+use crate::physics::interface::{About, Output, Physics, Query, Solved, Use, VolumeLimit, Wanted};
 use crate::physics::specimen::{Change, Constant, Faces, Sizing, Specimen};
 use crate::physics::{DeviceFoam, TargetCurve};
 
@@ -34,7 +37,7 @@ impl Physics for CompressionSettings {
             is_periodic: false,
             is_costly: true,
             largest_part_side: 256,
-            largest_volume_side: None,
+            largest_volume_side: Some(VolumeLimit { voxels: LARGEST_VOLUME_SIDE, part: LARGEST_VOLUME_SIDE }),
         }
     }
 
@@ -65,7 +68,12 @@ impl Physics for CompressionSettings {
     fn warnings(&self, lattice: Lattice, target: Option<&Curve>) -> Vec<String> {
         let travel_mm = target.and_then(|curve| curve.displacement_mm.last()).unwrap_or(&self.travel_mm);
         let strain = travel_mm / self.specimen.shape.height_mm(lattice.size());
-        self.strain_warning(strain).into_iter().chain(self.toppling_warning(lattice.size(), strain)).collect()
+        let toppling = self.seen_as(lattice).toppling_warning(lattice.size(), strain);
+        self.strain_warning(strain).into_iter().chain(toppling).collect()
+    }
+
+    fn takes_pixels(&self, lattice: Lattice) -> bool {
+        !lattice.is_volume()
     }
 
     fn faces(&self) -> Option<Faces> {
@@ -87,6 +95,10 @@ impl Physics for CompressionSettings {
     fn check_goals(&self, wanted: &Wanted<'_>, lattice: Lattice) -> Result<()> {
         let goal =
             |output: &Output| wanted.goals.iter().find(|(known, _)| *known == output).map(|&(_, goal)| goal);
+        require!(
+            !(lattice.is_volume() && self.specimen.is_pixels),
+            "a volume is crushed as its part, and not as its voxels; leave out --fidelity pixel"
+        );
         goal(&PLASTIC_STRAIN).map_or(Ok(()), |_| self.check_yields())?;
         // A target curve brings its own travel.
         if goal(&CURVE_ERROR).is_some() {
@@ -113,26 +125,26 @@ impl Physics for CompressionSettings {
 
     /// Refuses a force that a solid block cannot bear.
     fn try_target(&self, gpu: &Gpu, target: &TargetCurve, lattice: Lattice) -> Result<()> {
-        let (settings, size) = (Self { travel_mm: target.travel_mm(), ..self.clone() }, lattice.size());
+        let (settings, size) =
+            (Self { travel_mm: target.travel_mm(), ..self.seen_as(lattice) }, lattice.size());
         let (points, stiffness) = (target.curve().points(), settings.least_solid_stiffness_n_per_mm(size));
         let flow = self.law.hardening().filter(|_| !self.specimen.is_pixels);
-        let (is_elastic, area_mm2) =
-            (flow.is_none(), self.specimen.shape.width_mm * self.specimen.shape.depth_mm);
+        let area_mm2 = settings.specimen.shape.width_mm * settings.specimen.shape.depth_mm;
         let yield_n = flow.map_or(f64::INFINITY, |table| table.yield_mpa() * area_mm2);
         if points.iter().all(|&[displacement, force]| force <= yield_n.min(stiffness * displacement)) {
             return Ok(());
         }
-        let block = Foam::from_mask(size, vec![true; size.pixels()]);
+        let block = Foam::from_mask(lattice, vec![true; lattice.sites()]);
         // A block spreads far more than a foam.
         let settings = Self { side_room: settings.side_room.max(2.0), ..settings };
-        let bearable = match is_elastic {
+        let bearable = match flow.is_none() && !lattice.is_volume() {
             true => {
                 compress_widening(&settings, &DeviceFoam::new(gpu, &block, false).density, Keep::NOTHING)?
                     .curve
             }
             false => {
                 let solid = settings.cheaper(size, settings.travel_mm / self.padded_height_mm(size));
-                part::crush(gpu, &solid, &[block], self.resolution_for(Use::Steer), Keep::NOTHING)?
+                part::crush(gpu, &solid, &[block], settings.resolution_for(Use::Steer), Keep::NOTHING)?
                     .remove(0)
                     .curve
             }
@@ -158,11 +170,16 @@ impl Physics for CompressionSettings {
     fn solve(&self, foams: &[Foam], query: &Query<'_>) -> Result<Vec<Solved>> {
         let settings = Self {
             travel_mm: query.target_curve().map_or(self.travel_mm, TargetCurve::travel_mm),
-            ..self.clone()
+            ..self.seen_as(foams[0].lattice())
         };
+        require!(
+            !settings.is_volume || query.fidelity == Fidelity::Part,
+            "a volume is crushed as its part, and not as its voxels, so it has no --gradient"
+        );
         let by_adjoint = query.purpose == Use::Steer
             && self.guidance_gradient == GuidanceGradient::Adjoint
-            && query.target.is_some();
+            && query.target.is_some()
+            && !settings.is_volume;
         let has_plastic_goal = query.outputs.contains(&&PLASTIC_STRAIN);
         if has_plastic_goal {
             self.check_yields()?;

@@ -7,9 +7,8 @@ use super::watch::{Ending, Seen, Watch, Wish};
 use crate::error::{Error, Result};
 use crate::foam::Size;
 use crate::gpu::Gpu;
-use crate::part::Mesh;
-use crate::physics::compression::part::{Body, Clock, MAX_STEPS, Moment, STRIDE, Stepper};
-use crate::physics::compression::{CompressionSettings, Film, Grain, MAX_STRAIN};
+use crate::physics::compression::part::{Clock, Crushable, MAX_STEPS, STRIDE, Stepping, Units};
+use crate::physics::compression::{CompressionSettings, Film, Keep, MAX_STRAIN};
 
 /// A run that needs too much added mass is made again with steps this much shorter, at most so often.
 const SHORTER: f64 = 0.7;
@@ -42,8 +41,8 @@ pub struct Dropped {
 }
 
 impl Order<'_> {
-    pub fn body(&self, mesh: Mesh, fall: Fall) -> Result<Body> {
-        Body::new(self.pad, self.size, mesh, self.clock(fall))
+    pub fn body<B: Crushable>(&self, mesh: B::Mesh, fall: Fall) -> Result<B> {
+        B::of(self.pad, self.size, mesh, self.clock(fall))
     }
 
     fn clock(&self, fall: Fall) -> Clock {
@@ -60,71 +59,96 @@ impl Order<'_> {
 }
 
 /// One fall for each mesh, all from one height. Where the schedule allows, they share their dispatches.
-pub fn drop_on(gpu: &Gpu, order: Order<'_>, meshes: Vec<Mesh>, falls: &[Fall]) -> Result<Vec<Dropped>> {
-    attempt(gpu, order, meshes, falls, RETRIES)
+pub fn drop_on<B: Crushable>(
+    gpu: &Gpu,
+    order: Order<'_>,
+    meshes: Vec<B::Mesh>,
+    falls: &[Fall],
+) -> Result<Vec<Dropped>> {
+    attempt::<B>(gpu, order, meshes, falls, RETRIES)
 }
 
-fn attempt(
+fn attempt<B: Crushable>(
     gpu: &Gpu,
     mut order: Order<'_>,
-    meshes: Vec<Mesh>,
+    meshes: Vec<B::Mesh>,
     falls: &[Fall],
     retries: usize,
 ) -> Result<Vec<Dropped>> {
     order.wish.most_added_mass.take_if(|_| retries == 0);
-    let bodies = meshes.into_iter().map(|mesh| order.body(mesh, falls[0]));
+    let bodies = meshes.iter().map(|mesh| order.body::<B>(mesh.clone(), falls[0]));
     let bodies = bodies.collect::<Result<Vec<_>>>()?;
-    let (largest, mut all) = (bodies.iter().map(Stepper::largest_floats).fold(0, usize::max), Vec::new());
+    let (largest, mut all) = (bodies.iter().map(B::largest_floats).fold(0, usize::max), Vec::new());
     for (bodies, falls) in gpu.batches(&bodies, largest).zip(gpu.batches(falls, largest)) {
         all.extend(drop_together(gpu, order, bodies, falls)?);
     }
     let heavy = Vec::from_iter((0..all.len()).filter(|&at| all[at].ending == Ending::TooHeavy));
     if !heavy.is_empty() {
         let (meshes, falls): (Vec<_>, Vec<_>) =
-            heavy.iter().map(|&at| (bodies[at].mesh.clone(), falls[at])).unzip();
-        let again =
-            attempt(gpu, Order { courant: SHORTER * order.courant, ..order }, meshes, &falls, retries - 1)?;
+            heavy.iter().map(|&at| (meshes[at].clone(), falls[at])).unzip();
+        let again = attempt::<B>(
+            gpu,
+            Order { courant: SHORTER * order.courant, ..order },
+            meshes,
+            &falls,
+            retries - 1,
+        )?;
         heavy.into_iter().zip(again).for_each(|(at, dropped)| all[at] = dropped);
     }
     Ok(all)
 }
 
-fn drop_together(gpu: &Gpu, order: Order<'_>, bodies: &[Body], falls: &[Fall]) -> Result<Vec<Dropped>> {
+fn drop_together<B: Crushable>(
+    gpu: &Gpu,
+    order: Order<'_>,
+    bodies: &[B],
+    falls: &[Fall],
+) -> Result<Vec<Dropped>> {
     let weights = Vec::from_iter(falls.iter().zip(bodies).map(|(&fall, body)| Weight::of(fall, body)));
-    let walls = |body: &Body| order.wish.slopes.then(|| body.wall_slopes(order.size, order.pad.pad_pixels));
-    let mut watches = Vec::from_iter(
-        bodies.iter().zip(&weights).map(|(body, &weight)| Watch::new(body, weight, order.wish, walls(body))),
-    );
+    let mut watches = Vec::from_iter(bodies.iter().zip(&weights).map(|(body, &weight)| {
+        Watch::new(
+            body,
+            weight,
+            order.wish,
+            order.wish.slopes.then(|| body.gauge(order.size, order.pad.pad_pixels)),
+        )
+    }));
     let mut rig = Rig::new(gpu, bodies, &weights);
-    while watches.iter().any(|watch| !watch.is_over) {
-        if rig.stepper.step as f64 > MAX_STEPS {
+    let keep = Keep { frames: order.wish.frames, sensitivity: order.wish.slopes };
+    loop {
+        if watches.iter().any(Watch::wants_a_look) {
+            let each = watches.iter_mut().zip(B::moments(&rig.stepper, keep)?);
+            each.filter(|(watch, _)| watch.wants_a_look())
+                .try_for_each(|(watch, moment)| watch.look(&moment))?;
+        }
+        if watches.iter().all(|watch| watch.is_over) {
+            break;
+        }
+        if rig.stepper.steps_done() as f64 > MAX_STEPS {
             return Err(Error::Numerical(format!(
                 "the drop takes more than {MAX_STEPS:e} steps; a plate so slow is better tested by `simulate compression`"
             )));
         }
-        // The first look is at the pads at rest.
-        if rig.stepper.step > 0 || !watches.iter().any(Watch::wants_a_look) {
-            for (watch, samples) in watches.iter_mut().zip(rig.advance()?).filter(|(watch, _)| !watch.is_over)
-            {
-                watch.take(samples)?;
-            }
-        }
-        if watches.iter().any(Watch::wants_a_look) {
-            let each = watches.iter_mut().zip(Moment::each(&rig.stepper)?);
-            each.filter(|(watch, _)| watch.wants_a_look())
-                .try_for_each(|(watch, moment)| watch.look(&moment))?;
-        }
+        let each = watches.iter_mut().zip(rig.advance()?);
+        each.filter(|(watch, _)| !watch.is_over).try_for_each(|(watch, samples)| watch.take(samples))?;
     }
     let each = watches.into_iter().enumerate();
     Ok(each.map(|(at, watch)| dropped(order, &bodies[at], falls[at], weights[at], watch)).collect())
 }
 
-fn dropped(order: Order<'_>, body: &Body, fall: Fall, weight: Weight, watch: Watch<'_>) -> Dropped {
-    let (ending, mut seen, step_s) = (watch.ending.expect("its run is over"), watch.seen, body.clock.step_s);
+fn dropped<B: Crushable>(
+    order: Order<'_>,
+    body: &B,
+    fall: Fall,
+    weight: Weight,
+    watch: Watch<'_, B>,
+) -> Dropped {
+    let Units { clock, pixel_mm, stress_mpa, .. } = body.units();
+    let (ending, mut seen, step_s) = (watch.ending.expect("its run is over"), watch.seen, clock.step_s);
     let each = seen
         .samples
         .iter()
-        .map(|sample| (f64::from(sample.travel) * body.pixel_mm, weight.g(sample.force.into())));
+        .map(|sample| (f64::from(sample.travel) * pixel_mm, weight.g(sample.force.into())));
     let (mut travel_mm, mut g): (Vec<f64>, Vec<f64>) = each.unzip();
     let mut rebound = 0.0;
     if ending == Ending::Left {
@@ -133,24 +157,23 @@ fn dropped(order: Order<'_>, body: &Body, fall: Fall, weight: Weight, watch: Wat
             Vec::from_iter(g.iter().scan(0.0, |sum, g| Some(*sum + g).inspect(|next| *sum = *next)));
         let last = (0..g.len()).max_by(|&a, &b| impulses[a].total_cmp(&impulses[b])).unwrap_or(0);
         let upward = weight.gravity * (impulses[last] - (last + 1) as f64) - weight.speed;
-        rebound = (upward.max(0.0) * body.pixel_mm / step_s / fall.speed_mm_per_s()).powi(2);
+        rebound = (upward.max(0.0) * pixel_mm / step_s / fall.speed_mm_per_s()).powi(2);
         [&mut travel_mm, &mut g].into_iter().for_each(|values| values.truncate(last + 1));
     }
     let mut pulse = Pulse::new(step_s, &travel_mm, &g, ending == Ending::Left);
     let (solved_g, height_mm) = (pulse.peak_g(), order.pad.padded_height_mm(order.size));
     if ending == Ending::Struck {
         let shape = order.pad.specimen.shape;
-        let stiffness =
-            body.stress_unit_mpa * shape.width_mm * shape.depth_mm / ((1.0 - MAX_STRAIN) * height_mm);
+        let stiffness = stress_mpa * shape.width_mm * shape.depth_mm / ((1.0 - MAX_STRAIN) * height_mm);
         strike(fall, stiffness, step_s, &mut travel_mm, &mut g);
         travel_mm.iter_mut().for_each(|mm| *mm = mm.min(height_mm));
         pulse = Pulse::new(step_s, &travel_mm, &g, false);
     }
     // A stiff pad's force may peak early for other reasons, so half of its void must be gone too.
-    let void_mm = height_mm - body.integral(std::iter::repeat(body.pixel_mm)) / body.mesh.extent[0];
+    let void_mm = height_mm - pixel_mm * body.solid_height();
     Dropped {
         bottoms_out: ending == Ending::Struck || (pulse.is_spent() && pulse.stroke_mm > void_mm / 2.0),
-        film: Film { frames: std::mem::take(&mut seen.frames), grain: Grain::of(&body.mesh) },
+        film: Film { frames: std::mem::take(&mut seen.frames), grain: body.grain() },
         fall,
         pulse,
         ending,

@@ -55,6 +55,10 @@ fn panel(x_label: &str, y_label: &str, series: Vec<Series>) -> Panel {
 }
 
 impl Outcome {
+    pub fn alone(run: Dropped) -> Self {
+        Self { run, others: Vec::new(), cushion_curve: Vec::new() }
+    }
+
     pub fn half_width(&self, output: &Output) -> Option<f64> {
         let own = value(output, &self.run)?;
         let widest = self
@@ -179,7 +183,7 @@ impl Run for Outcome {
         }
         let mut files = vec![
             Artifact::file("drop.csv", table.into_bytes()),
-            Artifact::file("drop.gif", pictures::crush_gif(film)),
+            pictures::film("drop.gif", film),
             pictures::stress("drop-stress.png", film, film.deepest(), "as the plate turns"),
             Artifact::figure("drop.svg", self.pulse_svg(), "The drop test"),
         ];

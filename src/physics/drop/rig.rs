@@ -4,7 +4,7 @@ use super::settings::{Fall, GRAVITY_M_PER_S2};
 use crate::error::Result;
 use crate::gpu::{Binding, Gpu, Param, Program};
 use crate::physics::compression::MAX_STRAIN;
-use crate::physics::compression::part::{Body, Plate, Stepper};
+use crate::physics::compression::part::{Crushable, Plate, Stepping, Units};
 use crate::physics::upload_each;
 use crate::tensor::Tensor;
 
@@ -22,12 +22,11 @@ pub struct Weight {
 }
 
 impl Weight {
-    pub fn of(fall: Fall, body: &Body) -> Self {
-        let (step_s, pixel_mm, top) = (body.clock.step_s, body.pixel_mm, body.mesh.extent[1]);
+    pub fn of(fall: Fall, body: &impl Crushable) -> Self {
+        let Units { clock, pixel_mm, force_n, .. } = body.units();
+        let (step_s, carried_mass) = (clock.step_s, body.carried_mass());
         let gravity = 1e3 * GRAVITY_M_PER_S2 * step_s * step_s / pixel_mm;
-        let mass = fall.weight_n() / body.force_unit_n / gravity;
-        let on_top = body.masses().into_iter().zip(&body.mesh.nodes).filter(|(_, node)| node[1] == top);
-        let carried_mass: f64 = on_top.map(|(mass, _)| mass).sum();
+        let mass = fall.weight_n() / force_n / gravity;
         let speed = fall.speed_mm_per_s() * step_s / pixel_mm * mass / (mass + carried_mass);
         Self { mass, carried_mass, gravity, speed }
     }
@@ -47,23 +46,23 @@ pub struct Sample {
 }
 
 /// The bodies differ only in their meshes.
-pub struct Rig<'a> {
-    pub stepper: Stepper<'a>,
+pub struct Rig<'a, B: Crushable + 'a> {
+    pub stepper: B::Stepper<'a>,
     height: f64,
     plates: Tensor,
     record: Tensor,
 }
 
-impl<'a> Rig<'a> {
-    pub fn new(gpu: &Gpu, bodies: &'a [Body], weights: &[Weight]) -> Self {
-        let mut stepper = Stepper::new(gpu, bodies);
-        let gpu = &stepper.motion.gpu().clone();
+impl<'a, B: Crushable> Rig<'a, B> {
+    pub fn new(gpu: &Gpu, bodies: &'a [B], weights: &[Weight]) -> Self {
+        let mut stepper = B::stepper(gpu, bodies);
+        let gpu = &stepper.impulses().gpu().clone();
         let traits = bodies.iter().zip(weights).map(|(body, weight)| body.traits([weight.speed; 2]));
-        stepper.traits = upload_each(gpu, traits);
+        *stepper.traits() = upload_each(gpu, traits);
         let plates = weights.iter().map(|own| [own.mass + own.carried_mass, own.gravity, 0.0, own.speed]);
         Self {
             stepper,
-            height: bodies[0].mesh.extent[1],
+            height: bodies[0].height(),
             plates: upload_each(gpu, plates),
             record: Tensor::zeros(gpu, &[2 * STRETCH_STEPS]),
         }
@@ -71,16 +70,16 @@ impl<'a> Rig<'a> {
 
     /// Takes some steps, and gives their samples, design by design.
     pub fn advance(&mut self) -> Result<Vec<Vec<Sample>>> {
-        let gpu = self.plates.gpu();
+        let (gpu, traits) = (self.plates.gpu(), self.stepper.traits().clone());
         for entry in 0..STRETCH_STEPS {
             self.stepper.advance(Plate { height: self.height, speed: 0.0, sums_impulse: false });
             gpu.kernel(Program::DropPlate)
-                .set(Param::SurfaceNodes, self.stepper.most_surface_nodes())
+                .set(Param::SurfaceNodes, self.stepper.plate_nodes())
                 .set(Param::Deepest, MAX_STRAIN * self.height)
                 .set(Param::Entry, entry)
-                .bind(Binding::Swelling, &self.stepper.swelling)
+                .bind(Binding::Swelling, self.stepper.impulses())
                 .bind(Binding::Plates, &self.plates)
-                .bind(Binding::Traits, &self.stepper.traits)
+                .bind(Binding::Traits, &traits)
                 .bind(Binding::Record, &self.record)
                 .run_groups(1, gpu.by_schedule(8, 64));
         }

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Result, require};
+use crate::foam::Lattice;
 use crate::physics::compression::CompressionSettings;
 use crate::range::within;
 
@@ -47,6 +48,11 @@ impl Fall {
 impl DropSettings {
     pub fn rest_on(&mut self, pad: &CompressionSettings) {
         self.pad = Some(pad.clone());
+    }
+
+    /// See [`CompressionSettings::seen_as`].
+    pub fn seen_as(&self, lattice: Lattice) -> Self {
+        Self { pad: Some(self.pad().seen_as(lattice)), ..self.clone() }
     }
 
     pub fn pad(&self) -> &CompressionSettings {

@@ -16,9 +16,9 @@ use crate::foam::{Foam, Lattice, Size};
 use crate::gpu::Gpu;
 use crate::material::Material;
 use crate::part::Fidelity;
-use crate::physics::compression::part::PLASTIC_STRAIN;
-use crate::physics::compression::{CompressionSettings, MAX_STRAIN};
-use crate::physics::interface::{About, Output, Physics, Query, Solved, Use, Wanted};
+use crate::physics::compression::part::{Body, Crushable, PLASTIC_STRAIN, Volume};
+use crate::physics::compression::{CompressionSettings, LARGEST_VOLUME_SIDE, MAX_STRAIN};
+use crate::physics::interface::{About, Output, Physics, Query, Solved, Use, VolumeLimit, Wanted};
 use crate::physics::specimen::{Constant, Faces, MadeOf};
 
 /// A foam flows at about this share of its solid's yield stress.
@@ -39,7 +39,7 @@ impl Physics for DropSettings {
             is_periodic: false,
             is_costly: true,
             largest_part_side: 256,
-            largest_volume_side: None,
+            largest_volume_side: Some(VolumeLimit { voxels: LARGEST_VOLUME_SIDE, part: LARGEST_VOLUME_SIDE }),
         }
     }
 
@@ -56,7 +56,7 @@ impl Physics for DropSettings {
     }
 
     fn warnings(&self, lattice: Lattice, _target: Option<&Curve>) -> Vec<String> {
-        let (pad, Ok(fall)) = (self.pad(), self.fall()) else { return Vec::new() };
+        let (pad, Ok(fall)) = (self.pad().seen_as(lattice), self.fall()) else { return Vec::new() };
         let duration_s = fall.stopping_time_s(USUAL_STRAIN * pad.padded_height_mm(lattice.size()));
         let knows_such_times = pad.law.hardening().is_none()
             && pad.law.shear_relaxation.iter().any(|term| term.time_s <= duration_s);
@@ -78,7 +78,7 @@ impl Physics for DropSettings {
             .collect()
     }
 
-    fn takes_pixels(&self) -> bool {
+    fn takes_pixels(&self, _lattice: Lattice) -> bool {
         false
     }
 
@@ -121,6 +121,17 @@ impl Physics for DropSettings {
         if query.outputs.contains(&&PLASTIC_STRAIN) {
             self.pad().check_yields()?;
         }
+        let test = self.seen_as(foams[0].lattice());
+        if foams[0].is_volume() {
+            test.solve_as::<Volume>(foams, query)
+        } else {
+            test.solve_as::<Body>(foams, query)
+        }
+    }
+}
+
+impl DropSettings {
+    fn solve_as<B: Crushable>(&self, foams: &[Foam], query: &Query<'_>) -> Result<Vec<Solved>> {
         let steers_peak = query.purpose == Use::Steer && query.outputs.contains(&&PEAK);
         let peaks = steers_peak.then(|| plateau::readings(query.gpu, self.pad(), self.fall()?, foams));
         let mut peaks = peaks.transpose()?.into_iter().flatten();
@@ -128,8 +139,8 @@ impl Physics for DropSettings {
             Use::Steer if query.outputs == [&PEAK] => {
                 return Ok(peaks.map(|peak| Solved { readings: vec![peak], run: None }).collect());
             }
-            Use::Steer | Use::Trial => self.cheap(foams, query)?,
-            Use::Check | Use::Differentiate => self.reported(query.gpu, foams)?,
+            Use::Steer | Use::Trial => self.cheap::<B>(foams, query)?,
+            Use::Check | Use::Differentiate => self.reported::<B>(query.gpu, foams)?,
         };
         let solved = |outcome: Outcome| {
             let mut peak = peaks.next();
@@ -141,16 +152,14 @@ impl Physics for DropSettings {
         };
         Ok(outcomes.into_iter().map(solved).collect())
     }
-}
 
-impl DropSettings {
     pub fn order(&self, size: Size, purpose: Use, wish: Wish) -> Order<'_> {
         let (pad, element_pixels) = (self.pad(), self.pad().resolution_for(purpose).element_pixels);
         Order { pad, size, element_pixels, courant: self.courant, mass_scaling: 1.0, wish }
     }
 
     /// On a coarse mesh, with longer steps, and with as much added mass as the plate hardly feels.
-    fn cheap(&self, foams: &[Foam], query: &Query<'_>) -> Result<Vec<Outcome>> {
+    fn cheap<B: Crushable>(&self, foams: &[Foam], query: &Query<'_>) -> Result<Vec<Outcome>> {
         let (fall, size, own) = (self.fall()?, foams[0].size(), self.pad());
         let (shape, height_mm) = (own.specimen.shape, own.padded_height_mm(size));
         let volume_mm3 = shape.width_mm * shape.depth_mm * height_mm;
@@ -170,35 +179,29 @@ impl DropSettings {
                 .max(1.0),
             ..self.order(size, query.purpose, Wish { slopes: true, rebound, ..Wish::default() })
         };
-        let runs = drop_on(query.gpu, order, pad.meshes(foams, resolution)?, &vec![fall; foams.len()])?;
-        Ok(runs
-            .into_iter()
-            .map(|run| Outcome { run, others: Vec::new(), cushion_curve: Vec::new() })
-            .collect())
+        let runs =
+            drop_on::<B>(query.gpu, order, pad.meshes::<B>(foams, resolution)?, &vec![fall; foams.len()])?;
+        Ok(runs.into_iter().map(Outcome::alone).collect())
     }
 
     /// The error bars come from the same further runs as the band of a slow test.
-    fn reported(&self, gpu: &Gpu, foams: &[Foam]) -> Result<Vec<Outcome>> {
+    fn reported<B: Crushable>(&self, gpu: &Gpu, foams: &[Foam]) -> Result<Vec<Outcome>> {
         let (pad, size, falls) = (self.pad(), foams[0].size(), &vec![self.fall()?; foams.len()]);
         let whole = Wish { rebound: true, ..Wish::default() };
         let wish = Wish { frames: true, most_added_mass: Some(MOST_ADDED_MASS), ..whole };
         let (order, meshes) =
-            (self.order(size, Use::Check, wish), pad.meshes(foams, pad.reported_resolution())?);
-        let runs = drop_on(gpu, order, meshes.clone(), falls)?;
-        let mut outcomes = Vec::from_iter(runs.into_iter().map(|run| Outcome {
-            run,
-            others: Vec::new(),
-            cushion_curve: Vec::new(),
-        }));
+            (self.order(size, Use::Check, wish), pad.meshes::<B>(foams, pad.reported_resolution())?);
+        let runs = drop_on::<B>(gpu, order, meshes.clone(), falls)?;
+        let mut outcomes = Vec::from_iter(runs.into_iter().map(Outcome::alone));
         let mut widen = |others: Vec<Dropped>| {
             outcomes.iter_mut().zip(others).for_each(|(own, other)| own.others.push(other))
         };
-        for rippled in pad.rippled_meshes(foams)? {
-            widen(drop_on(gpu, self.order(size, Use::Trial, whole), rippled, falls)?);
+        for rippled in pad.rippled_meshes::<B>(foams)? {
+            widen(drop_on::<B>(gpu, self.order(size, Use::Trial, whole), rippled, falls)?);
         }
         for friction in pad.doubted_frictions() {
             let pad = &CompressionSettings { friction, ..pad.clone() };
-            widen(drop_on(gpu, Order { pad, wish: whole, ..order }, meshes.clone(), falls)?);
+            widen(drop_on::<B>(gpu, Order { pad, wish: whole, ..order }, meshes.clone(), falls)?);
         }
         for (outcome, mesh) in outcomes.iter_mut().zip(meshes).filter(|_| self.cushion_curve) {
             let heavier = |step: i32| Fall {
@@ -207,7 +210,7 @@ impl DropSettings {
             };
             let falls = Vec::from_iter(CUSHION_STEPS.filter(|&step| step != 0).map(heavier));
             let runs =
-                drop_on(gpu, Order { wish: Wish::default(), ..order }, vec![mesh; falls.len()], &falls)?;
+                drop_on::<B>(gpu, Order { wish: Wish::default(), ..order }, vec![mesh; falls.len()], &falls)?;
             let mut all = Vec::from_iter(runs.iter().chain([&outcome.run]));
             all.sort_by(|a, b| a.fall.mass_kg.total_cmp(&b.fall.mass_kg));
             outcome.cushion_curve =

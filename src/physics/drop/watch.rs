@@ -2,8 +2,7 @@
 
 use super::rig::{Sample, Weight};
 use crate::error::{Error, Result};
-use crate::part::WallSlopes;
-use crate::physics::compression::part::{Body, Gauge, Moment, Yielded};
+use crate::physics::compression::part::{Crushable, Gauging, Yielded};
 use crate::physics::compression::{Frame, MAX_STRAIN};
 
 /// A frame is due when the plate has lost this share of its first speed, or has moved by the second share of the height.
@@ -53,11 +52,11 @@ pub struct Seen {
     pub yielded: Option<Yielded>,
 }
 
-pub struct Watch<'a> {
-    body: &'a Body,
+pub struct Watch<'a, B: Crushable> {
+    body: &'a B,
     weight: Weight,
     wish: Wish,
-    gauge: Option<Gauge<'a>>,
+    gauge: Option<B::Gauge<'a>>,
     /// The plate's, after the last sample.
     speed: f64,
     work: f64,
@@ -70,11 +69,10 @@ pub struct Watch<'a> {
     pub seen: Seen,
 }
 
-impl<'a> Watch<'a> {
-    pub fn new(body: &'a Body, weight: Weight, wish: Wish, walls: Option<WallSlopes>) -> Self {
-        let (gauge, speed) = (walls.map(|walls| Gauge::new(body, walls)), weight.speed);
+impl<'a, B: Crushable> Watch<'a, B> {
+    pub fn new(body: &'a B, weight: Weight, wish: Wish, gauge: Option<B::Gauge<'a>>) -> Self {
         let (work, turn, framed, ending, is_over, seen) = Default::default();
-        Self { body, weight, wish, gauge, speed, work, turn, framed, ending, is_over, seen }
+        Self { body, weight, wish, gauge, speed: weight.speed, work, turn, framed, ending, is_over, seen }
     }
 
     fn travel(&self) -> f64 {
@@ -86,7 +84,7 @@ impl<'a> Watch<'a> {
             if !sample.force.is_finite() {
                 return Err(self.unstable());
             }
-            if f64::from(sample.travel) >= MAX_STRAIN * self.body.mesh.extent[1] {
+            if f64::from(sample.travel) >= MAX_STRAIN * self.body.height() {
                 self.ending = Some(Ending::Struck);
                 return Ok(());
             }
@@ -114,7 +112,7 @@ impl<'a> Watch<'a> {
 
     pub fn wants_a_look(&self) -> bool {
         let has_moved = self.framed.is_none_or(|[travel, speed]| {
-            (self.travel() - travel).abs() >= FRAME_TRAVEL * self.body.mesh.extent[1]
+            (self.travel() - travel).abs() >= FRAME_TRAVEL * self.body.height()
                 || (self.speed - speed).abs() >= FRAME_SPEED * self.weight.speed
         });
         let is_watched = self.wish.frames || (self.wish.slopes && self.is_falling());
@@ -123,32 +121,32 @@ impl<'a> Watch<'a> {
                 || (is_watched && (has_moved || self.turn == Some(self.seen.samples.len()))))
     }
 
-    pub fn look(&mut self, moment: &Moment) -> Result<()> {
+    pub fn look(&mut self, moment: &B::Moment) -> Result<()> {
         let (body, travel, is_falling) = (self.body, self.travel(), self.is_falling());
-        if !moment.is_stable(body) {
+        if !body.is_stable(moment) {
             return Err(self.unstable());
         }
-        let (travel_mm, unit_j, seen) = (travel * body.pixel_mm, body.energy_unit_j(), &mut self.seen);
+        let (travel_mm, unit_j, seen) =
+            (travel * body.units().pixel_mm, body.units().energy_j(), &mut self.seen);
         seen.frames.extend(self.wish.frames.then(|| Frame {
             travel_mm,
             plate_work_j: unit_j * self.work,
-            ..moment.frame(body)
+            ..body.frame(moment)
         }));
         if let Some(gauge) = self.gauge.as_mut().filter(|_| is_falling) {
-            gauge.add(&moment.points);
-            let by_pixel = gauge.slopes.drain(..).flatten().map(|slope| slope * unit_j as f32).collect();
+            let by_pixel = gauge.slopes(moment).into_iter().map(|slope| slope * unit_j as f32).collect();
             seen.energy_slopes.push(EnergySlopes { travel_mm, by_pixel });
             if self.turn.is_some() || self.ending.is_some() {
-                seen.rebound_slopes = gauge.elastic_share_slopes();
+                seen.rebound_slopes = gauge.elastic_share_slopes(moment);
             }
         }
-        seen.added_mass_share = moment.added_mass_share(body);
+        seen.added_mass_share = body.added_mass_share(moment);
         if self.wish.most_added_mass.is_some_and(|most| seen.added_mass_share > most) {
             self.ending = Some(Ending::TooHeavy);
         }
         (self.framed, self.is_over) = (Some([travel, self.speed]), self.ending.is_some());
         if self.is_over {
-            seen.yielded = Yielded::of(body, &moment.points, self.gauge.as_ref().map(|gauge| &gauge.walls));
+            seen.yielded = body.yielded(moment, self.gauge.as_ref());
         }
         Ok(())
     }
@@ -156,7 +154,7 @@ impl<'a> Watch<'a> {
     fn unstable(&self) -> Error {
         Error::Numerical(format!(
             "the drop became unstable within {:.1} mm of travel; if the pad bottoms out there, make it firmer or higher, and else lower drop.courant",
-            self.travel() * self.body.pixel_mm
+            self.travel() * self.body.units().pixel_mm
         ))
     }
 }

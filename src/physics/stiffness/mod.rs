@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::cell::{self, CellTest, Law, Phases, Picture, Polar, Quantities, Refinement};
 use super::deck::{DeckMesh, DeckOrder, DeckWriter, WrittenDeck};
-use super::interface::{About, Output, Physics, Query, Solved, Wanted};
+use super::interface::{About, Output, Physics, Query, Solved, VolumeLimit, Wanted};
 use super::specimen::{Constant, Faces, Specimen};
 use crate::curve::Curve;
 use crate::error::{Result, require};
@@ -52,7 +52,7 @@ const ABOUT: About = About {
     is_periodic: true,
     is_costly: false,
     largest_part_side: 256,
-    largest_volume_side: Some(128),
+    largest_volume_side: Some(VolumeLimit::refining(128)),
 };
 
 static QUANTITIES: Quantities = Quantities {

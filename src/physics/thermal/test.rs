@@ -15,7 +15,9 @@ use crate::material::Material;
 use crate::part::{Fidelity, Mesh, WallSlopes};
 use crate::physics::DeviceFoam;
 use crate::physics::composite::Phase;
-use crate::physics::interface::{About, Margin, Output, Physics, Query, Reading, Run, Solved, Use};
+use crate::physics::interface::{
+    About, Margin, Output, Physics, Query, Reading, Run, Solved, Use, VolumeLimit,
+};
 use crate::physics::specimen::Constant;
 
 /// What a phase of no conductivity gets, as a share of the highest.
@@ -38,16 +40,18 @@ const HORIZONTAL: Output =
 
 impl Physics for ThermalSettings {
     fn about() -> &'static About {
-        &About {
-            name: "thermal",
-            summary: "Conductivity from top to bottom",
-            defaults: include_str!("defaults.toml"),
-            goals: &[VERTICAL, HORIZONTAL],
-            headline: &VERTICAL,
-            is_periodic: false,
-            is_costly: false,
-            largest_part_side: 512,
-            largest_volume_side: Some(256),
+        &const {
+            About {
+                name: "thermal",
+                summary: "Conductivity from top to bottom",
+                defaults: include_str!("defaults.toml"),
+                goals: &[VERTICAL, HORIZONTAL],
+                headline: &VERTICAL,
+                is_periodic: false,
+                is_costly: false,
+                largest_part_side: 512,
+                largest_volume_side: Some(VolumeLimit::refining(256)),
+            }
         }
     }
 

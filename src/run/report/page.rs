@@ -141,7 +141,11 @@ fn figure(folder: &Path, name: &str, caption: &str) -> Result<String> {
     let path = folder.join(name);
     let data = base64::prelude::BASE64_STANDARD
         .encode(std::fs::read(&path).map_err(|cause| Error::reading(&path, cause))?);
-    let (kind, class) = if name.ends_with(".svg") { ("svg+xml", "plot") } else { ("png", "pixels") };
+    let (kind, class) = match name.rsplit('.').next() {
+        Some("svg") => ("svg+xml", "plot"),
+        Some("gif") => ("gif", "pixels"),
+        _ => ("png", "pixels"),
+    };
     let width = if (name.ends_with(".svg") && !name.ends_with("polar.svg"))
         || name.ends_with("snapshots.png")
         || name.ends_with("cases.png")

@@ -90,8 +90,9 @@ impl DropInputs {
 
     pub fn of(settings: &Settings, foam: &Foam) -> Result<Self> {
         let (test, fall) = (&settings.tests.drop, settings.tests.drop.fall()?);
-        let mesh = test.pad().meshes(std::slice::from_ref(foam), test.pad().search_resolution())?.remove(0);
-        let body = test.order(foam.size(), Use::Trial, Wish::default()).body(mesh, fall)?;
+        let mesh =
+            test.pad().meshes::<Body>(std::slice::from_ref(foam), test.pad().search_resolution())?.remove(0);
+        let body: Body = test.order(foam.size(), Use::Trial, Wish::default()).body(mesh, fall)?;
         Ok(Self { weight: Weight::of(fall, &body), body })
     }
 }

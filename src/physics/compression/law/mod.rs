@@ -133,12 +133,12 @@ impl SolidLaw {
     }
 
     /// Stress over strain at the end of a steady squeeze from all sides.
-    pub(super) fn secant_bulk_mpa(&self, duration_s: f64) -> f64 {
+    pub fn secant_bulk_mpa(&self, duration_s: f64) -> f64 {
         self.lame_mpa + 2.0 / 3.0 * self.shear_mpa + secant_mpa(&self.bulk_relaxation, duration_s)
     }
 
     /// Likewise of a steady shear.
-    pub(super) fn secant_shear_mpa(&self, duration_s: f64) -> f64 {
+    pub fn secant_shear_mpa(&self, duration_s: f64) -> f64 {
         self.shear_mpa + secant_mpa(&self.shear_relaxation, duration_s)
     }
 
@@ -152,19 +152,20 @@ impl SolidLaw {
     }
 
     /// A solid with the same stiffness in bending, whose volume changes more easily. A rubber's test takes a
-    /// third of the steps with it. `held_share` runs from 0 in plane stress to 1 in plane strain.
-    pub fn compressible(&self, held_share: f64) -> Self {
+    /// third of the steps with it. `held_share` runs from 0 in plane stress to 1 in plane strain. Lambda is at most
+    /// `most_lame` shear moduli.
+    pub fn compressible(&self, held_share: f64, most_lame: f64) -> Self {
         let ratio = self.lame_mpa / self.shear_mpa;
-        if ratio <= POINTWISE_LAME {
+        if ratio <= most_lame {
             return self.clone();
         }
         let bending = |ratio: f64| {
             held_share * (ratio + 1.0) / (ratio + 2.0)
                 + (1.0 - held_share) * (0.75 * ratio + 0.5) / (ratio + 1.0)
         };
-        let stiffened = self.scaled(bending(ratio) / bending(POINTWISE_LAME));
+        let stiffened = self.scaled(bending(ratio) / bending(most_lame));
         Self {
-            lame_mpa: POINTWISE_LAME * stiffened.shear_mpa,
+            lame_mpa: most_lame * stiffened.shear_mpa,
             bulk_relaxation: self.bulk_relaxation.clone(),
             ..stiffened
         }
@@ -189,10 +190,5 @@ impl SolidLaw {
             bulk_relaxation: scaled(&self.bulk_relaxation),
             hardening: self.hardening.clone(),
         }
-    }
-
-    /// How much faster sound is than in [`Self::compressible`]. The test is slow or fast by the bending of its walls.
-    pub fn sound_over_bending(&self) -> f64 {
-        (self.wave_modulus_mpa() / self.compressible(1.0).wave_modulus_mpa()).sqrt()
     }
 }

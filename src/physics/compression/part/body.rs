@@ -1,14 +1,14 @@
 //! A meshed part with its constants, in the units of the device: pixels, steps, and the material's
 //! largest modulus.
 
+use super::crushable::Clock;
 use crate::error::{Result, require};
 use crate::foam::Size;
-use crate::part::{GAUSS_POINTS, Mesh, Sample, WallSlopes};
+use crate::part::{GAUSS_POINTS, Mesh, Sample};
 use crate::physics::compression::law::{DeviceLaw, POINTWISE_LAME, SolidLaw, Yielding};
 use crate::physics::compression::settings::CompressionSettings;
 use crate::physics::specimen::Faces;
 
-pub const MAX_STEPS: f64 = 2e6;
 /// Each of a void's nodes looks at all the others, in a loop that some drivers cut short.
 const MAX_VOID_NODES: usize = 8192;
 /// The strain along the depth has the inertia of this many squared elements, beside what its slopes need. Then it adds
@@ -17,36 +17,8 @@ const FACE_INERTIA: f64 = 4.0;
 /// A step is stable while a node's mass is this many times its diagonal stiffness, at a corner and at a mid-side node. The
 /// second is far more than it needs alone, which leaves nearly all of the stable range to the corners.
 const MASS_PER_DIAGONAL: [f64; 2] = [0.55, 4.0];
-/// With those masses a step is this much longer than with evenly lumped ones, which `part_courant` refers to.
-pub const STRIDE: f64 = 2.2;
 /// The stiffness of a node's contact, in the largest modulus.
 const PENALTY: f64 = 0.7;
-
-/// Of the walls' slopes, in square pixels. In a solid that yields they gather at the hinges, and a step that followed them
-/// there would cut through the wall. So they are spread along it.
-const HINGE_SPREAD: f64 = 32.0;
-
-/// How finely a part is simulated.
-#[derive(Debug, Clone, Copy)]
-pub struct Resolution {
-    pub element_pixels: f64,
-    /// How often sound crosses the part during the test.
-    pub crossings: f64,
-}
-
-/// How a test passes in steps.
-#[derive(Debug, Clone, Copy)]
-pub struct Clock {
-    /// The step suits elements of this side.
-    pub element_pixels: f64,
-    pub step_s: f64,
-    /// About how long the load takes to rise.
-    pub duration_s: f64,
-    /// Of the solid, with any scaling of its mass.
-    pub density: f64,
-    /// The share of its velocity that damping leaves a node.
-    pub retention: f64,
-}
 
 /// The constants of the strain along the depth.
 #[derive(Debug, Clone, Copy)]
@@ -124,18 +96,6 @@ impl Body {
         self.law.relaxations.len() + usize::from(self.yielding.is_some() && self.faces.is_some())
     }
 
-    pub fn wall_slopes(&self, size: Size, pad_rows: usize) -> WallSlopes {
-        match self.yielding {
-            Some(_) => WallSlopes::spread(&self.mesh, size, pad_rows, HINGE_SPREAD),
-            None => WallSlopes::new(&self.mesh, size, pad_rows),
-        }
-    }
-
-    /// See `crush/traits.wgsl`.
-    pub fn traits(&self, [fallen, speed]: [f64; 2]) -> [f64; 4] {
-        [self.mesh.surface_nodes() as f64, self.friction, fallen, speed]
-    }
-
     /// Per unit of area.
     pub fn plastic_work(&self, plastic_strain: f32) -> f64 {
         self.yielding.as_ref().map_or(0.0, |solid| solid.hardening().work_mpa(plastic_strain.into()))
@@ -160,6 +120,11 @@ impl Body {
 
     pub fn energy_unit_j(&self) -> f64 {
         self.force_unit_n * self.pixel_mm * 1e-3
+    }
+
+    /// See `crush/traits.wgsl`.
+    pub fn traits(&self, [fallen, speed]: [f64; 2]) -> [f64; 4] {
+        [self.mesh.surface_nodes() as f64, self.friction, fallen, speed]
     }
 
     /// For each surface node: the next, the previous, the first of its void, and the one past its last.

@@ -9,33 +9,31 @@
 use std::array::from_fn;
 
 use super::body::Body;
+use super::crushable::Gauging;
+use super::moment::Moment;
 use super::stepper::Observation;
 use crate::part::WallSlopes;
-use crate::physics::compression::sensitivity::Sensitivity;
-use crate::physics::residuals::SPANS;
 
-/// Builds a [`Sensitivity`] from a run's frames, one after another.
 pub struct Gauge<'a> {
     body: &'a Body,
     pub walls: WallSlopes,
     last: Vec<Observation>,
     viscous_work: Vec<f32>,
-    /// For each frame, the slope of the energy by each pixel, in the device's unit.
-    pub slopes: Vec<Vec<f32>>,
 }
 
 impl<'a> Gauge<'a> {
     pub fn new(body: &'a Body, walls: WallSlopes) -> Self {
-        Self {
-            body,
-            walls,
-            last: Vec::new(),
-            viscous_work: vec![0.0; body.samples.len()],
-            slopes: Vec::new(),
-        }
+        Self { body, walls, last: Vec::new(), viscous_work: vec![0.0; body.samples.len()] }
     }
 
-    pub fn add(&mut self, frame: &[Observation]) {
+    /// All that a point has taken up.
+    fn energy(&self, point: usize, seen: &Observation) -> f32 {
+        seen.elastic_energy + self.viscous_work[point] + self.body.plastic_work(seen.plastic_strain) as f32
+    }
+}
+
+impl Gauging<Moment> for Gauge<'_> {
+    fn slopes(&mut self, Moment { points: frame, .. }: &Moment) -> Vec<f32> {
         for ((work, before), now) in self.viscous_work.iter_mut().zip(&self.last).zip(frame) {
             for (i, j) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
                 let change = now.deformation_gradient[i][j] - before.deformation_gradient[i][j];
@@ -46,13 +44,7 @@ impl<'a> Gauge<'a> {
         }
         let mut by_node = vec![[0.0; 2]; self.body.mesh.nodes.len()];
         for (point, (seen, sample)) in frame.iter().zip(&self.body.samples).enumerate() {
-            let (energy, f, p) = (
-                seen.elastic_energy
-                    + self.viscous_work[point]
-                    + self.body.plastic_work(seen.plastic_strain) as f32,
-                seen.deformation_gradient,
-                seen.piola_stress,
-            );
+            let (energy, f, p) = (self.energy(point, seen), seen.deformation_gradient, seen.piola_stress);
             let eshelby: [[f64; 2]; 2] = from_fn(|i| {
                 let along_depth = seen.slope_stress.map(|stress| seen.stretch_slope[i] * stress);
                 from_fn(|j| {
@@ -67,30 +59,16 @@ impl<'a> Gauge<'a> {
                 });
             }
         }
-        self.slopes.push(self.walls.by_pixel(&by_node));
         self.last = frame.to_vec();
+        self.walls.by_pixel(&by_node)
     }
 
-    /// Those of the share of the last frame's energy that is elastic, if new solid were strained like the wall beside it.
-    pub fn elastic_share_slopes(&self) -> Vec<f32> {
-        let elastic = |point: usize| self.last[point].elastic_energy;
-        let whole = |point: usize| {
-            elastic(point)
-                + self.viscous_work[point]
-                + self.body.plastic_work(self.last[point].plastic_strain) as f32
-        };
+    fn elastic_share_slopes(&self, Moment { points, .. }: &Moment) -> Vec<f32> {
+        let elastic = |point: usize| points[point].elastic_energy;
+        let whole = |point: usize| self.energy(point, &points[point]);
         let [kept, all] = [&elastic as &dyn Fn(usize) -> f32, &whole].map(|density| {
-            self.body.integral((0..self.last.len()).map(|point| density(point).into())).max(1e-30) as f32
+            self.body.integral((0..points.len()).map(|point| density(point).into())).max(1e-30) as f32
         });
         self.walls.beside(&self.body.at_nodes(|point| (elastic(point) - kept / all * whole(point)) / all))
-    }
-
-    /// For frames at the ends of the spans.
-    pub fn finish(self, travel_mm: f64) -> Sensitivity {
-        let newtons = (self.body.force_unit_n * self.body.pixel_mm * SPANS as f64 / travel_mm) as f32;
-        let spans = |pixel: usize| {
-            from_fn(|span| newtons * (self.slopes[span + 1][pixel] - self.slopes[span][pixel]))
-        };
-        Sensitivity((0..self.slopes[0].len()).map(spans).collect())
     }
 }

@@ -1,38 +1,34 @@
-//! The compression of the part, by explicit total-Lagrangian finite elements on a mesh that follows
-//! its walls.
+//! The compression of the part, by explicit total-Lagrangian finite elements: in the plane on a mesh that follows
+//! its walls, and in a [`volume`] on partly filled bricks.
 
 mod body;
+mod crushable;
 mod deck;
 mod gauge;
 mod moment;
+mod plane;
 mod press;
 mod stepper;
+pub mod volume;
 mod yielded;
 
-use std::f64::consts::TAU;
-
-pub use body::{Body, Clock, MAX_STEPS, Resolution, STRIDE};
-pub use gauge::Gauge;
-pub use moment::Moment;
+pub use body::Body;
+pub use crushable::{Clock, Crushable, Gauging, MAX_STEPS, Plate, Resolution, STRIDE, Stepping, Units};
 pub use press::{Press, Pressing};
-#[cfg(feature = "internals")]
-pub use stepper::{ON_GROUND, ON_PLATE, SEARCH_STEPS};
-pub use stepper::{Plate, Stepper};
+pub use volume::Volume;
 pub use yielded::{PLASTIC_STRAIN, Yielded};
+#[cfg(feature = "internals")]
+pub use {crushable::ON_GROUND, crushable::ON_PLATE, stepper::SEARCH_STEPS};
 
-use super::frame::{Film, Grain};
+use super::frame::Film;
 use super::{CompressionSettings, Keep, Sensitivity};
 use crate::curve::{Band, Curve};
 use crate::error::{Error, Result};
 use crate::foam::{Foam, Size};
 use crate::gpu::Gpu;
-use crate::part::Mesh;
 use crate::physics::interface::Use;
-use crate::physics::residuals::{CURVE_POINTS, FRAME_POINTS};
+use crate::physics::residuals::{CURVE_POINTS, FRAME_POINTS, SPANS};
 
-/// The wavelengths, in pixels, of the ripple that stands for a printer's error: a few walls thick, and
-/// in no simple ratio.
-const RIPPLES: [f64; 2] = [7.3, 11.9];
 /// One run of the error band has this share of the crossings, and so four times the mass.
 const HEAVY: f64 = 0.5;
 
@@ -56,18 +52,20 @@ impl CompressionSettings {
         }
     }
 
-    pub fn meshes(&self, foams: &[Foam], resolution: Resolution) -> Result<Vec<Mesh>> {
-        foams
-            .iter()
-            .map(|foam| Mesh::of_solid(&self.printed_outline(foam), resolution.element_pixels))
-            .collect()
+    pub fn meshes<B: Crushable>(&self, foams: &[Foam], resolution: Resolution) -> Result<Vec<B::Mesh>> {
+        foams.iter().map(|foam| B::mesh(self, foam, resolution.element_pixels)).collect()
     }
 
     /// Coarser ones whose walls ripple one way, and then the other.
-    pub fn rippled_meshes(&self, foams: &[Foam]) -> Result<[Vec<Mesh>; 2]> {
-        let plain = self.meshes(foams, self.search_resolution())?;
-        Ok([1.0, -1.0]
-            .map(|sign| plain.iter().map(|mesh| rippled(mesh, sign * self.part_wall_error_pixels)).collect()))
+    pub fn rippled_meshes<B: Crushable>(&self, foams: &[Foam]) -> Result<[Vec<B::Mesh>; 2]> {
+        let plain = self.meshes::<B>(foams, self.search_resolution())?;
+        let [first, second] = [1.0, -1.0].map(|sign| {
+            plain
+                .iter()
+                .map(|mesh| B::rippled(mesh, sign * self.part_wall_error_pixels))
+                .collect::<Result<_>>()
+        });
+        Ok([first?, second?])
     }
 }
 
@@ -88,11 +86,43 @@ pub fn crush(
     resolution: Resolution,
     keep: Keep,
 ) -> Result<Vec<Crushed>> {
-    crush_meshes(gpu, settings, foams[0].size(), settings.meshes(foams, resolution)?, resolution, keep)
+    let run = if foams[0].is_volume() { crush_as::<Volume> } else { crush_as::<Body> };
+    run(gpu, settings, foams, resolution, keep)
 }
 
-/// How far each reported curve moves on a coarser mesh whose walls ripple one way, and then the other way
-/// under more inertia. A curve that rests on one lucky snap, or on the side that a pad sways to, gets a wide band.
+fn crush_as<B: Crushable>(
+    gpu: &Gpu,
+    settings: &CompressionSettings,
+    foams: &[Foam],
+    resolution: Resolution,
+    keep: Keep,
+) -> Result<Vec<Crushed>> {
+    crush_meshes::<B>(
+        gpu,
+        settings,
+        foams[0].size(),
+        settings.meshes::<B>(foams, resolution)?,
+        resolution,
+        keep,
+    )
+}
+
+/// On coarser meshes whose walls ripple one way, and then the other way under more inertia.
+fn rippled_runs<B: Crushable>(
+    gpu: &Gpu,
+    settings: &CompressionSettings,
+    foams: &[Foam],
+) -> Result<Vec<Vec<Crushed>>> {
+    let (resolution, meshes) = (settings.search_resolution(), settings.rippled_meshes::<B>(foams)?);
+    let varied = |(meshes, share): (_, f64)| {
+        let resolution = Resolution { crossings: share * resolution.crossings, ..resolution };
+        crush_meshes::<B>(gpu, settings, foams[0].size(), meshes, resolution, Keep::NOTHING)
+    };
+    meshes.into_iter().zip([1.0, HEAVY]).map(varied).collect()
+}
+
+/// How far each reported curve moves in [`rippled_runs`]. A curve that rests on one lucky snap, or on the side that a pad
+/// sways to, gets a wide band.
 /// Where the friction is not known, the band also holds the curves at both ends of its likely range.
 pub fn bands(
     gpu: &Gpu,
@@ -100,12 +130,8 @@ pub fn bands(
     foams: &[Foam],
     runs: &mut [Crushed],
 ) -> Result<Vec<Band>> {
-    let (resolution, [first, second]) = (settings.search_resolution(), settings.rippled_meshes(foams)?);
-    let varied = |meshes, share: f64| {
-        let resolution = Resolution { crossings: share * resolution.crossings, ..resolution };
-        crush_meshes(gpu, settings, foams[0].size(), meshes, resolution, Keep::NOTHING)
-    };
-    let mut others = vec![varied(first, 1.0)?, varied(second, HEAVY)?];
+    let rippled = if foams[0].is_volume() { rippled_runs::<Volume> } else { rippled_runs::<Body> };
+    let mut others = rippled(gpu, settings, foams)?;
     for friction in settings.doubted_frictions() {
         let settings = CompressionSettings { friction, ..settings.clone() };
         others.push(crush(gpu, &settings, foams, settings.reported_resolution(), Keep::NOTHING)?);
@@ -131,12 +157,7 @@ pub fn variations(
     for alike in each.chunk_by(|a, b| a.law == b.law) {
         let press = Press::new(&alike[0], size, (size.rows + 2 * alike[0].pad_pixels) as f64, resolution)?;
         let body = |settings: &CompressionSettings| {
-            Body::new(
-                settings,
-                size,
-                settings.meshes(std::slice::from_ref(foam), resolution)?.remove(0),
-                press.clock,
-            )
+            Body::new(settings, size, Body::mesh(settings, foam, resolution.element_pixels)?, press.clock)
         };
         let bodies = alike.iter().map(body).collect::<Result<Vec<_>>>()?;
         curves.extend(
@@ -148,69 +169,61 @@ pub fn variations(
     Ok(curves)
 }
 
-fn rippled(plain: &Mesh, size_pixels: f64) -> Mesh {
-    let (mut mesh, height) = (plain.clone(), plain.extent[1]);
-    for [x, y] in &mut mesh.nodes {
-        let size = size_pixels * y.min(height - *y).min(1.0);
-        let wave = |along: f64, across: f64| size * (TAU * (along / RIPPLES[0] + across / RIPPLES[1])).sin();
-        (*x, *y) = (*x + wave(*x, *y), *y + wave(*y, -*x));
-    }
-    mesh
-}
-
-fn crush_meshes(
+fn crush_meshes<B: Crushable>(
     gpu: &Gpu,
     settings: &CompressionSettings,
     size: Size,
-    meshes: Vec<Mesh>,
+    meshes: Vec<B::Mesh>,
     resolution: Resolution,
     keep: Keep,
 ) -> Result<Vec<Crushed>> {
-    let press = Press::new(settings, size, meshes[0].extent[1], resolution)?;
-    let bodies = meshes.into_iter().map(|mesh| Body::new(settings, size, mesh, press.clock));
+    let press = Press::new(settings, size, (size.rows + 2 * settings.pad_pixels) as f64, resolution)?;
+    let bodies = meshes.into_iter().map(|mesh| B::of(settings, size, mesh, press.clock));
     crush_bodies(gpu, settings, size, &press, &bodies.collect::<Result<Vec<_>>>()?, keep)
 }
 
-fn crush_bodies(
+pub fn crush_bodies<B: Crushable>(
     gpu: &Gpu,
     settings: &CompressionSettings,
     size: Size,
     press: &Press,
-    bodies: &[Body],
+    bodies: &[B],
     keep: Keep,
 ) -> Result<Vec<Crushed>> {
-    let largest = bodies.iter().map(Stepper::largest_floats).fold(0, usize::max);
+    let largest = bodies.iter().map(B::largest_floats).fold(0, usize::max);
     gpu.in_batches(bodies, largest, |batch| crush_together(gpu, settings, size, press, batch, keep))
 }
 
-fn crush_together(
+fn crush_together<B: Crushable>(
     gpu: &Gpu,
     settings: &CompressionSettings,
     size: Size,
     press: &Press,
-    bodies: &[Body],
+    bodies: &[B],
     keep: Keep,
 ) -> Result<Vec<Crushed>> {
-    let gauge = |body| Gauge::new(body, Body::wall_slopes(body, size, settings.pad_pixels));
-    let mut gauges = Vec::from_iter(bodies.iter().map(|body| keep.sensitivity.then(|| gauge(body))));
+    let mut gauges = Vec::from_iter(
+        bodies.iter().map(|body| keep.sensitivity.then(|| body.gauge(size, settings.pad_pixels))),
+    );
     let mut films = Vec::from_iter(bodies.iter().map(|_| Vec::new()));
+    let mut slopes = vec![Vec::new(); bodies.len()];
     let (mut pressing, mut moments) = (Pressing::new(gpu, press, bodies), Vec::new());
     let points = || (0..=CURVE_POINTS).step_by(FRAME_POINTS);
     for point in points() {
         pressing.advance_to(press.step_at(point));
-        moments = Moment::each(&pressing.stepper)?;
+        moments = B::moments(&pressing.stepper, keep)?;
         for (design, moment) in moments.iter().enumerate() {
-            if !moment.is_stable(&bodies[design]) {
+            if !bodies[design].is_stable(moment) {
                 return Err(unstable(settings.travel_mm * point as f64 / CURVE_POINTS as f64));
             }
-            films[design].extend(keep.frames.then(|| moment.frame(&bodies[design])));
-            gauges[design].iter_mut().for_each(|gauge| gauge.add(&moment.points));
+            films[design].extend(keep.frames.then(|| bodies[design].frame(moment)));
+            slopes[design].extend(gauges[design].as_mut().map(|gauge| gauge.slopes(moment)));
         }
     }
     pressing.advance_to(press.steps());
     let mut runs = Vec::new();
     for (design, (impulses, mut frames)) in pressing.impulses()?.into_iter().zip(films).enumerate() {
-        let (body, gauge) = (&bodies[design], gauges[design].take());
+        let (body, gauge) = (&bodies[design], gauges[design].as_ref());
         let curve = press.curve(body, &impulses);
         if !curve.energy_j().is_finite() {
             return Err(unstable(settings.travel_mm));
@@ -221,14 +234,22 @@ fn crush_together(
         }
         runs.push(Crushed {
             curve,
-            film: Film { frames, grain: Grain::of(&body.mesh) },
-            yielded: Yielded::of(body, &moments[design].points, gauge.as_ref().map(|gauge| &gauge.walls)),
-            sensitivity: gauge.map(|gauge| gauge.finish(settings.travel_mm)),
+            film: Film { frames, grain: body.grain() },
+            yielded: body.yielded(&moments[design], gauge),
+            sensitivity: gauge.map(|_| sensitivity(&slopes[design], body.units(), settings.travel_mm)),
             steps: press.steps(),
             time_step_s: press.clock.step_s,
         });
     }
     Ok(runs)
+}
+
+/// From the energy's slopes at the ends of the spans.
+fn sensitivity(slopes: &[Vec<f32>], units: Units, travel_mm: f64) -> Sensitivity {
+    let newtons = (units.force_n * units.pixel_mm * SPANS as f64 / travel_mm) as f32;
+    let spans =
+        |pixel: usize| std::array::from_fn(|span| newtons * (slopes[span + 1][pixel] - slopes[span][pixel]));
+    Sensitivity((0..slopes[0].len()).map(spans).collect())
 }
 
 fn unstable(travel_mm: f64) -> Error {

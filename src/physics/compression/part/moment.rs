@@ -3,21 +3,25 @@
 use super::body::Body;
 use super::stepper::{Observation, Stepper, Swelling};
 use crate::error::Result;
+use crate::physics::compression::Keep;
 use crate::physics::compression::frame::{Frame, Particle};
 
 pub struct Moment {
     /// Each node's displacement and velocity.
     motion: Vec<[f32; 4]>,
     swelling: Vec<Swelling>,
+    /// Empty where nothing needs them.
     pub points: Vec<Observation>,
 }
 
 impl Moment {
     /// One for each design.
-    pub fn each(stepper: &Stepper<'_>) -> Result<Vec<Self>> {
+    pub fn each(stepper: &Stepper<'_>, keep: Keep) -> Result<Vec<Self>> {
         let motions = stepper.read_each(&stepper.motion, |body| body.mesh.nodes.len())?;
         let swellings = stepper.read_each(&stepper.swelling, |body| body.mesh.nodes.len())?;
-        let each = motions.into_iter().zip(swellings).zip(stepper.observe()?);
+        let is_observed = keep.frames || keep.sensitivity || stepper.yields();
+        let points = if is_observed { stepper.observe()? } else { vec![Vec::new(); motions.len()] };
+        let each = motions.into_iter().zip(swellings).zip(points);
         Ok(each.map(|((motion, swelling), points)| Self { motion, swelling, points }).collect())
     }
 
@@ -26,14 +30,12 @@ impl Moment {
         self.motion.iter().all(|&[x, y, across, up]| (x + y).is_finite() && across.hypot(up) < limit)
     }
 
-    /// What the solver has given to stiff corners, as a share of the body's own mass.
     pub fn added_mass_share(&self, body: &Body) -> f64 {
         let own = body.masses();
         let corners = own.iter().zip(&self.swelling).filter(|(own, _)| **own > 0.0);
         corners.map(|(own, now)| (f64::from(now.mass) - own).max(0.0)).sum::<f64>() / own.iter().sum::<f64>()
     }
 
-    /// The plate's travel and work are left at zero.
     pub fn frame(&self, body: &Body) -> Frame {
         let Self { motion, swelling, points } = self;
         let stresses = body.at_nodes(|point| points[point].mises);
@@ -42,11 +44,11 @@ impl Moment {
             let base = |axis: usize| {
                 ends[node].map_or(0.0, |[start, end]| (motion[start][axis] + motion[end][axis]) / 2.0)
             };
-            let displacement_mm = [0, 1].map(|axis| (motion[node][axis] + base(axis)) * body.pixel_mm as f32);
+            let [across, up] = [0, 1].map(|axis| (motion[node][axis] + base(axis)) * body.pixel_mm as f32);
+            let [x, y] = body.mesh.nodes[node].map(|at| (at * body.pixel_mm) as f32);
             Particle {
-                position_mm: [0, 1]
-                    .map(|axis| (body.mesh.nodes[node][axis] * body.pixel_mm) as f32 + displacement_mm[axis]),
-                displacement_mm,
+                position_mm: [x + across, y + up, 0.0],
+                displacement_mm: [across, up, 0.0],
                 mises_mpa: stresses[node] * body.stress_unit_mpa as f32,
                 plastic_strain: plastic_strains[node],
             }

@@ -1,7 +1,6 @@
 //! The plate of a slow test: how it is driven, and the impulses that it takes.
 
-use super::body::{Body, Clock, MAX_STEPS, Resolution, STRIDE};
-use super::stepper::{Plate, Stepper};
+use super::crushable::{Clock, Crushable, MAX_STEPS, Plate, Resolution, STRIDE, Stepping};
 use crate::curve::Curve;
 use crate::error::{Result, require};
 use crate::foam::Size;
@@ -48,7 +47,8 @@ impl Press {
             .map_or(1.0, |own| (travel_mm / pixel_mm / height / own / SLOW_STRAIN_RATIO).sqrt().max(1.0));
         // In pixels, over the whole test. Mass is only ever added, so a fast test keeps its true inertia.
         let true_reach = settings.sound_mm_per_s() * duration_s / pixel_mm;
-        let sound_reach = true_reach.min(slowing * resolution.crossings * law.sound_over_bending() * height);
+        let sound_reach =
+            true_reach.min(slowing * resolution.crossings * settings.sound_over_bending() * height);
         let stride = STRIDE * settings.part_courant * resolution.element_pixels;
         let steps = HALVES as f64 * (sound_reach / stride / HALVES as f64).ceil();
         require!(
@@ -120,51 +120,47 @@ impl Press {
     }
 
     /// From the impulse around each point.
-    pub fn curve(&self, body: &Body, impulses: &[f64]) -> Curve {
+    pub fn curve(&self, body: &impl Crushable, impulses: &[f64]) -> Curve {
         let force = |point: usize| {
-            body.force_unit_n * impulses[point]
+            body.units().force_n * impulses[point]
                 / (self.marks[2 * point + 1] - self.marks[2 * point - 1]) as f64
         };
         Curve::evenly_spaced(self.travel_mm, [0.0].into_iter().chain((1..=CURVE_POINTS).map(force)).collect())
     }
 
     /// That of the plate, up to a curve point.
-    pub fn work_j(&self, body: &Body, impulses: &[f64], point: usize) -> f64 {
+    pub fn work_j(&self, body: &impl Crushable, impulses: &[f64], point: usize) -> f64 {
         let over = |point: usize| {
             let [from, to] = [(2 * point).saturating_sub(1), 2 * point + 1].map(|half| self.marks[half]);
             impulses[point] * (self.travel(to) - self.travel(from)) / (to - from) as f64
         };
-        body.energy_unit_j() * ((0..point).map(over).sum::<f64>() + over(point) / 2.0)
+        body.units().energy_j() * ((0..point).map(over).sum::<f64>() + over(point) / 2.0)
     }
 }
 
 /// A slow test on its way.
-pub struct Pressing<'a> {
-    pub stepper: Stepper<'a>,
+pub struct Pressing<'a, B: Crushable + 'a> {
+    pub stepper: B::Stepper<'a>,
     press: &'a Press,
     impulses: Tensor,
 }
 
-impl<'a> Pressing<'a> {
-    pub fn new(gpu: &Gpu, press: &'a Press, bodies: &'a [Body]) -> Self {
-        let stepper = Stepper::new(gpu, bodies);
-        let impulses =
-            Tensor::zeros(stepper.motion.gpu(), &[(CURVE_POINTS + 1) * stepper.most_surface_nodes()]);
+impl<'a, B: Crushable> Pressing<'a, B> {
+    pub fn new(gpu: &Gpu, press: &'a Press, bodies: &'a [B]) -> Self {
+        let stepper = B::stepper(gpu, bodies);
+        let impulses = Tensor::zeros(stepper.impulses().gpu(), &[(CURVE_POINTS + 1) * stepper.plate_nodes()]);
         Self { stepper, press, impulses }
     }
 
     pub fn advance_to(&mut self, end: usize) {
-        for step in self.stepper.step..end {
+        for step in self.stepper.steps_done()..end {
             self.stepper.advance(self.press.plate(step));
-            let (point, nodes) = (self.press.point_of(step), self.stepper.most_surface_nodes());
+            let (point, nodes) = (self.press.point_of(step), self.stepper.plate_nodes());
             if point != self.press.point_of(step + 1) {
-                let kernel = self
-                    .impulses
-                    .gpu()
-                    .kernel(Program::CrushImpulses)
-                    .set(Param::FirstImpulse, point * nodes);
+                let kernel = self.impulses.gpu().kernel(Program::CrushImpulses);
                 kernel
-                    .bind(Binding::Swelling, &self.stepper.swelling)
+                    .set(Param::FirstImpulse, point * nodes)
+                    .bind(Binding::Swelling, self.stepper.impulses())
                     .bind(Binding::Impulses, &self.impulses)
                     .run(nodes);
             }
@@ -173,9 +169,8 @@ impl<'a> Pressing<'a> {
 
     /// Design by design, on the plate, over the interval around each curve point.
     pub fn impulses(&self) -> Result<Vec<Vec<f64>>> {
-        let by_point = |all: &[f64]| {
-            all.chunks(self.stepper.most_surface_nodes()).map(|nodes| nodes.iter().sum()).collect()
-        };
+        let by_point =
+            |all: &[f64]| all.chunks(self.stepper.plate_nodes()).map(|nodes| nodes.iter().sum()).collect();
         Ok(read(&self.impulses)?.chunks(self.impulses.size()).map(by_point).collect())
     }
 }

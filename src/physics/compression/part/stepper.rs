@@ -1,35 +1,22 @@
 //! The time step on the device: element forces, contact, then the nodes' motion.
 
 use super::body::Body;
+use super::crushable::{ON_GROUND, ON_PLATE, Plate, Stepping};
 use crate::error::Result;
 use crate::gpu::{Binding, Const, Gpu, Kernel, Param, Program};
-use crate::physics::residuals::CURVE_POINTS;
-use crate::physics::{upload, upload_each};
+use crate::physics::{read_each, upload, upload_each};
 use crate::tensor::Tensor;
 
 /// Steps between searches for walls that may touch. Even a snapping wall takes longer to cross an element.
 pub const SEARCH_STEPS: usize = 12;
 /// A segment of a wall is at most three quarters of an element's side, and may be stretched by two thirds.
 const NODES_PER_SIDE: f64 = 0.8;
-/// In place of its mass, a node that a plate holds has one of these.
-pub const ON_GROUND: f64 = -1.0;
-pub const ON_PLATE: f64 = -2.0;
-
-/// The plate after a step. Any fall in `crush/traits.wgsl` adds to this.
-#[derive(Debug, Clone, Copy)]
-pub struct Plate {
-    pub height: f64,
-    pub speed: f64,
-    /// Whether a node adds this step's impulse to that of the last.
-    pub sums_impulse: bool,
-}
-
 /// The shaders in `shaders/crush` describe each table. A smaller design's are filled up with zeros, which
 /// nothing of its own refers to.
 pub struct Stepper<'a> {
     /// They differ only in their meshes and their friction.
     bodies: &'a [Body],
-    pub traits: Tensor,
+    traits: Tensor,
     elements: Tensor,
     nodes: Tensor,
     places: Tensor,
@@ -39,7 +26,7 @@ pub struct Stepper<'a> {
     longest_wall: usize,
     prony: Tensor,
     hardening: Tensor,
-    pub step: usize,
+    step: usize,
     pub motion: Tensor,
     pub swelling: Tensor,
     overstress: Tensor,
@@ -132,12 +119,6 @@ fn unswollen(body: &Body) -> Vec<f64> {
 }
 
 impl<'a> Stepper<'a> {
-    /// The length of the largest buffer that a body needs.
-    pub fn largest_floats(body: &Body) -> usize {
-        (4 * body.samples.len() * body.overstresses().max(6))
-            .max((CURVE_POINTS + 1) * body.mesh.surface_nodes())
-    }
-
     /// At rest.
     pub fn new(gpu: &Gpu, bodies: &'a [Body]) -> Self {
         let (gpu, tables) = (&gpu.for_designs(bodies.len()), Vec::from_iter(bodies.iter().map(Tables::of)));
@@ -169,7 +150,7 @@ impl<'a> Stepper<'a> {
         self.elements.size() / 20
     }
 
-    pub fn most_surface_nodes(&self) -> usize {
+    fn most_surface_nodes(&self) -> usize {
         self.rims.size() / 4
     }
 
@@ -193,7 +174,30 @@ impl<'a> Stepper<'a> {
             .bind(Binding::Elements, &self.elements)
     }
 
-    pub fn advance(&mut self, plate: Plate) {
+    /// Design by design, three for each element.
+    pub fn observe(&self) -> Result<Vec<Vec<Observation>>> {
+        let observations = Tensor::allocate(self.motion.gpu(), &[24 * 3 * self.most_elements()]);
+        let kernel = self.element_kernel(Program::CrushObserve).bind(Binding::Observations, &observations);
+        kernel.run(self.most_elements());
+        self.read_each(&observations, |body| body.samples.len())
+    }
+
+    /// Each design's own entries of a table.
+    pub(super) fn read_each<T: bytemuck::Pod>(
+        &self,
+        table: &Tensor,
+        count: fn(&Body) -> usize,
+    ) -> Result<Vec<Vec<T>>> {
+        read_each(table, self.bodies.iter().map(count))
+    }
+
+    pub(super) fn yields(&self) -> bool {
+        self.bodies[0].yielding.is_some()
+    }
+}
+
+impl Stepping for Stepper<'_> {
+    fn advance(&mut self, plate: Plate) {
         let (body, gpu) = (&self.bodies[0], self.motion.gpu());
         let (elements, surface_nodes) = (self.most_elements(), self.most_surface_nodes());
         let [forces, overstress, motion, swelling] =
@@ -260,21 +264,19 @@ impl<'a> Stepper<'a> {
         self.step += 1;
     }
 
-    /// Design by design, three for each element.
-    pub fn observe(&self) -> Result<Vec<Vec<Observation>>> {
-        let observations = Tensor::allocate(self.motion.gpu(), &[24 * 3 * self.most_elements()]);
-        let kernel = self.element_kernel(Program::CrushObserve).bind(Binding::Observations, &observations);
-        kernel.run(self.most_elements());
-        self.read_each(&observations, |body| body.samples.len())
+    fn steps_done(&self) -> usize {
+        self.step
     }
 
-    /// Each design's own entries of a table.
-    pub(super) fn read_each<T: bytemuck::Pod>(
-        &self,
-        table: &Tensor,
-        count: fn(&Body) -> usize,
-    ) -> Result<Vec<Vec<T>>> {
-        let own = |(floats, body)| bytemuck::cast_slice(floats)[..count(body)].to_vec();
-        Ok(table.read()?.chunks(table.size()).zip(self.bodies).map(own).collect())
+    fn impulses(&self) -> &Tensor {
+        &self.swelling
+    }
+
+    fn plate_nodes(&self) -> usize {
+        self.most_surface_nodes()
+    }
+
+    fn traits(&mut self) -> &mut Tensor {
+        &mut self.traits
     }
 }

@@ -2,8 +2,6 @@
 
 use serde_json::{Value, json};
 
-use super::body::Body;
-use super::stepper::Observation;
 use crate::part::WallSlopes;
 use crate::physics::interface::{Margin, Output, Reading};
 use crate::physics::specimen::RIGID_STRAIN;
@@ -23,6 +21,13 @@ const HOTTEST: f64 = 0.01;
 /// A hinge that turns by a given angle is strained in proportion to its thickness, which is about this many pixels.
 const HINGE_PIXELS: f64 = 3.0;
 
+/// A little of the solid.
+#[derive(Debug, Clone, Copy)]
+pub struct Flow {
+    pub strain: f32,
+    pub volume: f64,
+}
+
 #[derive(Debug, Clone)]
 pub struct Yielded {
     pub strain: f64,
@@ -36,25 +41,31 @@ pub struct Yielded {
 }
 
 impl Yielded {
-    /// None for a solid that does not yield.
-    pub fn of(body: &Body, points: &[Observation], walls: Option<&WallSlopes>) -> Option<Self> {
-        body.yielding.as_ref()?;
-        let mut order = Vec::from_iter(0..points.len());
-        order.sort_by(|&a, &b| points[b].plastic_strain.total_cmp(&points[a].plastic_strain));
-        let mut left = HOTTEST * body.samples.iter().map(|sample| sample.area).sum::<f64>();
-        let first_within = order.into_iter().find(|&point| {
-            left -= body.samples[point].area;
+    pub fn of(mut flows: Vec<Flow>, work_j: f64, breaking_strain: f64) -> Option<Self> {
+        let mut left = HOTTEST * flows.iter().map(|flow| flow.volume).sum::<f64>();
+        flows.sort_by(|a, b| b.strain.total_cmp(&a.strain));
+        let first_within = flows.into_iter().find(|flow| {
+            left -= flow.volume;
             left < 0.0
         });
-        let strain = points[first_within?].plastic_strain;
         Some(Self {
-            strain: strain.into(),
-            work_j: body.energy_unit_j()
-                * body.integral(points.iter().map(|seen| body.plastic_work(seen.plastic_strain))),
-            slopes: walls.map_or(Vec::new(), |walls| slopes(body, points, strain, walls)),
+            strain: first_within?.strain.into(),
+            work_j,
+            slopes: Vec::new(),
             uncertainty: None,
-            breaking_strain: body.breaking_strain,
+            breaking_strain,
         })
+    }
+
+    /// No adjoint gives these slopes. They follow a designer's rule: thinner walls bend with less strain, and solid at the
+    /// most strained places spreads the strain from there. `at_nodes` takes a function of the plastic strain to the walls' nodes.
+    pub fn sloped(self, walls: &WallSlopes, at_nodes: impl Fn(&dyn Fn(f32) -> f32) -> Vec<f32>) -> Self {
+        let strain = self.strain as f32;
+        let heat = at_nodes(&|own| (own / strain.max(1e-12)).min(2.0).powi(2));
+        let (everywhere, mean_heat) = (walls.beside(&vec![1.0; heat.len()]), walls.mean(&heat).max(1e-12));
+        let scale = strain / (HINGE_PIXELS * walls.length()) as f32;
+        let slope = |(even, heat): (&f32, f32)| scale * (2.0 * even - heat / mean_heat);
+        Self { slopes: everywhere.iter().zip(walls.beside(&heat)).map(slope).collect(), ..self }
     }
 
     /// Wide enough to hold another run.
@@ -88,17 +99,4 @@ impl Yielded {
             self.strain
         ))
     }
-}
-
-/// No adjoint gives these. They follow a designer's rule: thinner walls bend with less strain, and solid at the most strained
-/// places spreads the strain from there.
-fn slopes(body: &Body, points: &[Observation], strain: f32, walls: &WallSlopes) -> Vec<f32> {
-    let heat = body.at_nodes(|point| (points[point].plastic_strain / strain.max(1e-12)).min(2.0).powi(2));
-    let (everywhere, mean_heat) = (walls.beside(&vec![1.0; heat.len()]), walls.mean(&heat).max(1e-12));
-    let scale = strain / (HINGE_PIXELS * walls.length()) as f32;
-    everywhere
-        .iter()
-        .zip(walls.beside(&heat))
-        .map(|(even, heat)| scale * (2.0 * even - heat / mean_heat))
-        .collect()
 }
