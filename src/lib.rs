@@ -43,7 +43,7 @@ mod run;
 mod settings;
 mod tensor;
 
-pub use cli::{driver_environment, run_command_line};
+pub use cli::{Call, driver_environment, run_command, run_command_line};
 pub use curve::Curve;
 pub use design::{Brief, Design, Designer, Evaluation, Objective, Property, Request, Verdict};
 pub use error::{Error, ErrorKind, Result};
@@ -60,8 +60,8 @@ pub use physics::specimen::Faces;
 pub use physics::{TargetCurve, TargetTensor};
 pub use run::{
     Calibrated, CalibratedPrint, Calibration, Campaign, CampaignResult, Deck, DesignRecord, Dimensions,
-    Export, Exported, FailedDesign, Figure, Fitted, FittedCurve, FittedRelaxation, Fitting, Origin, PartSize,
-    Print, Runner, Selection, Shard, Simulated, Simulation, Tiling, Trained, Training,
+    Export, Exported, FailedDesign, Figure, Fitted, FittedCurve, FittedRelaxation, Fitting, Origin, OwnGoal,
+    PartSize, Print, Runner, Selection, Shard, Simulated, Simulation, Tiling, Trained, Training, design_page,
 };
 pub use settings::Config;
 

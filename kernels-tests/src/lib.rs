@@ -4,6 +4,7 @@
 // Twins follow the index notation of their equations.
 #![allow(clippy::needless_range_loop)]
 
+pub mod bricks;
 pub mod cell;
 pub mod check;
 pub mod compression;
@@ -12,6 +13,7 @@ pub mod drop;
 pub mod fracture;
 pub mod linear;
 pub mod nn;
+pub mod patches;
 pub mod plasticity;
 pub mod render;
 pub mod staggered;

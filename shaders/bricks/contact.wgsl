@@ -1,6 +1,6 @@
 // Pushes patches out of the surfaces that they were paired with, and those back, by a damped penalty with Coulomb friction.
 // One invocation takes every so manieth pair, so that the work follows their number. `touches` keeps each patch's
-// friction force, and the force that it and the other side's patches press with.
+// friction force, and its depth.
 #include bricks/motion.wgsl
 #include bricks/patches.wgsl
 #include crush/pushes.wgsl
@@ -35,7 +35,7 @@ fn run(first: u32) {
         let trial = touches[both.x].xyz - stiffness * relative[1];
         let along = trial - pair.xyz * dot(pair.xyz, trial);
         let rubbing = along * min(1, friction * pressure / max(length(along), 1e-20));
-        touches[both.x] = vec4f(rubbing, 2 / sides * pressure);
+        touches[both.x] = vec4f(rubbing, max(depth, 0));
         let force = (pressure * pair.xyz + rubbing) / PUSH_UNIT;
         // A software adapter pays for every atomic that a branch skips, but passes only once through a loop.
         for (var corner = 0u; corner < select(0u, 16u, pressure > 0); corner++) {

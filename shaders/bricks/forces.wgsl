@@ -69,8 +69,9 @@ fn run(brick: u32) {
     let bent = bending_stresses(elastic);
     // The solid yields by the mean square of its stress, so a brick that only bends yields too.
     let returned = radial_return(sqrt(1.5 * squares_of(trial) + squared_bending_mises(bent, spread)), diagonal.w, bending_shear);
+    // The plastic work is that of the returned stress.
     let energy = squares_of(trial) / (4 * bending_shear) + bending_energy(elastic, bent, spread);
-    remember(5 * brick, trial * returned.share, returned.plastic_strain, others.w + (1 - returned.share * returned.share) * energy);
+    remember(5 * brick, trial * returned.share, returned.plastic_strain, others.w + 2 * returned.share * (1 - returned.share) * energy);
     let plastic = strains - elastic * returned.share;
     new_memory[5 * brick + 2] = vec4f(plastic[0], plastic[3].x);
     new_memory[5 * brick + 3] = vec4f(plastic[1], plastic[3].y);

@@ -14,7 +14,11 @@
 #write touches: vec4f // see contact.wgsl
 
 // Patches face each other while the cosine between their normals is below this.
-const FACING = -0.2;
+const FACING = -0.4;
+// In reaches.
+const KIN = 1.4;
+// In margins: a search deepens an overlap by at most this. So it grows from nothing, and an error of the blend gives no kick.
+const DEEPENING = 0.05;
 // The lists come in any order, so the blend is summed in whole numbers.
 const BLEND_UNIT = 1.0 / 1048576;
 
@@ -48,11 +52,13 @@ fn run(own: u32) {
         }
         let facing = surface(2 * found + 1);
         let rest_way = rest - patches(3 * found + 2).xyz;
-        // A patch starts behind the far side of its own strut.
-        let is_own_strut = dot(rest_way, rest_normal) > 0 && dot(rest_way, rest_way) < 4 * reach * reach;
+        let rest_facing = patches(3 * found + 1).xyz;
+        // Of those that were near at rest, only the ones across a slit belong to another surface.
+        let is_across_slit = dot(rest_normal, rest_facing) < FACING && dot(rest_way, rest_facing - rest_normal) > 0;
+        let is_own_strut = !is_across_slit && dot(rest_way, rest_way) < KIN * KIN * reach * reach;
         let square = dot(way, way);
         let nearness = 1 - square / (reach * reach);
-        let opposition = select(saturate(2 * (FACING - dot(normal, facing.xyz))), 0, is_own_strut);
+        let opposition = select(saturate(0.5 - 2 * dot(normal, facing.xyz)), 0, is_own_strut);
         let weight = facing.w * opposition * nearness * nearness * nearness / BLEND_UNIT;
         ways += vec4i(round(weight * vec4f(way, 1)));
         normals += vec4i(round(weight * vec4f(facing.xyz, dot(way, facing.xyz))));
@@ -63,7 +69,7 @@ fn run(own: u32) {
     // The patches' planes lie outside a round surface by as much as their mean lies inside it.
     let blended = vec3f(normals.xyz) / max(length(vec3f(normals.xyz)), 1);
     let weights = max(f32(ways.w), 1);
-    var gap = select(reach, (f32(normals.w) + dot(vec3f(ways.xyz), blended)) / (2 * weights), ways.w > 1000);
+    var gap = select(reach, (f32(normals.w) + dot(vec3f(ways.xyz), blended)) / (2 * weights), ways.w > 1000 && dot(normal, blended) < FACING);
     var apart = blended;
     var partner = u32(nearest.y);
     let top = surface(2 * PLATE).y;
@@ -76,6 +82,7 @@ fn run(own: u32) {
     }
     if gap < margin && own > PLATE && own < surface_nodes() {
         let moved = position - rest - (surface(2 * partner).xyz - patches(3 * partner + 2).xyz);
+        gap = max(gap, -touches[own].w - DEEPENING * margin);
         let slot = u32(atomicAdd(&new_count[0], 1));
         new_pairs[2 * slot] = vec4f(apart, gap - dot(apart, moved));
         new_pairs[2 * slot + 1] = vec4f(f32(own), f32(partner), 0, 0);

@@ -1,5 +1,6 @@
 //! What all subcommands share: the global flags, and the shape of a result.
 
+use std::ffi::OsString;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
@@ -38,6 +39,9 @@ pub struct Common {
     /// List time and dispatches by kernel; this slows the run
     #[arg(long, global = true)]
     profile: bool,
+    /// The whole command, after the program's name.
+    #[arg(skip)]
+    pub words: Vec<OsString>,
 }
 
 impl Common {
@@ -78,8 +82,11 @@ impl Common {
             }
             if is_interrupted() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         };
-        let runner = Runner::default().overwrite(self.overwrite).profile(self.profile).watch(watcher);
-        self.adapter.iter().fold(runner, Runner::adapter)
+        self.equip(Runner::default().profile(self.profile).watch(watcher))
+    }
+
+    pub fn equip<'a>(&self, runner: Runner<'a>) -> Runner<'a> {
+        self.adapter.iter().fold(runner.overwrite(self.overwrite), Runner::adapter)
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod bench;
 mod calibrate;
+mod call;
 mod check;
 mod common;
 mod config;
@@ -24,13 +25,15 @@ mod simulate;
 mod threads;
 mod train;
 
+use std::ffi::OsString;
 use std::io::Write;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::run::{Runner, THREADS_VARIABLE, cores, json_text};
+use crate::run::{Runner, json_text};
+pub use call::Call;
 use common::{Common, Outcome, print_profile};
 use grouped::Grouped;
 use progress::note;
@@ -47,6 +50,15 @@ struct Cli {
     command: Command,
     #[command(flatten)]
     common: Common,
+}
+
+impl Cli {
+    fn of(words: impl IntoIterator<Item = OsString>) -> std::result::Result<Self, clap::Error> {
+        let words = Vec::from_iter(words);
+        let mut parsed = Self::try_parse_from(["foam-wgpu".into()].iter().chain(&words))?;
+        parsed.common.words = words;
+        Ok(parsed)
+    }
 }
 
 #[derive(Subcommand)]
@@ -82,26 +94,18 @@ enum Command {
 /// What Mesa's drivers should find in the environment for the process's arguments, where the user has not chosen.
 #[doc(hidden)]
 pub fn driver_environment() -> Vec<(&'static str, String)> {
-    let is_unset = |name| std::env::var_os(name).is_none();
-    let workload = || match Cli::try_parse().ok()?.command {
-        Command::Sample(arguments) => Some(arguments.workload()),
-        Command::Simulate(arguments) => arguments.workload(),
-        Command::Calibrate(_) => Some(threads::Workload { lattice: None, at_once: 1 }),
-        _ => None,
-    };
-    let threads = is_unset(THREADS_VARIABLE)
-        .then(workload)
-        .flatten()
-        .map(|work| (THREADS_VARIABLE, work.threads(cores()).to_string()));
-    // Without a desktop, Mesa's layer that picks the display's GPU prints a false error on every start.
-    let is_headless =
-        ["XDG_RUNTIME_DIR", "NODEVICE_SELECT", "MESA_VK_DEVICE_SELECT"].into_iter().all(is_unset);
-    threads.into_iter().chain(is_headless.then(|| ("NODEVICE_SELECT", "1".into()))).collect()
+    Call::parse(std::env::args_os().skip(1)).map_or(Vec::new(), |call| call.driver_environment())
 }
 
 /// Runs `foam-wgpu` on the process's arguments. Bad usage or input gives 2, and a failed run 1.
 pub fn run_command_line() -> ExitCode {
-    let Cli { command, common } = Cli::parse();
+    run_command(std::env::args_os().skip(1)).into()
+}
+
+/// The same on these arguments, without the program's name.
+#[doc(hidden)]
+pub fn run_command(words: impl IntoIterator<Item = OsString>) -> u8 {
+    let Cli { command, common } = Cli::of(words).unwrap_or_else(|usage| usage.exit());
     let mut runner = common.runner();
     crate::panics::hide_caught_panics();
     if matches!(command, Command::Train(_) | Command::Sample(_)) {
@@ -115,11 +119,11 @@ pub fn run_command_line() -> ExitCode {
     profiled.iter().for_each(print_profile);
     let printed = outcome.and_then(|outcome| print(&outcome, common.json).map(|()| outcome));
     match printed.and_then(|outcome| if is_check { check::verdict(&outcome) } else { Ok(()) }) {
-        Ok(()) => ExitCode::SUCCESS,
+        Ok(()) => 0,
         Err(error) => {
             // A file's name may hold a line break.
             note(format_args!("error: {}", error.to_string().replace('\n', "\\n")));
-            ExitCode::from(if error.kind() == ErrorKind::BadInput { 2 } else { 1 })
+            if error.kind() == ErrorKind::BadInput { 2 } else { 1 }
         }
     }
 }

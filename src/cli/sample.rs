@@ -1,5 +1,6 @@
 //! `sample`, and how the flags that name goals become settings.
 
+use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
@@ -56,6 +57,7 @@ enum Task {
   foam-wgpu sample --material tpu-soft --width-mm 40 --min-wall-mm 0.9 --goal absorbed_j=max --goal 'peak_force_n<=600' --out pads/
   foam-wgpu sample --material tpu-soft --depth-mm 30 --drop-kg 0.4 --drop-m 0.6 --goal peak_g=min --out fall/
   foam-wgpu sample --periodic --goal poisson_xy=-0.3 --goal 'young_x_mpa>=0.02' --out cells/
+  foam-wgpu sample --size 32x32x32 --material tpu-soft --goal absorbed_j=max --goal 'peak_force_n<=100' --out cushion/
   foam-wgpu sample --size 32x32x32 --goal k_xx=22 --goal k_zz=13 --out volumes/")]
 pub struct Arguments {
     /// What to design for [default: none]
@@ -156,7 +158,10 @@ pub fn run(arguments: &Arguments, common: &Common, runner: &mut Runner<'_>) -> R
     };
     runner.set_jobs(arguments.jobs.and_then(|jobs| NonZeroUsize::new(jobs.into())));
     // A resumed run may repeat its flags or leave them all out.
-    let is_bare = arguments.resume && !arguments.describe_designs() && !common.changes_settings();
+    let is_bare = arguments.resume
+        && !arguments.describe_designs()
+        && !common.changes_settings()
+        && runner.own_goals.is_empty();
     let result = if is_bare && (arguments.count.is_none() || Runner::holds_campaign(&arguments.out)) {
         runner.resume(&arguments.out, selection)?
     } else {
@@ -166,9 +171,12 @@ pub fn run(arguments: &Arguments, common: &Common, runner: &mut Runner<'_>) -> R
     Ok(report::outcome(&result, &arguments.out))
 }
 
-/// This process's command, without the flags that do not change a design.
-fn command_line() -> String {
-    let mut words = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
+/// The command, without the flags that do not change a design.
+fn command_line(words: &[OsString]) -> String {
+    if words.is_empty() {
+        return String::new();
+    }
+    let mut words = words.iter().map(|word| word.to_string_lossy().into_owned());
     let mut kept = vec!["foam-wgpu".to_owned()];
     while let Some(word) = words.next() {
         match INCIDENTAL_FLAGS.iter().find(|(flag, _)| word.split('=').next() == Some(flag)) {
@@ -211,7 +219,7 @@ impl Arguments {
             keep_void: mask(&self.keep_void)?,
             strength: self.strength,
             resume: self.resume,
-            command: command_line(),
+            command: command_line(&common.words),
             ..Campaign::new(config)
         })
     }

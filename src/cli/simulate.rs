@@ -94,7 +94,9 @@ pub fn run(arguments: &Arguments, common: &Common, runner: &mut Runner<'_>) -> R
     }?;
     let (origin, dimensions) = (runner.origin_of(&arguments.foam), arguments.dimension_input.dimensions());
     let config = Origin::sized(origin.as_ref(), &config, dimensions, foam.lattice())?;
-    let read_target = |name| runner.read_target(name, &arguments.curve_input.options(), &config, foam.size());
+    let read_target = |name: &String| {
+        runner.read_target_for(name.as_ref(), &arguments.curve_input.options(), &config, foam.lattice())
+    };
     let request = Simulation {
         target: arguments.target.as_ref().map(read_target).transpose()?,
         test: arguments.physics.clone(),

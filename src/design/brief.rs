@@ -59,8 +59,12 @@ impl Brief {
     }
 
     /// The same, for an objective that any thread may evaluate.
-    pub fn shared_goal(mut self, objective: impl Objective + Send + Sync + 'static, goal: Goal) -> Self {
-        self.goals.push((Held::Shared(Arc::new(objective)), goal));
+    pub fn shared_goal(self, objective: impl Objective + Send + Sync + 'static, goal: Goal) -> Self {
+        self.counted_goal(Arc::new(objective), goal)
+    }
+
+    pub(crate) fn counted_goal(mut self, objective: Arc<dyn Objective + Send + Sync>, goal: Goal) -> Self {
+        self.goals.push((Held::Shared(objective), goal));
         self
     }
 
@@ -181,6 +185,8 @@ impl Brief {
             |(test, wanted): &(Listed, _)| settings.tests.behind(*test).needs_reentrant_pores(wanted);
         let is_reentrant = !size.is_volume() && tests.iter().any(needs_folds);
         let mut canvas = Canvas::new(size.wrapping(wraps), settings, is_built_in, is_reentrant)?;
+        let pads = tests.iter().map(|(test, _)| settings.tests.behind(*test).pad_pixels());
+        canvas.pad_rows = pads.filter(|_| size.is_volume()).fold(0, usize::max);
         canvas.is_voronoi &= self.start.is_none();
         if let Some(outline) = &self.outline {
             require!(

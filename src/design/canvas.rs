@@ -1,7 +1,7 @@
 //! The image that a design fills.
 
 use crate::error::{Result, require};
-use crate::foam::Lattice;
+use crate::foam::{Lattice, Roundness};
 use crate::settings::{FinishingSettings, Settings};
 
 /// A cell that folds on thinner walls would hang on hinges that no printer makes.
@@ -22,6 +22,8 @@ pub struct Canvas {
     pub has_outline: bool,
     /// The thinnest wall or neck that the smooth part may have.
     pub least_wall_pixels: Option<f64>,
+    /// Of the pads that a volume is printed with, which change its walls beside them.
+    pub pad_rows: usize,
     /// The settings as they apply here.
     pub finishing: FinishingSettings,
 }
@@ -50,8 +52,18 @@ impl Canvas {
             is_reentrant,
             has_outline: false,
             least_wall_pixels: (wall_mm > 0.0).then_some(wall_mm / pixel_mm),
+            pad_rows: 0,
             finishing,
         })
+    }
+
+    /// That of its free voxels, if it is a volume whose struts are to stay round.
+    pub fn roundness(&self, solid: &[bool]) -> Option<Roundness> {
+        self.keeps_struts().then(|| Roundness::of(self.lattice, solid, |site| self.held[site].is_none()))
+    }
+
+    pub fn keeps_struts(&self) -> bool {
+        self.lattice.is_volume() && self.is_voronoi && self.finishing.clean_up && self.finishing.round_struts
     }
 
     /// The share of its pixels that are held so.

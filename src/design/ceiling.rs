@@ -45,6 +45,11 @@ impl Ceiling {
         Some((Self { bound }, evaluation.parts(Measure::Highest)?))
     }
 
+    /// Lower by the half of an error bar that a merit counts.
+    pub fn leaving_room(self, uncertainty: f64) -> Self {
+        Self { bound: (self.bound - uncertainty / 2.0).max(self.bound / 2.0) }
+    }
+
     /// The level to aim at, this far along the curve.
     fn plateau(self, along: f64) -> f64 {
         PLATEAU * self.bound * (1.0 - SINKING * (1.0 - (1.0 - along) / TAIL).max(0.0))

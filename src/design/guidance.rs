@@ -23,6 +23,10 @@ const SETTLED_TIME: f64 = 0.25;
 /// A Gauss-Newton step knows its own length, so it may be this many full steps long.
 const FITTED_STRIDE: f64 = 3.0;
 
+/// From here on a volume has struts, which are steered to stay this much rounder than they must be.
+const STRUT_TIME: f64 = 0.5;
+const SPARE_ROUNDNESS: f64 = 0.03;
+
 /// The goals' values at one guided step, in the brief's order; none for one not evaluated.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct StepRecord {
@@ -113,12 +117,26 @@ impl Guide<'_> {
         });
         let is_fitted = has_ceiling || evaluated().any(|(_, found)| found.parts(Measure::Rms).is_some());
         let stride = if is_fitted { FITTED_STRIDE } else { 1.0 };
-        let mut wanted = wanted_step(wishes.collect(), slopes.len(), stride * step.reach());
+        let mut wanted = wanted_step(
+            wishes.chain(self.rounding(estimate, step, &slopes)).collect(),
+            slopes.len(),
+            stride * step.reach(),
+        );
         let share = stride * normalise(&mut wanted).min(1.0);
         let by_density =
             |(along, &slope): (&f64, &f64)| if slope > 0.0 { -along / slope } else { 0.0 } as f32;
         let gradient = Vec::from_iter(wanted.iter().zip(&slopes).map(by_density));
         Pull { gradient: self.frame.padded(&gradient, 0.0), share }
+    }
+
+    /// None while the struts are round enough.
+    fn rounding(&self, estimate: &Foam, step: GuidedStep, slopes: &[f64]) -> Option<Wish> {
+        let canvas =
+            Some(self.goals.canvas).filter(|canvas| canvas.keeps_struts() && step.time <= STRUT_TIME)?;
+        let roundness = canvas.roundness(&estimate.mask_of_its_fraction())?;
+        let gradient = roundness.slopes.iter().zip(slopes).map(|(own, slope)| own * slope).collect();
+        let shortfall = SPARE_ROUNDNESS - roundness.surplus;
+        (shortfall > 0.0).then_some(Wish::Constraint { gradient, shortfall })
     }
 }
 

@@ -27,6 +27,8 @@ pub struct Design {
     pub verdicts: Vec<Verdict>,
     /// What would keep it from printing as one part; empty if nothing does.
     pub flaws: Vec<String>,
+    /// Whether its struts were to stay round, and have not.
+    pub(crate) has_ribbons: bool,
     pub(crate) history: History,
     pub(crate) runs: Vec<Arc<dyn Run>>,
     /// The pictures that also show its goals.
@@ -72,6 +74,10 @@ impl Design {
             fidelity,
             verdicts: of_pixels.into_iter().enumerate().map(verdict).collect::<Result<_>>()?,
             flaws: shape.flaws(),
+            has_ribbons: goals
+                .canvas
+                .roundness(&shape.solid)
+                .is_some_and(|roundness| roundness.surplus < 0.0),
             history: history.clone(),
             comparisons: runs.iter().flat_map(compared).collect(),
             runs,

@@ -17,6 +17,8 @@ use crate::tensor::{Padding, Tensor};
 static SHIPPED_PRIOR: &[u8] = include_bytes!("../../data/prior.safetensors");
 static SHIPPED_CELL_PRIOR: &[u8] = include_bytes!("../../data/cell-prior.safetensors");
 static SHIPPED_VOLUME_PRIOR: &[u8] = include_bytes!("../../data/volume-prior.safetensors");
+/// That of release 0.2, which its runs go on with.
+static EARLIER_VOLUME_PRIOR: &[u8] = include_bytes!("../../data/volume-prior-0.2.safetensors");
 
 pub struct Model {
     pub network: Arc<UNet>,
@@ -90,31 +92,45 @@ pub(super) fn largest_batch(network: &UNet, size: Lattice) -> Result<usize> {
 pub struct ModelFile {
     bytes: Cow<'static, [u8]>,
     path: PathBuf,
+    /// Its sibling for volumes, if it is built in.
+    volumes: &'static [u8],
 }
 
 impl ModelFile {
     /// Reads a file, or takes the prior that is built in.
     pub fn read(path: Option<&Path>) -> Result<Self> {
         let Some(path) = path else {
-            return Ok(Self { bytes: SHIPPED_PRIOR.into(), path: "the built-in prior".into() });
+            return Ok(Self {
+                bytes: SHIPPED_PRIOR.into(),
+                path: "the built-in prior".into(),
+                volumes: SHIPPED_VOLUME_PRIOR,
+            });
         };
         let bytes = std::fs::read(path).map_err(|cause| Error::reading(path, cause))?;
-        Ok(Self { bytes: bytes.into(), path: path.into() })
+        let volumes = if bytes == EARLIER_VOLUME_PRIOR { EARLIER_VOLUME_PRIOR } else { SHIPPED_VOLUME_PRIOR };
+        Ok(Self { bytes: bytes.into(), path: path.into(), volumes })
+    }
+
+    /// For a run that began with the prior of this hash.
+    pub fn resuming(self, begun_sha256: &str) -> Self {
+        let is_earlier = sha256(EARLIER_VOLUME_PRIOR) == begun_sha256;
+        Self { volumes: if is_earlier { EARLIER_VOLUME_PRIOR } else { self.volumes }, ..self }
     }
 
     /// The built-in prior has siblings for cells that repeat and for volumes. Any other model serves alone.
     pub fn sibling(&self, lattice: Lattice) -> Option<Self> {
         let (bytes, name) = match lattice {
             _ if !self.is_built_in() => return None,
-            _ if lattice.is_volume() => (SHIPPED_VOLUME_PRIOR, "the built-in prior of volumes"),
+            _ if lattice.is_volume() => (self.volumes, "the built-in prior of volumes"),
             Lattice { wraps: true, .. } => (SHIPPED_CELL_PRIOR, "the built-in prior of cells"),
             _ => return None,
         };
-        Some(Self { bytes: bytes.into(), path: name.into() })
+        Some(Self { bytes: bytes.into(), path: name.into(), volumes: self.volumes })
     }
 
     pub fn is_built_in(&self) -> bool {
-        [SHIPPED_PRIOR, SHIPPED_CELL_PRIOR, SHIPPED_VOLUME_PRIOR].contains(&&*self.bytes)
+        [SHIPPED_PRIOR, SHIPPED_CELL_PRIOR, SHIPPED_VOLUME_PRIOR, EARLIER_VOLUME_PRIOR]
+            .contains(&&*self.bytes)
     }
 
     pub fn sha256(&self) -> String {

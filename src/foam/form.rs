@@ -4,12 +4,15 @@ use std::ops::{Add, Sub};
 
 use super::blur::Blur;
 use super::hull::Hull;
-use super::{Lattice, Offset};
+use super::{Lattice, Offset, Roundness};
 
 /// A region of at most this many pixels is a speck.
 pub(crate) const SPECK_PIXELS: usize = 2;
 
-/// The counts behind convexity and roughness, or a change of them.
+/// Of a voxel.
+const SURPLUS_PARTS: f64 = 1024.0;
+
+/// The counts behind convexity, roughness and roundness, or a change of them.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Tally {
     /// The pixels that a blur of one pixel would change.
@@ -19,6 +22,8 @@ pub struct Tally {
     pub pore_pixels: isize,
     /// In the pores' convex hulls.
     pub hull_pixels: isize,
+    /// See [`Self::surplus_voxels`].
+    surplus: isize,
 }
 
 impl Tally {
@@ -31,12 +36,18 @@ impl Tally {
         self.rough as f64 / self.edges.max(1) as f64
     }
 
+    /// [`Roundness::surplus`] times the solid voxels, if it is followed.
+    pub fn surplus_voxels(self) -> f64 {
+        self.surplus as f64 / SURPLUS_PARTS
+    }
+
     fn combine(self, sign: isize, other: Self) -> Self {
         Self {
             rough: self.rough + sign * other.rough,
             edges: self.edges + sign * other.edges,
             pore_pixels: self.pore_pixels + sign * other.pore_pixels,
             hull_pixels: self.hull_pixels + sign * other.hull_pixels,
+            surplus: self.surplus + sign * other.surplus,
         }
     }
 }
@@ -70,6 +81,8 @@ pub struct Form {
     hulls: Vec<(Hull, isize)>,
     /// The pores that have changed since.
     stale: Vec<usize>,
+    /// What filling each voxel adds to the surplus; empty unless that is followed.
+    rounding: Vec<isize>,
     tally: Tally,
 }
 
@@ -87,6 +100,7 @@ impl Form {
             places: vec![[0; 3]; labelled],
             hulls: Vec::new(),
             stale: Vec::new(),
+            rounding: Vec::new(),
             tally: Tally { edges, ..Tally::default() },
         };
         if lattice.is_volume() {
@@ -102,6 +116,13 @@ impl Form {
             places.into_iter().for_each(|place| form.join(place, form.hulls.len() - 1));
         }
         form
+    }
+
+    /// From here on the surplus follows these slopes, which hold for a few percent of the voxels.
+    pub fn follow(&mut self, roundness: &Roundness) {
+        let in_parts = |share: f64| (share * roundness.voxels as f64 * SURPLUS_PARTS).round() as isize;
+        self.tally.surplus = in_parts(roundness.surplus);
+        self.rounding = roundness.slopes.iter().copied().map(in_parts).collect();
     }
 
     fn join(&mut self, place @ [_, row, column]: Offset, pore: usize) {
@@ -123,6 +144,8 @@ impl Form {
         let edge = |next: usize| if self.solid[next] == self.solid[pixel] { -1 } else { 1 };
         self.tally.edges += self.lattice.neighbours(pixel).map(edge).sum::<isize>();
         if self.lattice.is_volume() {
+            let slope = self.rounding.get(pixel).unwrap_or(&0);
+            self.tally.surplus += if self.solid[pixel] { *slope } else { -slope };
             return;
         }
         if let Some(pore) = self.labels[pixel].take() {

@@ -5,6 +5,7 @@ mod form;
 mod hull;
 mod lattice;
 mod morphology;
+mod roundness;
 mod smoothing;
 mod tessellation;
 mod voronoi;
@@ -17,6 +18,7 @@ pub(crate) use form::SPECK_PIXELS;
 pub use form::{Form, Tally};
 pub use lattice::{Lattice, Offset, Position};
 pub use morphology::Morphology;
+pub use roundness::Roundness;
 pub(crate) use smoothing::Gaussian;
 pub use voronoi::{Cells, DatasetSettings};
 

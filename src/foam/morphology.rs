@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Foam;
 use super::form::{Form, SPECK_PIXELS};
+use super::{Foam, Roundness};
 
 /// Statistics of a thresholded foam. Regions are joined by edges, not corners.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -25,6 +25,10 @@ pub struct Morphology {
     /// foam. A design that release 0.1 stored has none.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub roughness: Option<f64>,
+    /// Of a volume's struts: about 0.5 for cylinders, and 0 for sheets. Open Voronoi cells have 0.3 to 0.5. A design that release
+    /// 0.2 stored has none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub roundness: Option<f64>,
 }
 
 impl Foam {
@@ -37,6 +41,7 @@ impl Foam {
         Morphology {
             convexity: (!self.is_volume()).then(|| tally.convexity()),
             roughness: Some(tally.roughness()),
+            roundness: self.is_volume().then(|| Roundness::of(self.lattice(), &mask, |_| true).value),
             interface: tally.edges as f64 / mask.len() as f64,
             pores: pores.iter().filter(|&&area| area > SPECK_PIXELS).count(),
             specks: pores.iter().chain(&walls).filter(|&&area| area <= SPECK_PIXELS).count(),

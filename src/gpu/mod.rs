@@ -18,6 +18,7 @@ mod stamps;
 mod transfer;
 mod wait;
 
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
@@ -61,6 +62,7 @@ struct Shared {
     info: AdapterInfo,
     software_schedule: bool,
     failure: Arc<Failure>,
+    halt: OnceLock<Arc<AtomicBool>>,
     pool: Mutex<pool::Pool>,
     pipelines: Mutex<pipeline::Cache>,
     queue: Mutex<queue::Queue>,
@@ -105,6 +107,7 @@ impl Gpu {
             info,
             software_schedule,
             failure,
+            halt: OnceLock::new(),
             pool: Mutex::default(),
             pipelines: Mutex::default(),
             #[cfg(feature = "internals")]
@@ -134,6 +137,18 @@ impl Gpu {
     /// The value that suits this device's schedule.
     pub fn by_schedule<T>(&self, software: T, hardware: T) -> T {
         if self.is_software() { software } else { hardware }
+    }
+
+    /// Once the flag is set, every readback fails.
+    pub fn halt_on(&self, flag: Arc<AtomicBool>) {
+        self.shared.halt.get_or_init(|| flag);
+    }
+
+    fn check_halt(&self) -> Result<()> {
+        match self.shared.halt.get().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+            true => Err(Error::Interrupted("the job was stopped".into())),
+            false => Ok(()),
+        }
     }
 
     fn fail(&self, message: String) {

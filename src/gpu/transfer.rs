@@ -46,6 +46,7 @@ impl Gpu {
 
     /// Waits for all recorded work and copies a buffer to the host, one design after another.
     pub fn read(&self, buffer: &Buffer) -> Result<Vec<f32>> {
+        self.check_halt()?;
         let values = self.fetch(Some(buffer));
         #[cfg(feature = "internals")]
         let values = values.map(|values| self.falsified(values));

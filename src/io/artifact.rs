@@ -1,5 +1,6 @@
 //! Files that are made in memory, and written by whoever runs the work.
 
+use super::colour_scale::ColourScale;
 use super::picture::{portrait_png, tiled_png};
 use super::plot::{Panel, Series, Stroke, plot};
 use super::table::Table;
@@ -18,15 +19,20 @@ pub struct Artifact {
     pub bytes: Vec<u8>,
     /// For those that the report shows.
     pub caption: Option<String>,
+    pub scale: Option<ColourScale>,
 }
 
 impl Artifact {
     pub fn file(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
-        Self { name: name.into(), bytes: bytes.into(), caption: None }
+        Self { name: name.into(), bytes: bytes.into(), caption: None, scale: None }
     }
 
     pub fn figure(name: impl Into<String>, bytes: impl Into<Vec<u8>>, caption: impl Into<String>) -> Self {
         Self { caption: Some(caption.into()), ..Self::file(name, bytes) }
+    }
+
+    pub fn coloured(self, scale: ColourScale) -> Self {
+        Self { scale: Some(scale), ..self }
     }
 }
 

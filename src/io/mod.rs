@@ -2,6 +2,7 @@
 
 mod archive;
 mod artifact;
+mod colour_scale;
 pub mod curve;
 pub mod export;
 mod lock;
@@ -19,6 +20,7 @@ pub use artifact::{
     Artifact, RECORD_CAPTION, RECORD_FILE, band_csv, curve_csv, curve_svg, record_figure, tiled_figure,
     volume_figure,
 };
+pub use colour_scale::{ColourScale, Palette};
 pub use matrix::read_matrix;
 pub use output::{OutputDir, check_output_file, write_atomically};
 pub use plot::{Panel, Series, Stroke, plot, polar_plot};

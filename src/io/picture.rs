@@ -167,13 +167,15 @@ pub fn mesh_temperature_png(mesh: &Mesh, temperature: &[f32]) -> Vec<u8> {
     png(picture)
 }
 
-/// The phase field in red over the foam. Squaring it tells the crack from diffuse damage.
+/// Red over the foam. Squaring the phase field tells the crack from diffuse damage.
+pub fn damage_colour(density: f32, damage: f32) -> [f32; 3] {
+    blend(
+        blend([255.0; 3], [60.0; 3], density),
+        blend([255.0, 130.0, 110.0], [220.0, 0.0, 0.0], density),
+        damage * damage,
+    )
+}
+
 pub fn crack_png(foam: &Foam, damage: &[f32]) -> Vec<u8> {
-    field_png(foam, damage, |density, value| {
-        blend(
-            blend([255.0; 3], [60.0; 3], density),
-            blend([255.0, 130.0, 110.0], [220.0, 0.0, 0.0], density),
-            value * value,
-        )
-    })
+    field_png(foam, damage, damage_colour)
 }

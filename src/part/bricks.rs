@@ -11,8 +11,9 @@ use super::rods::Rods;
 use super::surface::Surface;
 use crate::error::{Result, require};
 
-/// A piece that fills less of its cell goes to the fullest brick beside it, and saves its nodes.
-const SLIVER: f64 = 0.12;
+/// A piece that fills less of its cell goes to the fullest brick beside it, and saves its nodes. On their own, such
+/// pieces make a strut a few percent too stiff.
+const SLIVER: f64 = 0.28;
 /// One that has no such brick is left out below this share.
 const CRUMB: f64 = 0.004;
 
@@ -219,7 +220,8 @@ mod tests {
             let foam = Foam::from_mask(Lattice { sides: [7, 6, 8], wraps: false }, noise).padded(2);
             let bricks = Bricks::new(Surface::of_part(&foam), side).unwrap();
             let volume: f64 = bricks.elements.iter().map(|brick| brick.volume).sum();
-            prop_assert!((volume / bricks.surface.volume() - 1.0).abs() < 0.02, "{volume}");
+            // A flat wall may lie half of a pitch from the last ray, and each pad has one.
+            prop_assert!((volume - bricks.surface.volume()).abs() < 2.0 * 56.0 * 0.125, "{volume}");
             prop_assert_eq!(bricks.top_nodes(), bricks.nodes.iter().filter(|node| node[1] == 10.0).count());
             for (&host, &vertex) in bricks.hosts.iter().zip(&bricks.surface.vertices) {
                 prop_assert!(bricks.within(host, vertex.into()).iter().all(|at| (-1.5..2.5).contains(at)));

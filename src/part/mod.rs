@@ -4,6 +4,7 @@
 //! Meshes have pixels of side 1, with y up.
 
 mod bricks;
+mod chords;
 mod cubes;
 mod fitted;
 mod level_set;

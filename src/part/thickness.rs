@@ -5,6 +5,7 @@ use std::collections::HashMap;
 
 use nalgebra::Vector3;
 
+use super::chords::chords;
 use super::outline::Outline;
 use super::surface::Surface;
 use crate::foam::{Foam, Lattice};
@@ -26,6 +27,8 @@ pub struct Neck {
     /// The chord's middle in pixels, along the lattice's axes from its first corner.
     pub middle: [f64; 3],
     pub pixels: f64,
+    /// The axis of the lattice that the chord runs most nearly along.
+    pub axis: usize,
 }
 
 /// A point of the part's surface. The y axis runs up.
@@ -90,6 +93,8 @@ fn over_surface(surface: &Surface) -> Vec<Spot> {
 /// The points of a part's surface.
 struct Skin {
     spots: Vec<Spot>,
+    /// Of a volume. Its facets have normals of their own, which matter at the sharp edges where the box cuts it.
+    surface: Option<Surface>,
     lattice: Lattice,
     /// The height of the part, and how far its first pixel lies inside it along each axis.
     height: f64,
@@ -105,14 +110,15 @@ impl Skin {
         let cell = foam.piece(corner, lattice.sides).periodic(lattice.wraps);
         let image =
             cell.piece([0; 3], lattice.resized(|side| side + 2 * margin + usize::from(lattice.wraps)).sides);
-        let spots = match (foam.is_volume(), lattice.wraps) {
-            (true, _) => over_surface(&Surface::of_window(&cell, &image)),
-            (false, true) => along_outline(&Outline::of_window(&cell, &image, columns + 2.0 * margin as f64)),
-            (false, false) => along_outline(&Outline::of_part(foam)),
+        let surface = foam.is_volume().then(|| Surface::of_window(&cell, &image));
+        let spots = match (&surface, lattice.wraps) {
+            (Some(surface), _) => over_surface(surface),
+            (None, true) => along_outline(&Outline::of_window(&cell, &image, columns + 2.0 * margin as f64)),
+            (None, false) => along_outline(&Outline::of_part(foam)),
         };
         // A window starts at the centre of its first pixel.
         let start = if lattice.wraps { margin as f64 - 0.5 } else { 0.0 };
-        Self { spots, lattice, height: (foam.size().rows + 2 * margin) as f64, margin: start }
+        Self { spots, surface, lattice, height: (foam.size().rows + 2 * margin) as f64, margin: start }
     }
 
     /// None for a point that belongs to a copy.
@@ -122,9 +128,15 @@ impl Skin {
         (0..3).all(|axis| (0.0..=self.lattice.sides[axis] as f64).contains(&place[axis])).then_some(place)
     }
 
+    fn neck(&self, [from, to]: [Point; 2], pixels: f64) -> Option<Neck> {
+        Some(Neck { middle: self.place((from + to) / 2.0)?, pixels, axis: 2 - (to - from).iamax() })
+    }
+
     /// The shortest chord from each point, if it is shorter than `reach`.
     fn necks(&self, reach: f64) -> Vec<Neck> {
-        let bin = |point: Point| -> [i32; 3] { from_fn(|axis| (point[axis] / reach).floor() as i32) };
+        // In a volume, the ends of a chord lie further apart than it is long.
+        let side = if self.lattice.is_volume() { reach / INWARD[1] } else { reach };
+        let bin = |point: Point| -> [i32; 3] { from_fn(|axis| (point[axis] / side).floor() as i32) };
         let mut bins = HashMap::<[i32; 3], Vec<&Spot>>::new();
         self.spots.iter().for_each(|spot| bins.entry(bin(spot.at)).or_default().push(spot));
         let neck = |spot: &Spot| {
@@ -137,9 +149,12 @@ impl Skin {
             let chords = near.filter_map(|other| Some((spot.chord_to(other)?, other.at)));
             let (pixels, end) =
                 chords.filter(|&(pixels, _)| pixels < reach).min_by(|a, b| a.0.total_cmp(&b.0))?;
-            Some(Neck { middle: self.place((spot.at + end) / 2.0)?, pixels })
+            self.neck([spot.at, end], pixels)
         };
         let mut necks: Vec<Neck> = self.spots.iter().filter_map(neck).collect();
+        for [from, to] in self.surface.iter().flat_map(|surface| chords(surface, reach, -OPPOSED)) {
+            necks.extend(self.neck([from, to], (to - from).norm()));
+        }
         necks.sort_by(|a, b| a.pixels.total_cmp(&b.pixels));
         necks
     }
@@ -172,7 +187,7 @@ mod tests {
         let foam = drawn([1, 40, 60], false, |[_, y, x]| {
             (x - 19.0).hypot(y - 18.0).min((x - 42.0).hypot(y - 18.0)) > 10.0
         });
-        let Neck { middle, pixels } = necks(&foam, 4.0).remove(0);
+        let Neck { middle, pixels, .. } = necks(&foam, 4.0).remove(0);
         assert!(
             (pixels - 3.0).abs() < 0.3 && (middle[1] - 18.0).abs() < 2.0 && (middle[2] - 30.5).abs() < 0.5,
             "{pixels} {middle:?}"

@@ -17,6 +17,7 @@ pub struct Conductivity(pub ThermalSettings);
 
 const K_XX: Output = Output {
     name: "k_xx",
+    title: "Conductivity along x",
     meaning: "a cell's conductivity along x, to the right",
     unit: "W/(m K)",
     tolerance: Margin { relative: 0.01, floor: 1e-11 },
@@ -24,18 +25,32 @@ const K_XX: Output = Output {
     of_curve: None,
     is_spatial: false,
 };
-const K_YY: Output = Output { name: "k_yy", meaning: "a cell's conductivity along y, upward", ..K_XX };
-const K_XY: Output =
-    Output { name: "k_xy", meaning: "an off-diagonal entry of a cell's conductivity", ..K_XX };
+const K_YY: Output = Output {
+    name: "k_yy",
+    title: "Conductivity along y",
+    meaning: "a cell's conductivity along y, upward",
+    ..K_XX
+};
+const K_XY: Output = Output {
+    name: "k_xy",
+    title: "Conductivity between x and y",
+    meaning: "an off-diagonal entry of a cell's conductivity",
+    ..K_XX
+};
 const K_ZZ: Output = Output {
     name: "k_zz",
+    title: "Conductivity along z",
     meaning: "a volume's conductivity along z, through its slices",
     is_spatial: true,
     ..K_XX
 };
-const K_XZ: Output =
-    Output { name: "k_xz", meaning: "an off-diagonal entry of a volume's conductivity", ..K_ZZ };
-const K_YZ: Output = Output { name: "k_yz", ..K_XZ };
+const K_XZ: Output = Output {
+    name: "k_xz",
+    title: "Conductivity between x and z",
+    meaning: "an off-diagonal entry of a volume's conductivity",
+    ..K_ZZ
+};
+const K_YZ: Output = Output { name: "k_yz", title: "Conductivity between y and z", ..K_XZ };
 const ENTRIES: [[&Output; 3]; 3] = [[&K_XX, &K_XY, &K_XZ], [&K_XY, &K_YY, &K_YZ], [&K_XZ, &K_YZ, &K_ZZ]];
 
 /// Its row and its column.
@@ -50,6 +65,7 @@ fn is_off_diagonal(output: &Output) -> bool {
 
 const WHOLE: Output = Output {
     name: "conductivity",
+    title: "Relative distance from the wanted conductivity",
     meaning: "a file with a cell's whole conductivity tensor; the relative distance from it is minimised",
     unit: "",
     distance_from: Some(TargetKind::Tensor),
@@ -59,6 +75,7 @@ const WHOLE: Output = Output {
 const ABOUT: About = About {
     name: "conductivity",
     summary: "A cell that repeats: its conductivity tensor",
+    leaves_out: "radiation, moving gas in the pores, and the edges of a part with few cells",
     defaults: "",
     goals: &[K_XX, K_YY, K_ZZ, K_XY, K_XZ, K_YZ, WHOLE],
     headline: &K_XX,

@@ -10,7 +10,7 @@ use crate::foam::{Foam, Size};
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum DeckMesh {
     Pixels,
-    /// The smooth part in the plane, in one piece and with the test's pads.
+    /// The smooth part, in one piece and with the test's pads.
     Part,
 }
 

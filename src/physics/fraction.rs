@@ -9,6 +9,7 @@ use crate::part::{Fidelity, solid_fraction};
 
 pub const VOLUME_FRACTION: Output = Output {
     name: "volume_fraction",
+    title: "Solid fraction",
     meaning: "solid share of the area or the volume",
     unit: "",
     tolerance: Margin { relative: 0.0, floor: 0.005 },
@@ -30,6 +31,7 @@ impl Physics for Fraction {
             About {
                 name: "fraction",
                 summary: "",
+                leaves_out: "",
                 defaults: "",
                 goals: &[VOLUME_FRACTION],
                 headline: &VOLUME_FRACTION,

@@ -130,6 +130,8 @@ pub struct About {
     /// Its name in `simulate`, and that of its section in the settings.
     pub name: &'static str,
     pub summary: &'static str,
+    /// What a real part has, and neither its solver nor its error bars do.
+    pub leaves_out: &'static str,
     /// That section's defaults, with a comment on each key.
     pub defaults: &'static str,
     /// The outputs that may be goals.
@@ -199,6 +201,8 @@ impl About {
 pub struct Output {
     /// Its key in goals and results.
     pub name: &'static str,
+    /// Its name in the report.
+    pub title: &'static str,
     pub meaning: &'static str,
     /// Empty for a ratio.
     pub unit: &'static str,

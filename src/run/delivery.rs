@@ -2,6 +2,7 @@
 
 use serde_json::Map;
 
+use super::quantity::Quantity;
 use super::record::{DesignRecord, FailedDesign, Figure, PartSize};
 use super::stored::{read_stored, write_stored};
 use crate::design::{Design, Failure};
@@ -34,10 +35,10 @@ pub fn deliver(
         files.extend(history_files(gpu, design)?);
     }
     let mut figures = Vec::new();
-    for Artifact { name, bytes, caption } in files {
+    for Artifact { name, bytes, caption, scale } in files {
         let file = DesignRecord::name(index, &format!("-{name}"));
         out.write(&file, bytes)?;
-        figures.push(Figure { file, caption });
+        figures.push(Figure { file, caption, scale });
     }
 
     let goals = design.verdicts.clone();
@@ -45,9 +46,10 @@ pub fn deliver(
     values.extend(goals.iter().map(|verdict| (verdict.name.clone(), verdict.value.into())));
     let mut recorded = Map::new();
     for run in &design.runs {
+        let (mut summary, half_widths) = (run.summary(), run.uncertainty().unwrap_or_default());
         for &key in run.recorded().iter().filter(|&&key| goals.iter().all(|verdict| verdict.name != key)) {
-            values.insert(key.to_owned(), run.summary()[key].take());
-            recorded.extend(run.uncertainty().and_then(|all| Some((key.to_owned(), all.get(key)?.clone()))));
+            values.insert(key.to_owned(), summary[key].take());
+            recorded.extend(half_widths.get(key).map(|half_width| (key.to_owned(), half_width.clone())));
         }
     }
     values.extend(printed_values(design, settings).map(|(name, value)| (name.to_owned(), value.into())));
@@ -62,6 +64,7 @@ pub fn deliver(
         }
         uncertainty.extend(recorded);
     }
+    let ribbons = design.has_ribbons.then(|| "has flatter struts than any foam that the prior learnt from, since its goals or its masks need ribbons".into());
     let record = DesignRecord {
         fidelity: Some(design.fidelity).filter(|&fidelity| fidelity == Fidelity::Part),
         faces: settings.faces(design.foam.lattice(), design.fidelity),
@@ -80,7 +83,7 @@ pub fn deliver(
         met: goals.iter().all(|verdict| verdict.met),
         goals,
         flaws: design.flaws.clone(),
-        cautions: design.runs.iter().flat_map(|run| run.warnings()).collect(),
+        cautions: design.runs.iter().flat_map(|run| run.warnings()).chain(ribbons).collect(),
         failed_steps: design.failed_steps(),
         flipped_pixels: design.flipped_pixels,
         morphology: design.foam.morphology(),
@@ -101,11 +104,12 @@ fn printed_values(design: &Design, settings: &Settings) -> impl Iterator<Item = 
         0.0 => 0.0,
         offset => solid_fraction(foam, offset) - solid_fraction(foam, 0.0),
     };
+    let padded = (foam.is_volume() && pad_pixels > 0).then(|| foam.padded(pad_pixels));
     let pads_mm3 = 2.0 * pad_pixels as f64 * pixel_mm * width_mm * depth_mm;
     [
         ("mass_g", specimen.mass_g((foam.volume_fraction() + added) * width_mm * height_mm * depth_mm)),
         ("pads_mass_g", specimen.mass_g(pads_mm3).filter(|_| pad_pixels > 0)),
-        ("thinnest_wall_mm", thinnest_wall(foam).map(|pixels| pixels * pixel_mm)),
+        ("thinnest_wall_mm", thinnest_wall(padded.as_ref().unwrap_or(foam)).map(|pixels| pixels * pixel_mm)),
     ]
     .into_iter()
     .filter_map(|(name, value)| Some((name, value?)))
@@ -151,7 +155,7 @@ fn history_files(gpu: &Gpu, design: &Design) -> Result<Vec<Artifact>> {
         ];
         Panel {
             x_label: "sampling step".into(),
-            y_label: verdict.name.clone(),
+            y_label: Quantity::named(&verdict.name).label(),
             series: series.into_iter().chain(goal).collect(),
         }
     });

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::runner::Runner;
 use crate::curve::Curve;
 use crate::error::{Error, Result, require};
-use crate::foam::{Foam, Size};
+use crate::foam::{Foam, Lattice, Size};
 use crate::io::curve::{CurveFile, CurveOptions, SpecimenSize, read_curve};
 use crate::io::scan::{FoamFile, ReadOptions, Silhouette, advise_on_phases, read_foam, read_fractions};
 use crate::io::{check_output_file, curve_csv, npy, picture, write_atomically};
@@ -100,7 +100,17 @@ impl Runner<'_> {
         config: &Config,
         size: Size,
     ) -> Result<TargetCurve> {
-        let path = name.as_ref();
+        self.read_target_for(name.as_ref(), options, config, size.into())
+    }
+
+    /// A volume has its own depth.
+    pub(crate) fn read_target_for(
+        &mut self,
+        path: &Path,
+        options: &CurveOptions,
+        config: &Config,
+        lattice: Lattice,
+    ) -> Result<TargetCurve> {
         if let Some(target) = path.to_str().and_then(TargetCurve::named) {
             return Ok(target);
         }
@@ -109,8 +119,10 @@ impl Runner<'_> {
             "the target {path:?} is neither a file nor hyperelastic, linear, plateau or buckling"
         );
         let shape = config.resolve()?.specimen.shape;
-        let specimen =
-            SpecimenSize { height_mm: shape.height_mm(size), area_mm2: shape.width_mm * shape.depth_mm };
+        let specimen = SpecimenSize {
+            height_mm: shape.height_mm(lattice.size()),
+            area_mm2: shape.width_mm * shape.depth_of_mm(lattice),
+        };
         let file = read_curve(path, options, specimen)?;
         let (warning, CurveFile { curve, record, reading, .. }) = (file.warning(), file);
         let target = TargetCurve::new(&curve.displacement_mm, &curve.force_n)

@@ -10,7 +10,6 @@ use super::runner::Runner;
 use super::stored::read_stored;
 use crate::error::{Error, Result, require};
 use crate::io::{OutputDir, RECORD_FILE};
-use crate::settings::{Config, Settings};
 
 impl CampaignResult {
     /// A run that was killed may have finished designs since it last saved its result.
@@ -22,13 +21,6 @@ impl CampaignResult {
             result.designs.extend(path.exists().then(|| read_stored(&path)).transpose()?);
         }
         Ok(result)
-    }
-
-    /// Shards may come from different releases, which store different keys.
-    fn resolved_settings(&self) -> Result<Settings> {
-        let table = toml::Table::try_from(&self.settings);
-        Config::stored(table.map_err(|cause| Error::Input(format!("its settings are damaged ({cause})")))?)?
-            .resolve()
     }
 }
 
@@ -60,6 +52,7 @@ impl Runner<'_> {
                     folder.display()
                 );
             }
+            merged.warn(shard.warnings);
             merged.count = merged.count.max(shard.count);
             for design in shard.designs {
                 if indices.insert(design.index) {

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::campaign::{Campaign, Selection, Shard};
 use super::layout::Layout;
+use super::own_goal::{NamedGoal, OwnGoal};
 use super::record::{CampaignResult, PartSize};
 use super::runner::Runner;
 use crate::curve::Curve;
@@ -34,10 +35,15 @@ pub struct Order {
     count: usize,
     shard: Option<Shard>,
     pub model: Option<PathBuf>,
-    model_sha256: String,
+    pub model_sha256: String,
     pub seed: u64,
     settings: toml::Table,
     inputs: Inputs,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    own_goals: Vec<NamedGoal>,
+    /// Those of its start.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    warnings: Vec<String>,
     /// Whether release 0.1 started the run. It stored no such key.
     #[serde(default = "yes")]
     before_parts: bool,
@@ -92,9 +98,12 @@ impl Inputs {
         let (size, slices) =
             (layout.lattice.size(), Some(layout.lattice.sides[0]).filter(|&slices| slices != 1));
         let as_read = match (&campaign.target, &settings.goals.curve) {
-            (None, name) if !name.is_empty() => {
-                Some(runner.read_target(name, &campaign.curve_options, &campaign.config, size)?)
-            }
+            (None, name) if !name.is_empty() => Some(runner.read_target_for(
+                name.as_ref(),
+                &campaign.curve_options,
+                &campaign.config,
+                layout.lattice,
+            )?),
             (given, _) => given.clone(),
         };
         let target = as_read.as_ref().map(|target| target.curve().clone());
@@ -145,6 +154,8 @@ impl Order {
             seed: campaign.seed,
             settings: settings.to_table(),
             inputs,
+            own_goals: runner.own_goals.iter().map(OwnGoal::named).collect(),
+            warnings: Vec::new(),
             as_read,
         })
     }
@@ -167,7 +178,10 @@ impl Order {
             for (what, is_same) in [
                 ("model", self.model_sha256 == earlier.model_sha256),
                 ("seed", self.seed == earlier.seed),
-                ("goal or setting", self.settings()? == earlier.settings()?),
+                (
+                    "goal or setting",
+                    self.settings()? == earlier.settings()? && self.own_goals == earlier.own_goals,
+                ),
                 ("size, target or image", self.inputs == earlier.inputs),
                 ("shard", shard == earlier.shard),
             ] {
@@ -179,7 +193,7 @@ impl Order {
                 );
             }
         }
-        Ok(Self { count, shard, before_parts: base.before_parts, ..self })
+        Ok(Self { count, shard, before_parts: base.before_parts, warnings: base.warnings.clone(), ..self })
     }
 
     /// Makes the flags that started this run mean what they meant then. Release 0.2 held the faces, and knew no
@@ -203,6 +217,11 @@ impl Order {
             }
         }
         Ok(())
+    }
+
+    /// A resumed run keeps those that it has.
+    pub fn warned(self, warnings: Vec<String>) -> Self {
+        if self.warnings.is_empty() { Self { warnings, ..self } } else { self }
     }
 
     pub fn settings(&self) -> Result<Settings> {
@@ -248,6 +267,14 @@ impl Order {
             };
             brief = brief.goal(property, goal);
         }
+        require!(
+            runner.own_goals.iter().map(OwnGoal::named).eq(self.own_goals.iter().cloned()),
+            "this run was started with the objectives {:?} of a program's own, and can only go on with those",
+            Vec::from_iter(self.own_goals.iter().map(|own| &own.name))
+        );
+        for OwnGoal { objective, goal } in runner.own_goals.iter().cloned() {
+            brief = brief.counted_goal(objective, goal);
+        }
         let foam = |image: &Option<Image>| {
             image
                 .as_ref()
@@ -280,10 +307,12 @@ impl Order {
 
     /// A result with no designs yet.
     pub fn result(&self, adapter: &AdapterInfo, settings: &Settings, job: &Job<'_>) -> CampaignResult {
+        let own_goals =
+            String::from_iter(self.own_goals.iter().map(|own| serde_json::json!(own).to_string()));
         CampaignResult {
             adapter: serde_json::json!(adapter),
             model_sha256: self.model_sha256.clone(),
-            inputs_sha256: sha256(serde_json::json!(self.inputs).to_string().as_bytes()),
+            inputs_sha256: sha256((serde_json::json!(self.inputs).to_string() + &own_goals).as_bytes()),
             command: self.command.clone(),
             seed: self.seed,
             count: self.count,
@@ -294,6 +323,7 @@ impl Order {
             fidelity: Some(job.request.fidelity).filter(|&fidelity| fidelity == Fidelity::Part),
             part: Some(PartSize::of(settings, job.lattice())),
             faces: settings.faces(job.lattice(), job.request.fidelity),
+            warnings: self.warnings.clone(),
             designs: Vec::new(),
             failed: Vec::new(),
         }

@@ -43,6 +43,7 @@ impl Runner<'_> {
     /// ```
     pub fn sample(&mut self, campaign: &Campaign, out: impl AsRef<Path>) -> Result<CampaignResult> {
         let out = out.as_ref();
+        self.warnings.clear();
         require!(
             campaign.resume || self.overwrite || !Self::holds_campaign(out),
             "{} is not empty: it holds a run; choose another folder, or pass --resume or --overwrite",
@@ -55,6 +56,7 @@ impl Runner<'_> {
             config.set("goals.curve=given")?;
         }
         let (settings, model) = (config.resolve()?, ModelFile::read(campaign.model.as_deref())?);
+        let model = earlier.iter().fold(model, |model, earlier| model.resuming(&earlier.model_sha256));
         let designer = Designer::on(&self.open_gpu(settings.device.schedule)?, settings.clone(), &model)?;
         let layout = Layout::of(campaign, &settings, designer.lattice(), self)?;
         earlier.as_ref().map_or(Ok(()), |earlier| earlier.keep_meaning(&mut config))?;
@@ -71,13 +73,15 @@ impl Runner<'_> {
     /// Goes on with the campaign in a folder, as it was ordered. A larger count adds designs.
     pub fn resume(&mut self, out: impl AsRef<Path>, selection: Selection) -> Result<CampaignResult> {
         let out = out.as_ref();
+        self.warnings.clear();
         require!(
             Self::holds_campaign(out),
             "{} holds no run to resume; give the flags of a new one",
             out.display()
         );
         let earlier: Order = read_stored(&out.join(ORDER_FILE))?;
-        let (settings, model) = (earlier.settings()?, ModelFile::read(earlier.model.as_deref())?);
+        let (settings, model) =
+            (earlier.settings()?, ModelFile::read(earlier.model.as_deref())?.resuming(&earlier.model_sha256));
         let order = earlier.clone().drawn_from(&model)?;
         let designer = Designer::on(&self.open_gpu(settings.device.schedule)?, settings, &model)?;
         self.produce(
@@ -120,6 +124,7 @@ impl Runner<'_> {
         if !is_resumed {
             delivery::clear(&out, &[DRAFTS_FILE, RESULT_FILE, REPORT_FILE, RECORD_FILE])?;
         }
+        let order = &order.clone().warned(std::mem::take(&mut self.warnings));
         write_stored(&out, ORDER_FILE, order)?;
         order.record_figure().map_or(Ok(()), |figure| out.write(&figure.name, figure.bytes))?;
         let mut shop = Shop::open(
@@ -134,10 +139,12 @@ impl Runner<'_> {
             self.note(format_args!("making {} designs at a time", helpers.len() + 1));
         }
         shop.share(helpers.len() + 1, job.batch());
+        let halt = self.halt();
         let (shop, model, settings) = (Mutex::new((shop, self)), designer.file(), request.settings);
         // Each helper has a device of its own, since one queue runs its work in turn.
         let help = |seat: usize, adapter: usize| {
             let gpu = Gpu::open(Some(&adapter.to_string()), settings.device.schedule)?;
+            halt.iter().for_each(|flag| gpu.halt_on(flag.clone()));
             let designer = Designer::on(&gpu, settings.clone(), model)?;
             work(&shop, seat, &designer.job(&brief, order.seed)?, &out)
         };

@@ -7,12 +7,12 @@ use serde_json::{Map, Value};
 
 use super::stored::json_text;
 use crate::design::Verdict;
-use crate::error::{Result, require};
+use crate::error::{Error, Result, require};
 use crate::foam::{Lattice, Morphology, Size};
-use crate::io::OutputDir;
+use crate::io::{ColourScale, OutputDir};
 use crate::part::Fidelity;
 use crate::physics::specimen::Faces;
-use crate::settings::Settings;
+use crate::settings::{Config, Settings};
 
 pub const RESULT_FILE: &str = "result.json";
 
@@ -49,6 +49,9 @@ pub struct CampaignResult {
     /// What their faces did, if a goal depends on that. Release 0.2 held them.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub faces: Option<Faces>,
+    /// What the run warned of before it made any design.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
     /// By index.
     pub designs: Vec<DesignRecord>,
     /// The designs that a solver failed on.
@@ -153,6 +156,8 @@ pub struct Figure {
     pub file: String,
     /// The report shows the files that have one.
     pub caption: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) scale: Option<ColourScale>,
 }
 
 /// Five significant digits.
@@ -167,6 +172,33 @@ pub fn error_bar(half_width: f64) -> String {
 }
 
 impl DesignRecord {
+    /// Its keys beside those of its goals, which no goal may take.
+    pub(super) const KEYS: [&str; 23] = [
+        "format_version",
+        "version",
+        "index",
+        "file",
+        "picture",
+        "fidelity",
+        "faces",
+        "uncertainty",
+        "pixel",
+        "tensors",
+        "met",
+        "goals",
+        "flaws",
+        "cautions",
+        "failed_steps",
+        "flipped_pixels",
+        "morphology",
+        "files",
+        "mass_g",
+        "pads_mass_g",
+        "thinnest_wall_mm",
+        "kinetic_share",
+        "added_mass_share",
+    ];
+
     /// `volume_fraction`, `mass_g`, `thinnest_wall_mm`, or a goal's value by its name.
     pub fn value(&self, name: &str) -> Option<f64> {
         self.values.get(name)?.as_f64()
@@ -199,21 +231,21 @@ impl DesignRecord {
         Ok(names)
     }
 
+    /// Beside missed goals. Each goes on from the foam's name.
+    pub(super) fn troubles(&self) -> Vec<String> {
+        let flaws =
+            (!self.flaws.is_empty()).then(|| format!("is not printable as it is: {}", self.flaws.join(", ")));
+        let failures = (self.failed_steps > 0)
+            .then(|| format!("went unguided for {} steps in which a solver failed", self.failed_steps));
+        flaws.into_iter().chain(self.cautions.iter().cloned()).chain(failures).collect()
+    }
+
     pub(super) fn warnings(&self) -> Vec<String> {
         let missed = self.goals.iter().filter(|verdict| !verdict.met);
         let missed = missed.map(|Verdict { name, goal, value, .. }| {
             format!("missed its goal: {name} {goal} is not met, at {}", rounded(*value))
         });
-        let flaws =
-            (!self.flaws.is_empty()).then(|| format!("is not printable as it is: {}", self.flaws.join(", ")));
-        let failures = (self.failed_steps > 0)
-            .then(|| format!("went unguided for {} steps in which a solver failed", self.failed_steps));
-        missed
-            .chain(flaws)
-            .chain(self.cautions.iter().cloned())
-            .chain(failures)
-            .map(|what| format!("warning: {} {what}", self.file))
-            .collect()
+        missed.chain(self.troubles()).map(|what| format!("warning: {} {what}", self.file)).collect()
     }
 }
 
@@ -242,6 +274,20 @@ impl FailedDesign {
 }
 
 impl CampaignResult {
+    /// Each release stores different keys.
+    pub(super) fn resolved_settings(&self) -> Result<Settings> {
+        let table = toml::Table::try_from(&self.settings);
+        Config::stored(table.map_err(|cause| Error::Input(format!("its settings are damaged ({cause})")))?)?
+            .resolve()
+    }
+
+    /// Adds those that it lacks.
+    pub(super) fn warn(&mut self, warnings: Vec<String>) {
+        for warning in warnings {
+            self.warnings.extend((!self.warnings.contains(&warning)).then_some(warning));
+        }
+    }
+
     pub(super) fn save(&mut self, out: &OutputDir) -> Result<()> {
         self.designs.sort_by_key(|design| design.index);
         self.failed.sort_by_key(|design| design.index);

@@ -3,9 +3,12 @@
 use std::fmt::Display;
 use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use super::capacity::designs_at_once;
+use super::own_goal::OwnGoal;
 use crate::error::{Error, Result};
 use crate::event::Event;
 use crate::foam::Lattice;
@@ -22,6 +25,10 @@ pub struct Runner<'a> {
     pub(super) overwrite: bool,
     watcher: Option<Watcher<'a>>,
     is_stopping: bool,
+    halt: Option<Arc<AtomicBool>>,
+    pub(crate) own_goals: Vec<OwnGoal>,
+    /// Those since a campaign began.
+    pub(super) warnings: Vec<String>,
     is_profiled: bool,
     /// Of the last job.
     profiled: Option<Gpu>,
@@ -73,12 +80,29 @@ impl<'a> Runner<'a> {
         Self { watcher: Some(Box::new(watcher)), ..self }
     }
 
+    /// Once the flag is set, a job ends with [`Error::Interrupted`] even within a solve. A campaign keeps what it last saved.
+    #[must_use]
+    pub fn halt_on(self, flag: Arc<AtomicBool>) -> Self {
+        Self { halt: Some(flag), ..self }
+    }
+
+    /// Adds a goal to those of each campaign. A run that has it can only be resumed with it.
+    #[must_use]
+    pub fn own_goal(mut self, goal: OwnGoal) -> Self {
+        self.own_goals.push(goal);
+        self
+    }
+
     pub(crate) fn profile(self, is_profiled: bool) -> Self {
         Self { is_profiled, ..self }
     }
 
     pub(crate) fn profiled(&self) -> Option<&Gpu> {
         self.profiled.as_ref()
+    }
+
+    pub(super) fn halt(&self) -> Option<Arc<AtomicBool>> {
+        self.halt.clone()
     }
 
     /// A device of its own, outside the profile.
@@ -90,6 +114,7 @@ impl<'a> Runner<'a> {
     pub(crate) fn open_gpu(&mut self, schedule: Schedule) -> Result<Gpu> {
         let gpu = self.fresh_gpu(schedule)?;
         gpu.info().advice().into_iter().for_each(|advice| self.note(advice));
+        self.halt.iter().for_each(|flag| gpu.halt_on(Arc::clone(flag)));
         if self.is_profiled {
             gpu.start_profile();
             self.profiled = Some(gpu.clone());
@@ -102,7 +127,9 @@ impl<'a> Runner<'a> {
     }
 
     pub(crate) fn note(&mut self, line: impl Display) {
-        self.tell(Event::Note(&line.to_string()));
+        let line = line.to_string();
+        self.tell(Event::Note(&line));
+        self.warnings.extend(line.starts_with("warning:").then_some(line));
     }
 
     /// Fails if the caller has asked to stop, and there is work left.

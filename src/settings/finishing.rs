@@ -16,6 +16,7 @@ pub struct FinishingSettings {
     pub skin_pixels: f64,
     pub min_convexity: f64,
     pub max_roughness: f64,
+    pub round_struts: bool,
     pub landing_rounds: usize,
     pub polish_rounds: usize,
     pub cushion_draws: usize,

@@ -3,6 +3,7 @@
 mod bad_input;
 mod cells;
 mod check;
+mod crushed_volumes;
 mod curve;
 mod drop;
 mod export;
@@ -16,6 +17,7 @@ mod millimetres;
 mod part;
 mod real_object;
 mod released;
+mod report;
 mod runner;
 mod sample;
 mod simulate;

@@ -31,7 +31,7 @@ fn the_headline_command_reports_its_parts_and_keeps_them_foams() {
         );
         assert!(pixel.as_object().unwrap().keys().all(|key| part.get(key).is_some()));
     }
-    assert!(work.text("designs/report.html").contains("&plusmn;"));
+    assert!(work.text("designs/report.html").contains(" ± "));
 }
 
 #[test]

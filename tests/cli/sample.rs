@@ -32,7 +32,9 @@ fn a_design_on_pixels_delivers_what_it_reports() {
             history.len() == 45 && (history[44] - 30.0).abs() < 1.0,
             "guidance itself must get close: {history:?}"
         );
-        assert!(work.text(&format!("designs/foam-00{index}-history.svg")).contains("k_eff"));
+        assert!(
+            work.text(&format!("designs/foam-00{index}-history.svg")).contains("Conductivity, top to bottom")
+        );
     }
     work.fails("sample --out designs", 2, "not empty");
 }

@@ -143,6 +143,19 @@ fn the_solvers_of_parts() {
 }
 
 #[test]
+fn the_solvers_of_crushed_volumes() {
+    let changes = [
+        "compression.travel_mm=20",
+        "compression.volume_crossings=10",
+        "drop.mass_kg=0.05",
+        "drop.height_m=0.05",
+    ];
+    let (tests, volume) = (settings(&changes).tests, Lattice { sides: [6; 3], wraps: false });
+    check_parts(&tests.compression, volume);
+    check_parts(&tests.drop, volume);
+}
+
+#[test]
 fn the_homogenisers() {
     let (tests, volume) = (settings(&[]).tests, Lattice { sides: [6; 3], wraps: false });
     check_parts(&tests.stiffness, Lattice::plane(Size::square(8), true));

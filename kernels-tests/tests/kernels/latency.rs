@@ -74,6 +74,19 @@ fn more_steps_of_a_crushed_part_take_no_more_readbacks_or_copies() {
 }
 
 #[test]
+fn more_steps_of_a_crushed_volume_take_no_more_readbacks_or_copies() {
+    let foam = [crate::bricks::sculpted([4; 3], |_| true)];
+    let [few, many] = [20.0, 100.0].map(|crossings| {
+        let (gpu, settings) = (hardware(), settings(&["compression.travel_mm=3"]).tests.compression);
+        let run =
+            crush(&gpu, &settings, &foam, Resolution { element_pixels: 2.0, crossings }, NOTHING).unwrap();
+        (run[0].steps, gpu.counters())
+    });
+    assert!(many.0 > 2 * few.0 && many.1.dispatches < 4 * many.0, "{many:?}");
+    assert_eq!((many.1.readbacks, many.1.copies), (few.1.readbacks, few.1.copies));
+}
+
+#[test]
 fn more_iterations_of_a_batch_take_no_more_copies() {
     let [few, many] = ["thermal.tolerance=1e-2", "thermal.tolerance=1e-5"].map(|tolerance| {
         let (gpu, settings) = (hardware(), settings(&["thermal.preconditioner=jacobi", tolerance]));

@@ -217,7 +217,7 @@ fn close_slot(contact: bool) -> Closing {
     let frames = compress(&settings(&changes).tests.compression, &slot.upload(&gpu())).unwrap().frames;
     let face = |side: f32, reach: f32| -> Vec<usize> {
         let is_on_face = |&particle: &usize| {
-            let [x, y] = frames[0].particles[particle].position_mm;
+            let [x, y, _] = frames[0].particles[particle].position_mm;
             let [across, along] = local([2.0 * x - 16.0, 2.0 * y - 18.0]);
             (0.0..2.5).contains(&(side * across)) && along.abs() < reach
         };

@@ -10,7 +10,7 @@ use foam_wgpu::internals::physics::compression::{CompressionSettings, Plan};
 use foam_wgpu::internals::physics::drop::STRETCH_STEPS;
 use foam_wgpu::internals::physics::thermal::part::mesh;
 use foam_wgpu::internals::self_check::{
-    CRUSH_RESOLUTION, Case, DropInputs, NetworkInputs, Values, stored, wavy,
+    CRUSH_RESOLUTION, Case, DropInputs, NetworkInputs, Values, VolumeInputs, stored, wavy,
 };
 use foam_wgpu::internals::settings::Settings;
 use foam_wgpu::{Foam, Size};
@@ -105,6 +105,16 @@ fn twin(case: Case) -> Vec<Values> {
             let DropInputs { body, weight } = DropInputs::of(&settings, &foam).unwrap();
             let forces = drop::forces(&body, weight, DropInputs::STRETCHES * STRETCH_STEPS);
             vec![forces.chunks(STRETCH_STEPS).map(|forces| forces.iter().sum()).collect()]
+        }
+        Case::CrushedVolume => {
+            let VolumeInputs { body, press } = VolumeInputs::of(&settings, &foam).unwrap();
+            let (mut twin, mut impulses) =
+                (kernels_tests::bricks::CrushedVolume::at_rest(&body), vec![0.0; 101]);
+            for step in 0..press.steps() {
+                twin.advance(press.plate(step));
+                impulses[press.point_of(step)] += std::mem::take(&mut twin.impulse);
+            }
+            vec![impulses]
         }
         Case::Network => network(&settings),
     }

@@ -30,6 +30,8 @@ enum Suite {
     Faces,
     /// A drop, beside a slow compression of the same part
     Drop,
+    /// A step of a crushed volume, at 32 and 64 voxels
+    Bricks,
 }
 
 /// Measure this adapter
@@ -90,6 +92,7 @@ pub fn run(arguments: &Arguments, common: &Common, runner: &mut Runner<'_>) -> R
             Suite::Fracture => bench.fracture(),
             Suite::Compression => bench.compression(),
             Suite::Faces => bench.faces(),
+            Suite::Bricks => bench.bricks(),
             Suite::Drop => bench.drop(),
         }?;
     }

@@ -26,6 +26,22 @@ fn open_foam() -> Result<Foam> {
         .remove(0))
 }
 
+/// Cells of 12 voxels, at a fraction of 0.3.
+fn open_cells(side: usize) -> Result<Foam> {
+    let changes = [
+        "periodic=true",
+        "count=1",
+        "min_cell_pixels=12",
+        "max_cell_pixels=12",
+        "min_fraction=0.3",
+        "max_fraction=0.3",
+    ];
+    let mut config = Config::default();
+    config.set_volume(Lattice { sides: [side; 3], wraps: true })?;
+    changes.iter().try_for_each(|change| config.set(&format!("dataset.{change}")))?;
+    Ok(config.resolve()?.dataset.generate(0, 0))
+}
+
 /// The headline output, with the plateau as the target of a test that needs one.
 fn test<P: Physics>(gpu: &Gpu, physics: &P, foam: &Foam, purpose: Use) -> Result<Solved> {
     test_at(gpu, physics, foam, purpose, Fidelity::Pixel)
@@ -93,22 +109,11 @@ impl Bench<'_> {
         Ok(())
     }
 
-    /// On open cells of 12 voxels and a fraction of 0.3, each on a device of its own.
+    /// Each on a device of its own.
     pub(super) fn volumes(&mut self) -> Result<()> {
-        let changes = [
-            "periodic=true",
-            "count=1",
-            "min_cell_pixels=12",
-            "max_cell_pixels=12",
-            "min_fraction=0.3",
-            "max_fraction=0.3",
-        ];
         let Tests { thermal, stiffness, .. } = &self.settings.tests.clone();
         for (side, is_warm_up) in [(32, true), (32, false), (64, false), (128, false)] {
-            let mut config = Config::default();
-            config.set_volume(Lattice { sides: [side; 3], wraps: true })?;
-            changes.iter().try_for_each(|change| config.set(&format!("dataset.{change}")))?;
-            let foam = config.resolve()?.dataset.generate(0, 0);
+            let foam = open_cells(side)?;
             for name in ["conductivity", "stiffness"] {
                 let gpu = self.runner.fresh_gpu(self.settings.device.schedule)?;
                 let (seconds, solved) = timed(&gpu, || match name {
@@ -126,6 +131,25 @@ impl Bench<'_> {
                 }
             }
         }
+        Ok(())
+    }
+
+    /// A whole crush, quicker than a slow one, so that the steps with contact count too.
+    pub(super) fn bricks(&mut self) -> Result<()> {
+        let mut costs = Vec::new();
+        for side in [32, 32, 64] {
+            let (foam, gpu) = (open_cells(side)?, self.runner.fresh_gpu(self.settings.device.schedule)?);
+            let settings = self.settings.tests.compression.seen_as(foam.lattice());
+            let resolution = Resolution { crossings: 20.0, ..settings.reported_resolution() };
+            let (seconds, runs) = timed(&gpu, || crush(&gpu, &settings, &[foam], resolution, Keep::NOTHING))?;
+            costs.push([
+                self.record(format!("bricks_{side}_step_ms"), 1e3 * seconds / runs[0].steps as f64),
+                self.record(format!("bricks_{side}_buffers_mb"), gpu.counters().buffer_bytes as f64 / 1e6),
+            ]);
+        }
+        // The first run compiled the kernels.
+        self.record("bricks_64_over_32_step", costs[2][0] / costs[1][0]);
+        self.record("bricks_64_over_32_buffers", costs[2][1] / costs[1][1]);
         Ok(())
     }
 

@@ -165,6 +165,13 @@ impl Forecast {
         }
     }
 
+    /// Aims a bound on a highest part low enough for a check with this error bar.
+    pub fn leave_room(&mut self, uncertainty: f64) {
+        if matches!(self.goal, Goal::AtMost(_)) {
+            self.ceiling = self.ceiling.map(|ceiling| ceiling.leaving_room(uncertainty));
+        }
+    }
+
     /// The change that moving a stretch is expected to make.
     pub fn effect(&self, stretch: &Stretch) -> Level {
         let (count, sign) = (self.level.parts.len(), if stretch.to_solid { 1.0 } else { -1.0 });

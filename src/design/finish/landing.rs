@@ -83,6 +83,10 @@ impl<'a> Lander<'a> {
             if own.is_cheap_constraint && own.uncertainty == 0.0 && !matches!(each.goal, Goal::Equal(_)) {
                 own.uncertainty = shift.uncertainty;
             }
+            // In the plane, a wide bar comes from a snap that a step may mend. A volume's comes from its bricks, and stays.
+            if shape.lattice().is_volume() {
+                own.leave_room(shift.uncertainty);
+            }
             Some(own)
         };
         Ok(sloped.into_iter().enumerate().map(forecast).collect())
@@ -108,18 +112,22 @@ impl<'a> Lander<'a> {
         let mut forecasts = Vec::from_iter(each.iter().map(Forecast::unknown));
         if canvas.finishing.landing_rounds > 0 && !each.is_empty() {
             self.refresh(editor.shape(), &mut forecasts)?;
-            if canvas.is_voronoi && canvas.finishing.clean_up && !canvas.lattice.is_volume() {
+            if canvas.is_voronoi
+                && canvas.finishing.clean_up
+                && (canvas.keeps_struts() || !canvas.lattice.is_volume())
+            {
                 self.mend(&mut editor, &mut forecasts)?;
             }
         }
-        let limits = Limits::from(editor.tally(), &canvas.finishing);
+        let limits = Limits::from(editor.tally(), canvas);
         Ok((Shape { canvas, solid: self.land_from(editor, forecasts, limits)? }, limits))
     }
 
-    /// Closes broken walls, takes back stubs, rounds corners and thickens hairlines, until the form is within its limits.
+    /// Closes broken walls, takes back stubs, rounds corners and struts, and thickens hairlines, until the form is within its limits.
     fn mend(&mut self, editor: &mut Editor<'_>, forecasts: &mut [Forecast]) -> Result<()> {
         let settings = &self.goals.canvas.finishing;
-        let (limits, region) = (Limits::wanted(settings), Region::new(editor.shape(), 1));
+        let (limits, region) =
+            (Limits::wanted(editor.tally(), self.goals.canvas), Region::new(editor.shape(), 1));
         if editor.tally().convexity() < settings.min_convexity {
             let mut shape = editor.shape().clone();
             shape.partition();
@@ -128,7 +136,9 @@ impl<'a> Lander<'a> {
         }
         for _ in 0..MENDING_ROUNDS.min(settings.landing_rounds) {
             let before = editor.tally();
-            if limits.excess(before) == 0.0 {
+            if limits.excess(before) == 0.0
+                || (self.goals.canvas.keeps_struts() && before.surplus_voxels() > 0.0)
+            {
                 break;
             }
             if before.convexity() < settings.min_convexity {

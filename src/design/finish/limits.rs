@@ -1,7 +1,8 @@
-//! What keeps a design a foam: convex pores and smooth walls.
+//! What keeps a design a foam: convex pores, or round struts, and smooth walls.
 
 use serde::{Deserialize, Serialize};
 
+use crate::design::canvas::Canvas;
 use crate::foam::Tally;
 use crate::settings::FinishingSettings;
 
@@ -14,6 +15,8 @@ const TOLL: f64 = 0.3;
 const FINE: f64 = 3.0;
 /// A pixel that a pore lacks of its hull counts as this much of a rough one.
 const CONCAVE_SHARE: f64 = 0.5;
+/// The margin of a volume's roundness, in voxels for each edge.
+const SURPLUS_MARGIN: f64 = 0.015;
 
 #[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
 pub struct Limits {
@@ -26,6 +29,9 @@ pub struct Limits {
 struct Bounds {
     convexity: f64,
     roughness: f64,
+    /// The least of [`Tally::surplus_voxels`].
+    #[serde(default)]
+    surplus: f64,
 }
 
 impl Bounds {
@@ -33,37 +39,52 @@ impl Bounds {
     fn excess(self, form: Tally) -> f64 {
         (form.rough as f64 - self.roughness * form.edges as f64).max(0.0)
             + CONCAVE_SHARE * (self.convexity * form.hull_pixels as f64 - form.pore_pixels as f64).max(0.0)
+            + (self.surplus - form.surplus_voxels()).max(0.0)
     }
 
     fn admitting(self, form: Tally, leeway: f64) -> Self {
         Self {
             convexity: self.convexity.min(form.convexity() - leeway),
             roughness: self.roughness.max(form.roughness() + leeway),
+            surplus: self.surplus.min(
+                form.surplus_voxels()
+                    - if form.surplus_voxels() < 0.0 { leeway * form.edges as f64 } else { 0.0 },
+            ),
         }
     }
 }
 
 impl Limits {
-    /// For mending a foam that may be past them.
-    pub fn wanted(settings: &FinishingSettings) -> Self {
-        let FinishingSettings { min_convexity: least, max_roughness, .. } = *settings;
-        let convexity = if least > 0.0 { 1.0 - (1.0 - MARGIN) * (1.0 - least) } else { 0.0 };
-        let soft = Bounds { convexity, roughness: (1.0 - MARGIN) * max_roughness };
-        Self { hard: Bounds { convexity: 0.0, roughness: f64::MAX }, soft }
+    /// For mending a foam of this form, which may be past them. Voxels are rough by nature, so a volume is only kept from
+    /// becoming rougher.
+    pub fn wanted(form: Tally, canvas: &Canvas) -> Self {
+        let FinishingSettings { min_convexity: least, max_roughness, .. } = canvas.finishing;
+        let soft = Bounds {
+            convexity: if least > 0.0 { 1.0 - (1.0 - MARGIN) * (1.0 - least) } else { 0.0 },
+            roughness: f64::max(
+                (1.0 - MARGIN) * max_roughness,
+                if canvas.lattice.is_volume() { form.roughness() } else { 0.0 },
+            ),
+            surplus: if canvas.keeps_struts() { SURPLUS_MARGIN * form.edges as f64 } else { 0.0 },
+        };
+        Self { hard: Bounds { convexity: 0.0, roughness: f64::MAX, surplus: f64::MIN }, soft }
     }
 
     /// For a search that starts from this form.
-    pub fn from(form: Tally, settings: &FinishingSettings) -> Self {
-        let hard = Bounds { convexity: settings.min_convexity, roughness: settings.max_roughness };
+    pub fn from(form: Tally, canvas: &Canvas) -> Self {
+        let FinishingSettings { min_convexity: convexity, max_roughness: roughness, .. } = canvas.finishing;
+        let hard = Bounds { convexity, roughness, surplus: 0.0 };
         let is_within = hard.excess(form) == 0.0;
         Self {
             hard: hard.admitting(form, if is_within { 0.0 } else { LEEWAY }),
-            soft: Self::wanted(settings).soft.admitting(form, 0.0),
+            soft: Self::wanted(form, canvas).soft.admitting(form, 0.0),
         }
     }
 
     pub fn allow(self, form: Tally) -> bool {
-        form.convexity() >= self.hard.convexity && form.roughness() <= self.hard.roughness
+        form.convexity() >= self.hard.convexity
+            && form.roughness() <= self.hard.roughness
+            && form.surplus_voxels() >= self.hard.surplus
     }
 
     /// How far a form is past the margin, in rough pixels.

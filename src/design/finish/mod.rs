@@ -24,6 +24,8 @@ use region::{Aim, Region};
 
 /// In edges per pixel. A sample with less interface has gathered its solid into lumps.
 const FOAM_INTERFACE: f64 = 0.155;
+/// The same in a volume.
+const VOLUME_INTERFACE: f64 = 0.22;
 /// Of a step that costly solves judge, and of one in a volume. A smaller one would gain less than it stirs.
 const LEAST_COSTLY_PIXELS: usize = 16;
 const LEAST_VOXELS: usize = 8;
@@ -120,8 +122,8 @@ impl<'a> Finisher<'a> {
         let (shape, limits) = self.lander().enter(solid)?;
         let is_raced = canvas.is_voronoi && budget.samples > 1;
         let interface = is_raced.then(|| shape.foam().morphology().interface);
-        let lumpiness =
-            interface.map_or(0.0, |own| (1.0 - own / (FOAM_INTERFACE * canvas.share(None))).max(0.0));
+        let usual = if canvas.lattice.is_volume() { VOLUME_INTERFACE } else { FOAM_INTERFACE };
+        let lumpiness = interface.map_or(0.0, |own| (1.0 - own / (usual * canvas.share(None))).max(0.0));
         let least = if canvas.lattice.is_volume() { LEAST_VOXELS } else { 1 };
         let least = if goals.any(|each| each.objective.is_costly()) { LEAST_COSTLY_PIXELS } else { least };
         let (region, solid) = (Region::new(&shape, least), shape.solid);

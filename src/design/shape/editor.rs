@@ -37,12 +37,10 @@ impl<'a> Editor<'a> {
         let is_free = |&pixel: &usize| shape.lattice().neighbours(pixel).all(|next| shape.is_free(next));
         let is_closed =
             |pore: &[usize]| !shape.lattice().wraps || shape.lattice().unrolled(pore).windings.is_empty();
-        Self {
-            form: Form::new(shape.lattice(), &shape.solid, |pore| {
-                pore.iter().all(is_free) && is_closed(pore)
-            }),
-            shape,
-        }
+        let mut form =
+            Form::new(shape.lattice(), &shape.solid, |pore| pore.iter().all(is_free) && is_closed(pore));
+        shape.canvas.roundness(&shape.solid).iter().for_each(|roundness| form.follow(roundness));
+        Self { form, shape }
     }
 
     pub fn shape(&self) -> &Shape<'a> {
@@ -53,9 +51,9 @@ impl<'a> Editor<'a> {
         self.form.tally()
     }
 
-    /// See [`Shape::restore_walls`].
+    /// See [`Shape::restore_walls`]. The roundness is measured anew.
     pub fn restore_walls(&mut self) {
-        if self.shape.restore_walls() {
+        if self.shape.restore_walls() || self.shape.canvas.keeps_struts() {
             *self = Self::new(self.shape.clone());
         }
     }
@@ -97,6 +95,9 @@ impl<'a> Editor<'a> {
 
     /// Takes back, from their tips, the remains of broken walls that stick out into a pore.
     pub fn trim_stubs(&mut self) {
+        if self.shape.lattice().is_volume() {
+            return;
+        }
         let mut pending: Vec<usize> = (0..self.shape.solid.len()).rev().collect();
         while let Some(pixel) = pending.pop() {
             let is_tip = self.shape.solid[pixel]
@@ -157,7 +158,8 @@ mod tests {
             wraps: bool,
             picks in prop::collection::vec(any::<usize>(), 3),
         ) {
-            let canvas = Canvas::with_walls(Lattice { sides: [8, 9, 10], wraps }, 1);
+            let mut canvas = Canvas::with_walls(Lattice { sides: [8, 9, 10], wraps }, 1);
+            canvas.finishing.round_struts = false;
             let mut shape = Shape { canvas: &canvas, solid };
             shape.clean_up();
             let mut editor = Editor::new(shape);

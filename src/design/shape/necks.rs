@@ -13,6 +13,10 @@ const SPARE: f64 = 0.7;
 /// A pixel counts as this much nearer for each solid one beside it, so that hollows fill before bumps grow.
 const HOLLOW: f64 = 0.6;
 
+/// Where a side of the box cuts a strut to a wedge, a voxel at its tip would only make the wedge longer, until a skin covered that
+/// side. So one that has no solid between it and the side counts as this much further.
+const PAST_THE_TIP: f64 = 5.0;
+
 /// The sites within `radius` of a neck's middle, each with its distance.
 fn around(lattice: Lattice, neck: &Neck, radius: f64) -> impl Iterator<Item = (usize, f64)> {
     let (middle, reach) = (neck.middle, radius.ceil() as usize);
@@ -32,7 +36,25 @@ fn around(lattice: Lattice, neck: &Neck, radius: f64) -> impl Iterator<Item = (u
 impl Shape<'_> {
     /// Those that have less than `spare` pixels to spare, thinnest first.
     pub(super) fn necks(&self, spare: f64) -> Vec<Neck> {
-        self.canvas.least_wall_pixels.map_or(Vec::new(), |least| necks(&self.foam(), least + spare))
+        let (Some(least), rows) = (self.canvas.least_wall_pixels, self.canvas.pad_rows) else {
+            return Vec::new();
+        };
+        let mut necks = necks(&if rows > 0 { self.foam().padded(rows) } else { self.foam() }, least + spare);
+        necks.iter_mut().for_each(|neck| neck.middle[1] -= rows as f64);
+        necks
+    }
+
+    fn is_past_tip(&self, &Neck { middle, pixels, axis }: &Neck, site: usize) -> bool {
+        let lattice = self.lattice();
+        let is_open_toward = |(face, step): (usize, isize)| {
+            let [next] =
+                lattice.around(site, [std::array::from_fn(|along| step * isize::from(along == axis))]);
+            (middle[axis] - face as f64).abs() < pixels / 2.0 + 0.5
+                && next.is_none_or(|next| !self.solid[next])
+        };
+        lattice.is_volume()
+            && !lattice.wraps
+            && [(0, -1), (lattice.sides[axis], 1)].into_iter().any(is_open_toward)
     }
 
     /// Says whether it filled anything.
@@ -41,12 +63,16 @@ impl Shape<'_> {
         for _ in 0..MAX_PASSES {
             let mut is_near_change = vec![false; self.solid.len()];
             for neck in self.necks(ALLOWANCE) {
-                let radius = neck.pixels / 2.0 + 1.6;
+                // Where the box cuts a volume, the nearest void may lie further along the wedge.
+                let radius = neck.pixels / 2.0 + if lattice.is_volume() { 2.6 } else { 1.6 };
                 let solid_beside =
                     |site: usize| lattice.neighbours(site).filter(|&next| self.solid[next]).count();
                 let gaps = around(lattice, &neck, radius)
                     .filter(|&(site, _)| !self.solid[site] && self.is_free(site) && solid_beside(site) > 0);
                 let best = gaps
+                    .map(|(site, distance)| {
+                        (site, distance + PAST_THE_TIP * f64::from(self.is_past_tip(&neck, site)))
+                    })
                     .map(|(site, distance)| (site, distance - HOLLOW * solid_beside(site) as f64))
                     .min_by(|a, b| a.1.total_cmp(&b.1));
                 if let Some((site, _)) =
@@ -92,6 +118,32 @@ mod tests {
     use crate::part::{Outline, thinnest_wall};
     use crate::random::{Purpose, stream};
     use crate::settings::Settings;
+
+    #[test]
+    fn a_volumes_struts_get_their_thickness_with_pads_without_and_as_a_cell() {
+        let changes = ["dataset.size_voxels=[12,12,12]", "dataset.max_fraction=0.3"];
+        let dataset = Settings::changed("small", &changes).unwrap().dataset;
+        for index in 0..12 {
+            let (wraps, pad_rows) = [(false, 0), (false, 3), (true, 0)][index % 3];
+            let (foam, pixels) = (dataset.generate(6, index).periodic(wraps), 1.0 + 0.15 * index as f64);
+            let canvas = Canvas {
+                least_wall_pixels: Some(pixels),
+                pad_rows,
+                ..Canvas::with_walls(foam.lattice(), pixels as usize)
+            };
+            let mut shape = Shape { canvas: &canvas, solid: foam.mask() };
+            shape.clean_up();
+            let part = if wraps { shape.foam() } else { shape.foam().padded(pad_rows) };
+            assert_eq!(shape.flaws(), Vec::<String>::new(), "foam {index}");
+            assert!(
+                thinnest_wall(&part).unwrap() >= pixels
+                    && shape.foam().volume_fraction() < foam.volume_fraction() + 0.1 * pixels,
+                "foam {index}: {} from {}",
+                shape.foam().volume_fraction(),
+                foam.volume_fraction()
+            );
+        }
+    }
 
     proptest! {
         #![proptest_config(crate::random::seeded_cases(24))]

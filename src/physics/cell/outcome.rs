@@ -7,12 +7,13 @@ use serde_json::{Map, Value, json};
 
 use super::homogenise::Homogenised;
 use super::pictures::load_cases_png;
+use super::problem::Law;
 use super::refinement::ErrorBar;
 use crate::error::Result;
 use crate::foam::Foam;
 use crate::io::export::vtu::{self, Field};
 use crate::io::export::{elastic_card, vti};
-use crate::io::{Artifact, Series, Stroke, polar_plot};
+use crate::io::{Artifact, Palette, Series, Stroke, polar_plot};
 use crate::physics::interface::{About, Output, Run, Wanted};
 
 const POLAR_POINTS: usize = 180;
@@ -148,7 +149,14 @@ impl Run for Outcome {
 
     fn figures(&self, foam: &Foam) -> Result<Vec<Artifact>> {
         let Picture { file, caption } = self.quantities.cases;
-        let figure = || Ok(Artifact::figure(file, load_cases_png(&self.solved, &self.densities())?, caption));
+        let scale = matches!(self.solved.problem.law, Law::Conduction)
+            .then(|| Palette::Heat.between("cold side", "hot side"));
+        let figure = || {
+            Ok(Artifact {
+                scale,
+                ..Artifact::figure(file, load_cases_png(&self.solved, &self.densities())?, caption)
+            })
+        };
         (!foam.is_volume()).then(figure).into_iter().collect()
     }
 

@@ -26,7 +26,7 @@ pub use plan::Plan;
 pub use scene::PLATE_ROWS;
 pub use seeding::{Seed, Seeding};
 pub use sensitivity::Sensitivity;
-pub use settings::{CompressionSettings, GuidanceGradient, MAX_STRAIN};
+pub use settings::{BRICK_STRIDE, CompressionSettings, GuidanceGradient, MAX_STRAIN};
 pub use stepper::{Breakdown, Observation, ReactionSlot, StepRecord, Stepper};
 #[cfg(feature = "internals")]
 pub use {law::DeviceLaw, law::Relaxation, law::Stiffening, law::Yielding, scene::GROUND_ROW, scene::Scene};

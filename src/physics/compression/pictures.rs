@@ -5,8 +5,8 @@ use image::{Delay, Rgba, RgbaImage};
 
 use super::frame::{Film, Frame, Grain, Particle};
 use super::portrait::Camera;
-use crate::io::Artifact;
 use crate::io::picture::{fill_triangle, png};
+use crate::io::{Artifact, ColourScale, Palette};
 
 const LONGER_SIDE: f32 = 480.0;
 const MARGIN: f32 = 14.0;
@@ -127,26 +127,35 @@ fn fill_box(picture: &mut RgbaImage, [left, top]: [f32; 2], [across, down]: [f32
 /// Of one frame. `when` says which, for the caption.
 pub fn stress(name: &'static str, run: &Film, frame: &Frame, when: &str) -> Artifact {
     let view = View::new(run, STRESS);
-    let caption = format!("Von Mises stress {when}, 0 (purple) to {:.2} MPa (yellow)", view.top);
-    Artifact::figure(name, png(view.draw(frame, &run.grain)), caption)
+    Artifact::figure(name, png(view.draw(frame, &run.grain)), format!("Von Mises stress {when}"))
+        .coloured(stress_scale(run))
+}
+
+/// It ends at a high quantile, to two digits.
+fn scale(top: f32, unit: &str) -> ColourScale {
+    let short: f32 = format!("{top:.1e}").parse().unwrap_or(top);
+    Palette::Stress.between("0", format!("{short}{unit} or more"))
+}
+
+fn stress_scale(run: &Film) -> ColourScale {
+    scale(top_stress_mpa(run), " MPa")
 }
 
 /// None if the solid has not yielded.
 pub fn plastic_strain(name: &'static str, run: &Film) -> Option<Artifact> {
     let view = run.has_yielded().then(|| View::new(run, |particle| particle.plastic_strain))?;
-    let caption = format!("Plastic strain at the deepest travel, 0 (purple) to {:.3} (yellow)", view.top);
-    Some(Artifact::figure(name, png(view.draw(run.deepest(), &run.grain)), caption))
+    let picture = png(view.draw(run.deepest(), &run.grain));
+    Some(
+        Artifact::figure(name, picture, "Plastic strain at the deepest travel").coloured(scale(view.top, "")),
+    )
 }
 
 /// The report shows that of a volume, of which one frame tells little.
 pub fn film(name: &'static str, run: &Film) -> Artifact {
-    let caption = format!(
-        "The foam as it is crushed: von Mises stress, 0 (purple) to {:.2} MPa (yellow)",
-        top_stress_mpa(run)
-    );
-    Artifact {
-        caption: matches!(run.grain, Grain::Surface(_)).then_some(caption),
-        ..Artifact::file(name, gif(run))
+    match run.grain {
+        Grain::Surface(_) => Artifact::figure(name, gif(run), "Von Mises stress as the foam is crushed")
+            .coloured(stress_scale(run)),
+        _ => Artifact::file(name, gif(run)),
     }
 }
 

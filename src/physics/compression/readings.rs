@@ -10,6 +10,7 @@ use crate::physics::residuals::{FRAME_POINTS, Measure, Residuals, SPANS, span_me
 
 pub const CURVE_ERROR: Output = Output {
     name: "rmse_percent",
+    title: "Distance from the target curve",
     meaning: "RMS distance of the compression curve from goals.curve",
     unit: "% of its peak",
     tolerance: Margin { relative: 0.01, floor: 1e-3 },
@@ -19,12 +20,14 @@ pub const CURVE_ERROR: Output = Output {
 };
 pub const SQUARED_ERROR: Output = Output {
     name: "mse_n2",
+    title: "Mean squared distance from the target curve",
     meaning: "mean squared distance from the target curve",
     unit: "N^2",
     ..CURVE_ERROR
 };
 pub const ABSORBED: Output = Output {
     name: "absorbed_j",
+    title: "Energy absorbed in crushing",
     meaning: "area under the compression curve",
     unit: "J",
     // Two meshes of one part differ by about this much.
@@ -35,6 +38,7 @@ pub const ABSORBED: Output = Output {
 };
 pub const PEAK: Output = Output {
     name: "peak_force_n",
+    title: "Highest force",
     meaning: "highest force of the compression curve",
     unit: "N",
     of_curve: Some(Measure::Highest),

@@ -20,6 +20,9 @@ const LIKELY_FRICTIONS: [f64; 2] = [0.2, 1.0];
 /// A strut's stiffness hardly depends on Poisson's ratio, so cheap solves of a volume take one of 0.3.
 const STRUT_LAME: f64 = 1.5;
 
+/// Bricks are stable at steps this much longer than triangles of their side.
+pub const BRICK_STRIDE: f64 = 1.32;
+
 /// What steers a design toward a curve.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -135,7 +138,7 @@ impl CompressionSettings {
         if lattice.is_volume() {
             let shape = &mut seen.specimen.shape;
             (shape.depth_mm, shape.faces) = (shape.depth_of_mm(lattice), FacesChoice::Free);
-            seen.is_volume = true;
+            (seen.is_volume, seen.part_courant) = (true, BRICK_STRIDE * self.part_courant);
             seen.part_element_pixels = self.volume_element_voxels;
             seen.search_element_pixels = self.volume_search_element_voxels;
             seen.guidance_element_pixels = self.volume_guidance_element_voxels;

@@ -31,6 +31,7 @@ impl Physics for CompressionSettings {
         &About {
             name: "compression",
             summary: "Crushed between plates: the curve",
+            leaves_out: "tearing, creep, and softening after the first loading",
             defaults: include_str!("defaults.toml"),
             goals: &[CURVE_ERROR, ABSORBED, PEAK, PLASTIC_STRAIN],
             headline: &SQUARED_ERROR,

@@ -13,6 +13,7 @@ use crate::physics::residuals::{Measure, Residuals, SPANS};
 
 pub const PEAK: Output = Output {
     name: "peak_g",
+    title: "Highest deceleration",
     meaning: "highest force on the falling plate over its weight",
     unit: "g",
     // Two meshes of one part differ by about this much.
@@ -23,6 +24,7 @@ pub const PEAK: Output = Output {
 };
 pub const STROKE: Output = Output {
     name: "stroke_mm",
+    title: "Stroke of the plate",
     meaning: "how far the falling plate sinks into the pad",
     unit: "mm",
     of_curve: None,
@@ -30,12 +32,17 @@ pub const STROKE: Output = Output {
 };
 pub const REBOUND: Output = Output {
     name: "rebound",
+    title: "Share of the energy given back",
     meaning: "share of the fall's energy that the plate gets back",
     unit: "",
     ..STROKE
 };
-pub const HIC: Output =
-    Output { name: "hic", meaning: "head injury criterion of the drop, over at most 15 ms", ..REBOUND };
+pub const HIC: Output = Output {
+    name: "hic",
+    title: "Head injury criterion",
+    meaning: "head injury criterion of the drop, over at most 15 ms",
+    ..REBOUND
+};
 
 /// None for the plastic strain of a solid that does not yield.
 pub fn value(output: &Output, run: &Dropped) -> Option<f64> {

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{Result, require};
 use crate::foam::Lattice;
-use crate::physics::compression::CompressionSettings;
+use crate::physics::compression::{BRICK_STRIDE, CompressionSettings};
 use crate::range::within;
 
 pub const GRAVITY_M_PER_S2: f64 = 9.80665;
@@ -52,7 +52,8 @@ impl DropSettings {
 
     /// See [`CompressionSettings::seen_as`].
     pub fn seen_as(&self, lattice: Lattice) -> Self {
-        Self { pad: Some(self.pad().seen_as(lattice)), ..self.clone() }
+        let courant = self.courant * if lattice.is_volume() { BRICK_STRIDE } else { 1.0 };
+        Self { courant, pad: Some(self.pad().seen_as(lattice)), ..self.clone() }
     }
 
     pub fn pad(&self) -> &CompressionSettings {

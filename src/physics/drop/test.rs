@@ -33,6 +33,7 @@ impl Physics for DropSettings {
         &About {
             name: "drop",
             summary: "Under a falling plate: its deceleration",
+            leaves_out: "tearing, the air in the pores, and how the solid stiffens at such speed",
             defaults: include_str!("defaults.toml"),
             goals: OUTPUTS,
             headline: &PEAK,

@@ -10,7 +10,7 @@ use crate::curve::{Band, Curve};
 use crate::error::Result;
 use crate::foam::{Foam, Lattice};
 use crate::io::export::vtu::{self, Field};
-use crate::io::{Artifact, band_csv, curve_csv, curve_svg, picture};
+use crate::io::{Artifact, Palette, band_csv, curve_csv, curve_svg, picture};
 use crate::material::Material;
 use crate::part::{Fidelity, Outline};
 use crate::physics::DeviceFoam;
@@ -20,6 +20,7 @@ use crate::physics::specimen::{Change, Constant, Faces, Sizing, Specimen};
 
 const ENERGY: Output = Output {
     name: "energy_j",
+    title: "Energy absorbed in tension",
     meaning: "energy absorbed in the fracture test",
     unit: "J",
     // The check of a fracture run is itself only good to a load step.
@@ -34,6 +35,7 @@ impl Physics for FractureSettings {
         &About {
             name: "fracture",
             summary: "Pulled apart: the curve and the absorbed energy",
+            leaves_out: "yielding, and flaws from which a crack could start",
             defaults: include_str!("defaults.toml"),
             goals: &[ENERGY],
             headline: &ENERGY,
@@ -180,7 +182,8 @@ impl Run for Outcome {
         let crack = picture::crack_png(&self.foam, &self.run.damage.read()?);
         let mut files = vec![
             Artifact::file("fracture.csv", curve_csv(curve)),
-            Artifact::figure("crack.png", crack, "Damage (red) after the last load step"),
+            Artifact::figure("crack.png", crack, "Damage after the last load step")
+                .coloured(Palette::Damage.between("intact", "broken")),
             Artifact::figure("fracture.svg", curve_svg(curve, band.as_ref(), None), "The tension test"),
         ];
         files.extend(band.map(|band| Artifact::file("fracture-band.csv", band_csv(curve, &band))));

@@ -17,6 +17,7 @@ use crate::range::within;
 
 const STRENGTH: Output = Output {
     name: "bearing_n",
+    title: "Load borne",
     meaning: "load that the solid bears",
     unit: "N",
     tolerance: Margin { relative: 0.02, floor: 1e-9 },
@@ -37,6 +38,7 @@ impl Physics for BearingSettings {
         &About {
             name: "bearing",
             summary: "The solid's share of the area, times its strength",
+            leaves_out: "",
             defaults: "[bearing]\nstrength_mpa = 1.0 # of the solid\n",
             goals: &[STRENGTH],
             headline: &STRENGTH,

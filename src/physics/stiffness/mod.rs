@@ -43,6 +43,7 @@ pub struct StiffnessSettings {
 const ABOUT: About = About {
     name: "stiffness",
     summary: "A cell that repeats: its stiffness tensor",
+    leaves_out: "large strains, and the edges of a part with few cells",
     defaults: include_str!("defaults.toml"),
     goals: &[
         YOUNG_X, YOUNG_Y, YOUNG_Z, POISSON_XY, POISSON_YX, POISSON_XZ, POISSON_ZX, POISSON_YZ, POISSON_ZY,

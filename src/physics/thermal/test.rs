@@ -10,7 +10,7 @@ use super::{COLD_K, Conduction, HOT_K, ThermalSettings, conduct_each, kelvins};
 use crate::error::{Result, require};
 use crate::foam::{Foam, Lattice, Size};
 use crate::io::export::vtu;
-use crate::io::{Artifact, picture};
+use crate::io::{Artifact, Palette, picture};
 use crate::material::Material;
 use crate::part::{Fidelity, Mesh, WallSlopes};
 use crate::physics::DeviceFoam;
@@ -28,6 +28,7 @@ const AIR_W_PER_M_K: f64 = 0.026;
 
 const VERTICAL: Output = Output {
     name: "k_eff",
+    title: "Conductivity, top to bottom",
     meaning: "conductivity from top to bottom",
     unit: "W/(m K)",
     tolerance: Margin { relative: 0.01, floor: 1e-11 },
@@ -35,8 +36,12 @@ const VERTICAL: Output = Output {
     of_curve: None,
     is_spatial: false,
 };
-const HORIZONTAL: Output =
-    Output { name: "k_eff_horizontal", meaning: "conductivity from left to right", ..VERTICAL };
+const HORIZONTAL: Output = Output {
+    name: "k_eff_horizontal",
+    title: "Conductivity, left to right",
+    meaning: "conductivity from left to right",
+    ..VERTICAL
+};
 
 impl Physics for ThermalSettings {
     fn about() -> &'static About {
@@ -44,6 +49,7 @@ impl Physics for ThermalSettings {
             About {
                 name: "thermal",
                 summary: "Conductivity from top to bottom",
+                leaves_out: "radiation, moving gas in the pores, and poor contact with the plates",
                 defaults: include_str!("defaults.toml"),
                 goals: &[VERTICAL, HORIZONTAL],
                 headline: &VERTICAL,
@@ -199,9 +205,6 @@ impl Run for Bracketed {
 }
 
 fn figures(picture: Vec<u8>) -> Vec<Artifact> {
-    vec![Artifact::figure(
-        "temperature.png",
-        picture,
-        format!("Temperature, {HOT_K} K (red) to {COLD_K} K (blue)"),
-    )]
+    let scale = Palette::Heat.between(format!("{COLD_K} K"), format!("{HOT_K} K"));
+    vec![Artifact::figure("temperature.png", picture, "Temperature; the pores are paler").coloured(scale)]
 }

@@ -9,13 +9,13 @@ pub use request::{Deck, Export, Exported};
 
 use super::dimensions::Dimensions;
 use super::origin::Origin;
-use super::record::PartSize;
+use super::record::{PartSize, rounded};
 use super::runner::Runner;
 use crate::error::{Result, require};
 use crate::foam::{Foam, Lattice};
 use crate::io::export::{Facets, dxf, svg, three_mf, vti, vtu};
 use crate::io::{check_output_file, write_atomically};
-use crate::part::{Fidelity, Outline, Surface};
+use crate::part::{Fidelity, Outline, Surface, necks};
 use crate::physics::deck::{DeckMesh, DeckOrder, DeckWriter};
 use crate::physics::specimen::Shape;
 use crate::settings::Settings;
@@ -120,6 +120,18 @@ impl Runner<'_> {
             origin.changes(settings, &part, lattice).into_iter().for_each(|note| self.note(note));
             if origin.had_pads() && plan.pad_rows == 0 {
                 self.note("this design was crushed between two solid pads; pass --pads to print the part that was simulated");
+            }
+        }
+        let least_mm = if foam.is_volume() { settings.finishing.min_wall_mm } else { 0.0 };
+        if least_mm > 0.0 && plan.extent != Extent::Specimen {
+            self.note("the sides of this part cut through the pattern, which leaves sharp edges that are thinner than its walls");
+        } else if least_mm > 0.0 {
+            let pixel_mm = plan.shape.pixel_mm(foam.size());
+            if let Some(neck) = necks(&foam.padded(plan.pad_rows), least_mm / pixel_mm).first() {
+                self.note(format_args!(
+                    "warning: this part has a wall of {} mm, where {least_mm} mm were asked for; that holds at the design's own size, and with pads only if it was crushed",
+                    rounded(neck.pixels * pixel_mm)
+                ));
             }
         }
         let offset_mm = settings.specimen.material.wall_offset_mm;

@@ -66,8 +66,8 @@ impl Plan {
         let deck = test.as_ref().and_then(|test| test.physics.deck());
         let meshes_part = deck.is_some_and(|deck| deck.mesh() == DeckMesh::Part);
         require!(
-            !meshes_part || (!foam.is_volume() && request.walls == Walls::Smooth),
-            "--test {} is of the smooth part of a foam in the plane; it takes no volume, and no --walls exact",
+            !meshes_part || request.walls == Walls::Smooth,
+            "--test {} is of the smooth part of a foam, and takes no --walls exact",
             name.unwrap_or_default()
         );
         let is_cell = test.as_ref().map_or(is_cell, |test| test.about.is_periodic);

@@ -2,160 +2,123 @@
 
 use std::path::Path;
 
-use base64::Engine;
 use html_escape::encode_quoted_attribute as escape;
 
+use super::design::{Section, warning};
+use super::figure::figure;
 use super::ranking::{Estimate, estimate, ranked};
 use super::viewer;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::foam::Lattice;
 use crate::io::{RECORD_CAPTION, RECORD_FILE};
+use crate::physics::Test;
 use crate::physics::specimen::Faces;
-use crate::run::record::{CampaignResult, DesignRecord, rounded};
+use crate::run::quantity::Quantity;
+use crate::run::record::{CampaignResult, DesignRecord, PartSize};
 
 /// More would make a page that browsers struggle with. The summary still covers all designs.
 const MAX_SHOWN: usize = 200;
+/// Fewer designs give no interval that is worth reading.
+const LEAST_FOR_INTERVAL: usize = 3;
 
 /// The designs' files are read from `folder`.
 pub fn page(campaign: &CampaignResult, folder: &Path) -> Result<String> {
-    let (count, met) = (campaign.designs.len(), campaign.designs.iter().filter(|design| design.met).count());
+    let (settings, lattice) =
+        (campaign.resolved_settings()?, Lattice::stack(campaign.slices.unwrap_or(1), campaign.size));
+    let (part, goals) =
+        (&campaign.part.clone().unwrap_or_else(|| PartSize::of(&settings, lattice)), settings.goals.goals()?);
+    let has_goal = |test: &Test| goals.iter().any(|(listed, _)| listed.about.name == test.about.name);
+    let tests = Vec::from_iter(settings.tests.all().into_iter().filter(has_goal));
+    let pad_rows = tests.iter().map(|test| test.physics.pad_pixels()).fold(0, usize::max);
+
     let mut html = format!(
         "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width\">\n\
          <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; img-src data:; style-src 'unsafe-inline'{}\">\n\
-         <title>Foam designs</title>\n<style>{}</style>\n<h1>Foam designs</h1>\n{}\
-         <p>{met} of {count} meet every goal. Each is {}{}, and its numbers come from {}{}. \
-         Seed {}, model {}, on {}.</p>\n{}",
+         <title>Foam designs</title>\n<style>{}</style>\n<h1>Foam designs</h1>\n<p>{} The material is {}.</p>\n",
         if campaign.slices.is_some() { viewer::policy() } else { String::new() },
         include_str!("style.css"),
-        command(campaign, ""),
-        Lattice::stack(campaign.slices.unwrap_or(1), campaign.size),
-        campaign.part.as_ref().map(|part| format!(", or {}", escape(&part.to_string()))).unwrap_or_default(),
-        if campaign.fidelity.is_some() {
-            "the smooth part that <code>export</code> writes"
-        } else {
-            "its square pixels"
-        },
-        match campaign.faces {
-            Some(Faces::Free) => ", with free faces",
-            Some(Faces::Held) => ", with held faces (plane strain)",
-            None => "",
-        },
-        campaign.seed,
-        escape(&campaign.model_sha256.chars().take(12).collect::<String>()),
-        escape(campaign.adapter["name"].as_str().unwrap_or_default()),
-        summary(&campaign.designs),
+        tally(&campaign.designs),
+        escape(&format!("{:?}", part.material)),
     );
-    if folder.join(RECORD_FILE).exists() {
-        html += &format!("<div class=\"figures\">\n{}</div>\n", figure(folder, RECORD_FILE, RECORD_CAPTION)?);
-    }
-    html.extend(
-        campaign
-            .failed
-            .iter()
-            .map(|failed| format!("<p class=\"missed\">{}</p>\n", escape(&failed.warning()))),
-    );
+    let warnings =
+        campaign.warnings.iter().cloned().chain(campaign.failed.iter().map(|failed| failed.warning()));
+    html.extend(warnings.map(|line| warning(&line.replacen("warning:", "Warning:", 1))));
     for (rank, design) in (1..).zip(ranked(&campaign.designs)).take(MAX_SHOWN) {
-        html += &section(campaign, folder, rank, design)?;
+        html += &Section { campaign, design, folder, part, pad_rows, rank }.html()?;
     }
-    if count > MAX_SHOWN {
+    if campaign.designs.len() > MAX_SHOWN {
         html += &format!("<p>These are the best {MAX_SHOWN}; result.json lists them all.</p>\n");
     }
+    html += &(summary(&campaign.designs) + &trust(campaign, &tests) + &origin(campaign, folder, lattice)?);
     html.extend(campaign.slices.map(|_| viewer::script()));
     Ok(html + "</html>\n")
 }
 
+fn tally(designs: &[DesignRecord]) -> String {
+    match (designs, designs.iter().filter(|design| design.met).count()) {
+        ([], _) => "No design is finished.".into(),
+        ([first, ..], _) if first.goals.is_empty() => "No goal was set.".into(),
+        ([_], 1) => "The design meets every goal.".into(),
+        ([_], _) => "The design misses a goal.".into(),
+        (all, met) => format!("{met} of {} designs meet every goal. The best comes first.", all.len()),
+    }
+}
+
 fn summary(designs: &[DesignRecord]) -> String {
-    let mut html = String::from("<table><tr><th>Across designs<th>Mean<th>95% interval of the mean\n");
-    for name in designs.iter().take(1).flat_map(|design| design.values.keys()) {
-        let values: Vec<f64> =
-            designs.iter().filter_map(|design| design.values.get(name)?.as_f64()).collect();
-        let Estimate { mean, half_width } = estimate(&values);
-        let interval = half_width.map_or("needs two designs".into(), |half| {
-            format!("{} to {}", rounded(mean - half), rounded(mean + half))
-        });
-        html += &format!("<tr><td>{}<td>{}<td>{interval}\n", escape(name), rounded(mean));
+    if designs.len() < LEAST_FOR_INTERVAL {
+        return String::new();
     }
-    html + "</table>\n"
+    let row = |key: &String| {
+        let Estimate { mean, half_width } =
+            estimate(&Vec::from_iter(designs.iter().filter_map(|design| design.value(key))));
+        let quantity = Quantity::named(key);
+        format!("<tr><td>{}<td>{}\n", escape(quantity.title), escape(&quantity.shown(mean, half_width)))
+    };
+    format!(
+        "<section>\n<h2>Across the designs</h2>\n<table><tr><th>Quantity<th>Mean, with its 95% interval\n{}</table>\n</section>\n",
+        String::from_iter(designs[0].values.keys().map(row))
+    )
 }
 
-fn section(campaign: &CampaignResult, folder: &Path, rank: usize, design: &DesignRecord) -> Result<String> {
-    let mut html = format!(
-        "<section{}>\n<h2>{rank}. {}</h2>\n<table><tr><th>Quantity<th>Goal<th>Result<th><th>{}\n",
-        if campaign.slices.is_some() { " class=\"volume\"" } else { "" },
-        escape(&design.file),
-        if design.pixel.is_empty() { "" } else { "On its pixels" }
-    );
-    for name in design.values.keys() {
-        let verdict = design.goals.iter().find(|verdict| verdict.name == *name);
-        let goal = verdict.map(|verdict| verdict.goal.to_string()).unwrap_or_default();
-        let status = verdict.map_or("<td>", |verdict| {
-            if verdict.met { "<td class=\"met\">met" } else { "<td class=\"missed\">not met" }
-        });
-        html += &format!(
-            "<tr><td>{}<td>{}<td>{}{status}<td>{}\n",
-            escape(name),
-            escape(&goal),
-            design.shown(name).replace("+/-", "&plusmn;"),
-            design
-                .pixel
-                .get(name)
-                .and_then(|value| value.as_f64())
-                .map(|value| rounded(value).to_string())
-                .unwrap_or_default()
-        );
-    }
-    html += "</table>\n";
-    html.extend(
-        design.warnings().iter().map(|warning| format!("<p class=\"missed\">{}</p>\n", escape(warning))),
-    );
-    html += "<div class=\"figures\">\n";
-    if campaign.slices.is_some() {
-        html += &viewer::view(&folder.join(&design.file), campaign.periodic, rank)?;
-    }
-    let caption = match campaign.slices {
-        Some(_) => "The foam; its cuts are pale".into(),
-        None => format!("The foam, with {} pores; dark is solid", design.morphology.pores),
+fn trust(campaign: &CampaignResult, tests: &[Test]) -> String {
+    let source = match campaign.fidelity {
+        Some(_) => {
+            "The numbers are simulated on the smooth part that <code>export</code> writes. A ± is the error of the simulation itself."
+        }
+        None => {
+            "The numbers are simulated on square pixels and have no error bars, so the smooth part may differ from them."
+        }
     };
-    html += &figure(folder, &design.picture, &caption)?;
-    for file in &design.files {
-        html += &file
-            .caption
-            .as_ref()
-            .map_or(Ok(String::new()), |caption| figure(folder, &file.file, caption))?;
-    }
-    let again = command(campaign, &format!(" --only {} --out again/", design.index));
-    Ok(html + &format!("</div>\n{again}</section>\n"))
+    let faces = match campaign.faces {
+        Some(Faces::Free) => " The part is free to swell along its depth.",
+        Some(Faces::Held) => {
+            " The part is held so that it cannot swell along its depth, and a free one is softer."
+        }
+        None => "",
+    };
+    let own = tests.iter().filter(|test| !test.about.leaves_out.is_empty());
+    format!(
+        "<section>\n<h2>What the error bars leave out</h2>\n<p>{source}{faces}</p>\n<ul>\n\
+         <li>Your solid may differ from the material's constants.\n<li>A printer adds layers, and makes walls thicker or thinner than in the file.\n{}</ul>\n</section>\n",
+        String::from_iter(own.map(|test| format!(
+            "<li>The {} test knows nothing of {}.\n",
+            test.about.name, test.about.leaves_out
+        )))
+    )
 }
 
-/// Nothing for a run that the library made.
-fn command(campaign: &CampaignResult, flags: &str) -> String {
-    if campaign.command.is_empty() {
-        String::new()
-    } else {
-        format!("<pre>{}{flags}</pre>\n", escape(&campaign.command))
-    }
-}
-
-/// A plot goes in as an image too, where nothing in it can run.
-fn figure(folder: &Path, name: &str, caption: &str) -> Result<String> {
-    let path = folder.join(name);
-    let data = base64::prelude::BASE64_STANDARD
-        .encode(std::fs::read(&path).map_err(|cause| Error::reading(&path, cause))?);
-    let (kind, class) = match name.rsplit('.').next() {
-        Some("svg") => ("svg+xml", "plot"),
-        Some("gif") => ("gif", "pixels"),
-        _ => ("png", "pixels"),
-    };
-    let width = if (name.ends_with(".svg") && !name.ends_with("polar.svg"))
-        || name.ends_with("snapshots.png")
-        || name.ends_with("cases.png")
-    {
-        "wide"
-    } else {
-        "narrow"
-    };
-    let caption = escape(caption);
+fn origin(campaign: &CampaignResult, folder: &Path, lattice: Lattice) -> Result<String> {
+    let record = folder.join(RECORD_FILE).exists().then(|| figure(folder, RECORD_FILE, RECORD_CAPTION, None));
     Ok(format!(
-        "<figure class=\"{width}\"><img class=\"{class}\" alt=\"{caption}\" src=\"data:image/{kind};base64,{data}\"><figcaption>{caption}</figcaption></figure>\n"
+        "<details>\n<summary>How the run was made</summary>\n{}<p>Each foam has {lattice}. The seed is {} and the model {}, and it ran on {}.</p>\n{}</details>\n",
+        if campaign.command.is_empty() {
+            String::new()
+        } else {
+            format!("<pre>{}</pre>\n", escape(&campaign.command))
+        },
+        campaign.seed,
+        escape(&campaign.model_sha256.chars().take(12).collect::<String>()),
+        escape(campaign.adapter["name"].as_str().unwrap_or_default()),
+        record.transpose()?.unwrap_or_default(),
     ))
 }

@@ -1,13 +1,10 @@
 //! A view of a volume that the reader can turn. `viewer.js` draws it without a GPU.
 
-use std::path::Path;
-
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 use sha2::{Digest, Sha256};
 
-use crate::error::Result;
-use crate::io::scan::{ReadOptions, read_foam};
+use crate::foam::Foam;
 use crate::part::LevelSet;
 
 const SCRIPT: &str = include_str!("viewer.js");
@@ -28,18 +25,17 @@ pub fn script() -> String {
     format!("<script>{}</script>\n", source())
 }
 
-/// `rank` counts from 1.
-pub fn view(path: &Path, is_periodic: bool, rank: usize) -> Result<String> {
-    let foam = read_foam(path, &ReadOptions::default())?.foams.remove(0).periodic(is_periodic);
+/// `rank` counts from 1. None if the page is full.
+pub fn view(foam: &Foam, rank: usize, caption: &str) -> Option<String> {
     if rank * foam.density().len() > MAX_VOXELS {
-        return Ok(String::new());
+        return None;
     }
-    let LevelSet { lattice, levels } = LevelSet::of(&foam);
+    let LevelSet { lattice, levels } = LevelSet::of(foam);
     let bytes = Vec::from_iter(levels.iter().map(|level| (100.0 * level).round() as i8 as u8));
     let ([slices, rows, columns], levels) = (lattice.sides, BASE64_STANDARD.encode(bytes));
-    Ok(format!(
-        "<figure class=\"view\"><canvas tabindex=\"0\" role=\"img\" aria-label=\"The foam in three dimensions\" \
+    Some(format!(
+        "<figure class=\"part\"><canvas tabindex=\"0\" role=\"img\" aria-label=\"The foam in three dimensions\" \
          data-sides=\"{columns} {rows} {slices}\" data-levels=\"{levels}\"></canvas>\
-         <figcaption>Drag the foam, or use the arrow keys, to turn it</figcaption></figure>\n"
+         <figcaption>{caption}. Drag it, or use the arrow keys, to turn it</figcaption></figure>\n"
     ))
 }

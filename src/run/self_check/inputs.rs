@@ -4,7 +4,7 @@ use super::Case;
 use crate::error::Result;
 use crate::foam::{Foam, Lattice, Size};
 use crate::nn::UNet;
-use crate::physics::compression::part::{Body, Resolution};
+use crate::physics::compression::part::{Body, Crushable, Press, Resolution, Volume};
 use crate::physics::drop::{Weight, Wish};
 use crate::physics::interface::Use;
 use crate::settings::Settings;
@@ -43,6 +43,7 @@ impl Case {
                 "drop.mass_kg=0.03",
                 "drop.height_m=0.2",
             ],
+            Self::CrushedVolume => &VolumeInputs::CHANGES,
             Self::Network => &["network.widths=[16,48]"],
             _ => &[],
         };
@@ -75,6 +76,7 @@ impl Case {
             }
             Self::Compression => grey(plane(9, 11), 0.5),
             Self::CompressionOfPart | Self::Drop => with_pore(plane(10, 14), 5.0),
+            Self::CrushedVolume => with_pore(Lattice { sides: [4, 6, 11], wraps: false }, 4.0),
         }
     }
 }
@@ -94,6 +96,23 @@ impl DropInputs {
             test.pad().meshes::<Body>(std::slice::from_ref(foam), test.pad().search_resolution())?.remove(0);
         let body: Body = test.order(foam.size(), Use::Trial, Wish::default()).body(mesh, fall)?;
         Ok(Self { weight: Weight::of(fall, &body), body })
+    }
+}
+
+pub struct VolumeInputs {
+    pub body: Volume,
+    pub press: Press,
+}
+
+impl VolumeInputs {
+    pub const CHANGES: [&str; 3] =
+        ["specimen.width_mm=11", "compression.travel_mm=4", "compression.friction=0.2"];
+
+    pub fn of(settings: &Settings, foam: &Foam) -> Result<Self> {
+        let test = &settings.tests.compression.seen_as(foam.lattice());
+        let mesh = Volume::mesh(test, foam, CRUSH_RESOLUTION.element_pixels)?;
+        let press = Press::new(test, foam.size(), mesh.extent[1], CRUSH_RESOLUTION)?;
+        Ok(Self { body: Volume::new(test, foam.size(), mesh, press.clock)?, press })
     }
 }
 

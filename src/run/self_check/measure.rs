@@ -1,13 +1,13 @@
 //! Each case on the device. A gradient is checked by the change that it foretells when the inputs grow in proportion.
 
-use super::inputs::{CRUSH_RESOLUTION, DropInputs, NetworkInputs, wavy};
+use super::inputs::{CRUSH_RESOLUTION, DropInputs, NetworkInputs, VolumeInputs, wavy};
 use super::{Case, Values};
 use crate::error::Result;
 use crate::foam::{Foam, Lattice};
 use crate::gpu::Gpu;
 use crate::physics::DeviceFoam;
 use crate::physics::cell::{Law, Problem, homogenise};
-use crate::physics::compression::part::crush;
+use crate::physics::compression::part::{Pressing, crush};
 use crate::physics::compression::{Keep, compress};
 use crate::physics::drop::Rig;
 use crate::physics::fracture::pull;
@@ -97,6 +97,12 @@ impl Case {
                 let mut rig = Rig::new(gpu, std::slice::from_ref(&body), &[weight]);
                 let impulse = |_| Ok(rig.advance()?[0].iter().map(|sample| f64::from(sample.force)).sum());
                 Ok(vec![(0..DropInputs::STRETCHES).map(impulse).collect::<Result<_>>()?])
+            }
+            Self::CrushedVolume => {
+                let VolumeInputs { body, press } = VolumeInputs::of(&settings, &foam)?;
+                let mut pressing = Pressing::new(gpu, &press, std::slice::from_ref(&body));
+                pressing.advance_to(press.steps());
+                pressing.impulses()
             }
             Self::Network => network(gpu, &NetworkInputs::of(&settings)),
         }

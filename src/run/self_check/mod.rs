@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::gpu::Gpu;
 #[cfg(feature = "internals")]
-pub use inputs::{CRUSH_RESOLUTION, DropInputs, NetworkInputs, wavy};
+pub use inputs::{CRUSH_RESOLUTION, DropInputs, NetworkInputs, VolumeInputs, wavy};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -25,6 +25,7 @@ pub enum Case {
     CompressionOfPart,
     Drop,
     Network,
+    CrushedVolume,
 }
 
 /// Some numbers of one kind, which are compared together.
@@ -49,7 +50,7 @@ pub struct Finding {
 }
 
 impl Case {
-    pub const ALL: [Self; 10] = [
+    pub const ALL: [Self; 11] = [
         Self::Heat,
         Self::HeatOfPart,
         Self::Fracture,
@@ -59,6 +60,7 @@ impl Case {
         Self::Compression,
         Self::CompressionOfPart,
         Self::Drop,
+        Self::CrushedVolume,
         Self::Network,
     ];
 
@@ -73,6 +75,7 @@ impl Case {
             Self::Compression => "Crushing, with its gradient",
             Self::CompressionOfPart => "Crushing of a part",
             Self::Drop => "Drop on a part that yields",
+            Self::CrushedVolume => "Crushing of a volume",
             Self::Network => "Network, with its gradient",
         }
     }
@@ -80,7 +83,7 @@ impl Case {
     /// What single precision and the solver's own tolerance may cost.
     fn limit(self) -> f64 {
         match self {
-            Self::Compression => 1e-2,
+            Self::Compression | Self::CrushedVolume => 1e-2,
             Self::Fracture | Self::CompressionOfPart | Self::Drop => 3e-3,
             _ => 3e-4,
         }

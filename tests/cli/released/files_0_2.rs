@@ -95,3 +95,29 @@ fn a_cushion_that_was_interrupted_while_finishing_goes_on_from_its_sample() {
     let absorbed = |run: &Value| number(&run["designs"][0]["absorbed_j"]);
     assert!(steps > 0 && absorbed(&new) > 0.9 * absorbed(&old), "{} {}", absorbed(&new), absorbed(&old));
 }
+
+#[test]
+fn a_run_of_volumes_goes_on_with_the_prior_that_it_began_with() {
+    const RELEASED_PRIOR: &str = "dae861bf6986423422ed882a483c25a3147a5e6a605331348cba82e9abb61072";
+    let (work, flags) = (release(), "sample --size 16x16x16 --set sampling.steps=10");
+    work.write("then.safetensors", include_bytes!("../../../data/volume-prior-0.2.safetensors"));
+    assert_eq!(
+        work.json(&format!("{flags} --model then.safetensors --count 3 --out then"))["model_sha256"],
+        RELEASED_PRIOR
+    );
+    let today = work.json(&format!("{flags} --out run"))["model_sha256"].take();
+    assert!(work.read("run/foam-000.npy") != work.read("then/foam-000.npy"));
+    work.write(
+        "run/order.json",
+        work.text("run/order.json").replace(today.as_str().unwrap(), RELEASED_PRIOR),
+    );
+    for (count, flags) in [(2, "sample"), (3, flags)] {
+        assert_eq!(
+            work.json(&format!("{flags} --resume --count {count} --out run"))["model_sha256"],
+            RELEASED_PRIOR
+        );
+        let [found, expected] =
+            ["run", "then"].map(|run| work.read(&format!("{run}/foam-00{}.npy", count - 1)));
+        assert!(found == expected);
+    }
+}

@@ -8,6 +8,7 @@ use crate::physics::specimen::RIGID_STRAIN;
 
 pub const PLASTIC_STRAIN: Output = Output {
     name: "plastic_strain",
+    title: "Plastic strain",
     meaning: "what all but the most strained 1% of the solid stays under; in the drop, if another goal is on that",
     unit: "",
     tolerance: Margin { relative: 0.05, floor: 1e-4 },

@@ -1,15 +1,11 @@
 //! The nodes and elements of a deck: the part's triangles, or with free faces the wedges that they are extruded to.
 
-use crate::io::export::number;
+use super::solid::{DeckSolid, End, numbers};
 use crate::part::Mesh;
 use crate::physics::specimen::{Faces, Shape};
 
 /// The layer at each free face is this thick, in pixels, since the stress there changes within a wall's thickness.
 const FACE_LAYER_PIXELS: f64 = 6.0;
-
-pub fn numbers(values: &[f64]) -> String {
-    values.iter().copied().map(number).collect::<Vec<_>>().join(", ") + "\n"
-}
 
 pub struct DeckBody {
     pub mesh: Mesh,
@@ -54,7 +50,17 @@ impl DeckBody {
         level * self.mesh.nodes.len() + node + 1
     }
 
-    pub fn nodes(&self) -> String {
+    /// The lines of a surface for one side of a triangle. A wedge's first two faces are its ends.
+    pub fn faces(&self, element: usize, side: usize) -> String {
+        let face = side + if self.is_solid() { 3 } else { 1 };
+        (0..self.layers())
+            .map(|layer| format!("{}, S{face}\n", layer * self.mesh.elements.len() + element + 1))
+            .collect()
+    }
+}
+
+impl DeckSolid for DeckBody {
+    fn nodes(&self) -> String {
         let line = |at: DeckNode| {
             let plane = self.mesh.nodes[at.node].into_iter().map(|pixels| pixels * self.pixel_mm);
             format!(
@@ -66,18 +72,16 @@ impl DeckBody {
         format!("*NODE, NSET=NALL\n{}", String::from_iter(self.all_nodes().into_iter().map(line)))
     }
 
-    /// The first nodes at this height, in pixels.
-    pub fn node_set(&self, name: &str, height: f64, most: usize) -> String {
-        let members =
-            self.all_nodes().into_iter().filter(|at| self.mesh.nodes[at.node][1] == height).take(most);
-        format!(
-            "*NSET, NSET={name}\n{}",
-            String::from_iter(members.map(|at| format!("{},\n", self.label(at))))
-        )
+    fn nodes_at(&self, end: End) -> Vec<usize> {
+        let height = if end == End::Top { self.mesh.extent[1] } else { 0.0 };
+        self.all_nodes()
+            .into_iter()
+            .filter(|at| self.mesh.nodes[at.node][1] == height)
+            .map(|at| self.label(at))
+            .collect()
     }
 
-    /// Copy 0 is the one that surfaces refer to.
-    pub fn elements(&self, set: &str, copy: usize) -> String {
+    fn elements(&self, set: &str, copy: usize) -> String {
         let (count, kind) = (self.mesh.elements.len(), if self.is_solid() { "C3D15" } else { "CPE6" });
         let line = |index: usize| {
             let (low, nodes) = (2 * (index / count), &self.mesh.elements[index % count].nodes);
@@ -100,17 +104,12 @@ impl DeckBody {
         )
     }
 
-    pub fn section(&self, set: &str, material: &str) -> String {
-        let thickness = if self.is_solid() { String::new() } else { numbers(&[self.depth_mm]) };
-        format!("*SOLID SECTION, ELSET={set}, MATERIAL={material}\n{thickness}")
+    fn thickness_mm(&self) -> Option<f64> {
+        (!self.is_solid()).then_some(self.depth_mm)
     }
 
-    /// The lines of a surface for one side of a triangle. A wedge's first two faces are its ends.
-    pub fn faces(&self, element: usize, side: usize) -> String {
-        let face = side + if self.is_solid() { 3 } else { 1 };
-        (0..self.layers())
-            .map(|layer| format!("{}, S{face}\n", layer * self.mesh.elements.len() + element + 1))
-            .collect()
+    fn height_mm(&self) -> f64 {
+        self.mesh.extent[1] * self.pixel_mm
     }
 }
 

@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::body::{DeckBody, numbers};
+use super::body::DeckBody;
+use super::solid::numbers;
 use crate::part::Mesh;
 use crate::physics::compression::settings::CompressionSettings;
 

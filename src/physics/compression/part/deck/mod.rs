@@ -2,19 +2,23 @@
 
 mod body;
 mod contact;
+mod solid;
+mod volume;
 
 use crate::error::{Result, require};
 use crate::foam::Foam;
 use crate::io::export::number;
 use crate::material::{Hardening, Material, Yeoh};
-use crate::part::{Mesh, Outline};
+use crate::part::{Mesh, Outline, Surface};
 use crate::physics::compression::law::{POINTWISE_LAME, PronyTerm, SolidLaw};
 use crate::physics::compression::settings::CompressionSettings;
 use crate::physics::deck::{DeckMesh, DeckOrder, DeckWriter, WrittenDeck};
 use crate::physics::specimen::{Faces, Specimen};
 use crate::range::within;
-use body::{DeckBody, numbers};
+use body::DeckBody;
 use contact::contact;
+use solid::{DeckSolid, End, numbers};
+use volume::DeckVolume;
 
 /// The most strain of one increment.
 const INCREMENT: f64 = 0.01;
@@ -24,6 +28,8 @@ const BRANCH_POISSON: f64 = -0.9;
 /// A solid that hardly changes its volume gets elements this much smaller. They must keep it at each of their points,
 /// which stiffens a neck that bends sharply.
 const RUBBER_ELEMENTS: f64 = 0.65;
+/// A deck takes no more voxels than a cube of this side has, with its pads.
+const LARGEST_SIDE: usize = 72;
 const LAW_NOTE: &str =
     "** foam-wgpu's own law has G/2 (I1 - 3) - G ln J + lambda/2 ln^2 J in place of the C10 and D1 terms.
 ** The two have the same moduli, and differ only where the volume changes much.
@@ -59,7 +65,7 @@ fn rubber(settings: &CompressionSettings) -> String {
     format!("{LAW_NOTE}*HYPERELASTIC, {law}")
 }
 
-fn solid(body: &DeckBody, settings: &CompressionSettings) -> String {
+fn solid(body: &dyn DeckSolid, settings: &CompressionSettings) -> String {
     let (law, branches) = match settings.law.hardening() {
         Some(hardening) => (yielding(hardening, settings), String::new()),
         None => (rubber(settings), branches(body, settings)),
@@ -70,7 +76,7 @@ fn solid(body: &DeckBody, settings: &CompressionSettings) -> String {
 
 /// CalculiX has no Prony series. But each term is a Maxwell branch: an elastic solid that creeps in proportion
 /// to its stress, on a copy of the elements.
-fn branches(body: &DeckBody, settings: &CompressionSettings) -> String {
+fn branches(body: &dyn DeckSolid, settings: &CompressionSettings) -> String {
     let branch = |(count, PronyTerm { modulus_mpa, time_s }): (usize, &PronyTerm)| {
         let name = format!("BRANCH{count}");
         format!(
@@ -107,10 +113,19 @@ impl DeckWriter for CompressionSettings {
             speed_mm_per_s: scale * self.speed_mm_per_s,
             ..self.clone()
         };
-        let solid = (test.specimen.faces() == Faces::Free).then(|| {
-            "with free faces the deck is a solid in three dimensions, which is slow to run; --faces held gives plane strain".into()
-        });
-        let notes = test.strain_warning(travel_mm / shape.height_mm(foam.size())).into_iter().chain(solid);
+        let solid = match (foam.is_volume(), test.specimen.faces()) {
+            (true, _) => Some(
+                "a volume's deck has no contact, so it holds until the first struts meet; choose a short --travel-mm",
+            ),
+            (_, Faces::Free) => Some(
+                "with free faces the deck is a solid in three dimensions, which is slow to run; --faces held gives plane strain",
+            ),
+            (_, Faces::Held) => None,
+        };
+        let notes = test
+            .strain_warning(travel_mm / shape.height_mm(foam.size()))
+            .into_iter()
+            .chain(solid.map(String::from));
         Ok(WrittenDeck { text: deck(&test, foam)?, notes: notes.collect() })
     }
 }
@@ -118,6 +133,11 @@ impl DeckWriter for CompressionSettings {
 /// `padded` is the foam with its pads, as wide as `settings` say.
 fn deck(settings: &CompressionSettings, padded: &Foam) -> Result<String> {
     let size = padded.size();
+    require!(
+        !padded.is_volume() || padded.lattice().sites() <= LARGEST_SIDE.pow(3),
+        "a volume of {0} with its pads is past the limit of a compression deck, which is {LARGEST_SIDE} x {LARGEST_SIDE} x {LARGEST_SIDE} voxels; pass --crop or --resize",
+        padded.lattice()
+    );
     require!(
         size.pixels() <= 512 * 512,
         "a foam of {size} is past the limit of a compression deck, which is 512 x 512 pixels; pass --resize"
@@ -128,6 +148,10 @@ fn deck(settings: &CompressionSettings, padded: &Foam) -> Result<String> {
         "no solid joins this foam's top to its bottom, so there is nothing to crush; see --invert"
     );
     let (specimen, law) = (&settings.specimen, &settings.law);
+    if padded.is_volume() {
+        let surface = Surface::as_printed(padded, specimen.wall_offset_pixels(size));
+        return Ok(text(&DeckVolume::new(padded, &surface, specimen.shape.pixel_mm(size)), "", settings));
+    }
     let fineness = if law.lame_mpa > POINTWISE_LAME * law.shear_mpa { RUBBER_ELEMENTS } else { 1.0 };
     let outline = Outline::as_printed(padded, specimen.wall_offset_pixels(size));
     let body = DeckBody::new(
@@ -135,27 +159,33 @@ fn deck(settings: &CompressionSettings, padded: &Foam) -> Result<String> {
         specimen.shape,
         specimen.faces(),
     );
-    let top = body.mesh.extent[1];
-    Ok([
+    Ok(text(&body, &contact(&body, settings), settings))
+}
+
+fn text(body: &dyn DeckSolid, contact: &str, settings: &CompressionSettings) -> String {
+    let node_set = |name: &str, nodes: &[usize]| {
+        format!("*NSET, NSET={name}\n{}", String::from_iter(nodes.iter().map(|node| format!("{node},\n"))))
+    };
+    let top = body.nodes_at(End::Top);
+    [
         "*HEADING\nfoam-wgpu compression test in N, mm, s and MPa\n".into(),
         body.nodes(),
         body.elements("EALL", 0),
         "** The plates are rigid, and the pads do not slip on them.\n".into(),
-        body.node_set("BOTTOM", 0.0, usize::MAX),
-        body.node_set("TOP", top, usize::MAX),
-        body.node_set("GAUGE", top, 1),
-        solid(&body, settings),
-        contact(&body, settings),
-        step(&body, settings),
+        node_set("BOTTOM", &body.nodes_at(End::Bottom)),
+        node_set("TOP", &top),
+        node_set("GAUGE", &top[..1]),
+        solid(body, settings),
+        contact.into(),
+        step(body, settings),
     ]
-    .concat())
+    .concat()
 }
 
 /// It has no inertia, since CalculiX takes thousands of increments for a dynamic step once walls touch.
-fn step(body: &DeckBody, settings: &CompressionSettings) -> String {
-    let increment = (INCREMENT * body.mesh.extent[1] * body.pixel_mm / settings.travel_mm).min(0.1);
-    let (duration_s, strain) =
-        (settings.duration_s(), settings.travel_mm / (body.mesh.extent[1] * body.pixel_mm));
+fn step(body: &dyn DeckSolid, settings: &CompressionSettings) -> String {
+    let (duration_s, strain) = (settings.duration_s(), settings.travel_mm / body.height_mm());
+    let increment = (INCREMENT / strain).min(0.1);
     let first =
         settings.law.yield_strain().map_or(increment, |own| (own / strain).clamp(1e-4, increment.max(1e-4)));
     format!(
@@ -170,6 +200,6 @@ fn step(body: &DeckBody, settings: &CompressionSettings) -> String {
         },
         numbers(&[first, 1.0, 1e-5, increment].map(|share| share * duration_s)),
         number(-settings.travel_mm),
-        if body.is_solid() { "BOTTOM, 3, 3, 0.0\nTOP, 3, 3, 0.0\n" } else { "" },
+        if body.thickness_mm().is_none() { "BOTTOM, 3, 3, 0.0\nTOP, 3, 3, 0.0\n" } else { "" },
     )
 }

@@ -24,6 +24,9 @@ const PENALTY_PER_FLOW: f64 = 30.0;
 /// A corner that the centre's strain hardly depends on still needs this share of the usual mass, for the bending.
 const LEAST_SHARE: f64 = 0.6;
 
+/// Of the masses that Cauchy's inequality asks for. It holds for each brick by itself, and neighbours cannot all swell at once. Runs blow up near 0.4.
+const TIGHTNESS: f64 = 0.65;
+
 /// How patches find and push each other.
 #[derive(Debug, Clone, Copy)]
 pub struct Contact {
@@ -120,7 +123,7 @@ impl Volume {
         (self.floats_per_brick() * elements.len()).max(16 * nodes.len()).max(12 * (hosts.len() + 2))
     }
 
-    /// What each corner needs to be stable, for each unit of the brick's modulus. It follows from Cauchy's inequality.
+    /// What each corner needs to be stable, for each unit of the brick's modulus. See [`TIGHTNESS`].
     pub fn needed_masses(&self, brick: &Brick) -> [f64; 8] {
         let side = self.bricks.side;
         let slope = |corner: usize, centre: [f64; 3]| {
@@ -132,7 +135,7 @@ impl Volume {
         };
         let slopes: [f64; 8] = from_fn(|corner| slope(corner, brick.centre));
         let (sum, usual) = (slopes.iter().sum::<f64>(), 8.0 * slope(0, [0.5; 3]).powi(2));
-        slopes.map(|own| brick.volume * (own * sum).max(LEAST_SHARE * usual) / 4.0)
+        slopes.map(|own| TIGHTNESS * brick.volume * (own * sum).max(LEAST_SHARE * usual) / 4.0)
     }
 
     /// Over the solid, of a value in each brick.

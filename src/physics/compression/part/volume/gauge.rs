@@ -5,7 +5,7 @@
 
 use super::body::Volume;
 use super::moment::Moment;
-use super::stepper::Observation;
+use super::stepper::{Observation, Touch};
 use crate::part::WallSlopes;
 use crate::physics::compression::part::crushable::Gauging;
 
@@ -25,10 +25,12 @@ fn surface_share(seen: &Observation) -> f32 {
 
 impl Gauging<Moment> for Gauge<'_> {
     fn slopes(&mut self, moment: &Moment) -> Vec<f32> {
-        let each = moment.patches.iter().zip(&moment.touches).zip(&self.body.patches);
-        self.walls.beside(&Vec::from_iter(each.map(|((seen, touch), patch)| {
-            surface_share(seen) * (seen.elastic_energy + seen.work) + touch.force / patch.area as f32
-        })))
+        // The other side's patches press as hard.
+        let stiffness = 2.0 * self.body.contact.penalty as f32;
+        let slope = |(seen, touch): (&Observation, &Touch)| {
+            surface_share(seen) * (seen.elastic_energy + seen.work) + stiffness * touch.depth
+        };
+        self.walls.beside(&Vec::from_iter(moment.patches.iter().zip(&moment.touches).map(slope)))
     }
 
     fn elastic_share_slopes(&self, moment: &Moment) -> Vec<f32> {

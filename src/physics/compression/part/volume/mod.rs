@@ -8,7 +8,7 @@ mod tables;
 
 pub use body::Volume;
 #[cfg(feature = "internals")]
-pub use {body::Contact, stepper::Probes};
+pub use stepper::Probes;
 
 use super::crushable::{Clock, Crushable, HINGE_SPREAD, Units, ripple};
 use super::yielded::{Flow, Yielded};

@@ -63,7 +63,7 @@ pub struct Observation {
 #[repr(C)]
 pub struct Touch {
     pub friction: [f32; 3],
-    pub force: f32,
+    pub depth: f32,
 }
 
 #[derive(Debug, Clone, Copy)]

@@ -1,0 +1,219 @@
+"""The commands of foam-wgpu as functions."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _native
+from ._host import Objective, note, run, unpacked
+from ._words import CURVE, File, Source, Words, is_file
+from .errors import InputError
+from .results import Designs, Result, Run, Saved
+
+
+def place(words: Words, out: File | None, name: str) -> Path:
+    path = words.scratch.path / name if out is None else Path(out).absolute()
+    words.flag("out", path)
+    return path
+
+
+def simulate(
+    test: str,
+    foam: Source,
+    *,
+    gradient: bool = False,
+    progress: bool | None = None,
+    **flags: Any,
+) -> Run:
+    """Tests a foam.
+
+    Args:
+        test: "thermal", "conductivity", "stiffness", "fracture", "compression" or "drop".
+        foam: Densities from 0 to 1, as (rows, columns) or (slices, rows, columns). It may also be a file or a design.
+        gradient: Whether to find the slope of the test's first output by each pixel, or that of the output `of=`.
+        progress: Whether to show a bar. By default, a terminal and a notebook do.
+        flags: Those of `foam-wgpu simulate`, such as `material=`, `width_mm=` and `fidelity=`. `target=` takes an array of
+            (mm, N) too.
+    """
+    words = Words("simulate")
+    words.last += [test, words.foam("foam", foam, flags)]
+    slopes = words.scratch.path / "gradient.npy"
+    words.flags({**flags, "gradient": slopes if gradient else None})
+    result = run(words, progress)
+    return Run(result, np.load(slopes).astype(np.float64) if gradient else None)
+
+
+def design(
+    goals: Mapping[str, Any] | None = None,
+    *,
+    objectives: Mapping[str, Objective] | None = None,
+    out: File | None = None,
+    progress: bool | None = None,
+    **flags: Any,
+) -> Designs:
+    """Designs foams, as `foam-wgpu sample` does.
+
+    Args:
+        goals: For each name, a number, "<=N", ">=N", "max" or "min". "curve" takes a name, a file or an array of (mm, N), and
+            "conductivity" and "stiffness" take a file or a matrix.
+        objectives: For each name of your own, a function from a density to its value and its slopes. Densities are grey while the
+            foam is sampled, and 0 or 1 for the reported value. It runs on the thread that called.
+        out: A folder for the designs and their report. With `resume=True`, a run that was stopped goes on there.
+        progress: Whether to show a bar. By default, a terminal and a notebook do.
+        flags: Those of `foam-wgpu sample`, such as `count=`, `seed=`, `material=` and `size=(width, height)`. Masks take arrays, and
+            `--from` is `from_=`.
+    """
+    words, goals, objectives = Words("sample"), goals or {}, objectives or {}
+    for name, objective in objectives.items():
+        if name not in goals:
+            raise InputError(f"the objective {name!r} has no goal")
+        if not callable(objective):
+            raise InputError(f"the objective {name!r} is not a function")
+    for name, goal in goals.items():
+        if name not in objectives:
+            is_table = is_file(goal) or np.ndim(goal) > 0
+            heading = CURVE if name == "curve" else ""
+            words.flag(
+                "goal",
+                f"{name}={words.table(name, goal, heading) if is_table else goal}",
+            )
+    words.flags(flags)
+    folder = place(words, out, "designs")
+    own = [(name, str(goals[name])) for name in objectives]
+    return Designs(run(words, progress, own, objectives), folder, words.scratch)
+
+
+def several(records: Source | Sequence[Source] | None) -> list[Any]:
+    """A list of files or of tables stays as it is."""
+    if isinstance(records, list | tuple) and all(
+        is_file(own) or np.ndim(own) == 2 for own in records
+    ):
+        return list(records)
+    return [] if records is None else [records]
+
+
+def fit(
+    *,
+    tension: Source | Sequence[Source] | None = None,
+    compression: Source | Sequence[Source] | None = None,
+    relaxation: Source | None = None,
+    length_mm: float | Sequence[float] | None = None,
+    area_mm2: float | Sequence[float] | None = None,
+    out: File | None = None,
+    **flags: Any,
+) -> Saved:
+    """Fits a material to its test records.
+
+    Args:
+        tension: One record or several. An array holds (strain, MPa), or with `length_mm` and `area_mm2` (mm, N).
+        compression: Likewise.
+        relaxation: A record at a fixed strain. An array holds (s, N).
+        length_mm: The specimens' gauge length: one for all, or one for each record, with those of tension first.
+        area_mm2: Their cross-section, likewise.
+        out: The material's file.
+        flags: Those of `foam-wgpu fit`, such as `poisson=` and `density=`.
+    """
+    words = Words("fit")
+    across = "strain" if length_mm is None else "displacement (mm)"
+    up = "stress (MPa)" if area_mm2 is None else "force (N)"
+    for name, records in [("tension", tension), ("compression", compression)]:
+        for record in several(records):
+            words.flag(name, words.table(name, record, f"{across},{up}"))
+    if relaxation is not None:
+        words.flag(
+            "relaxation", words.table("relaxation", relaxation, "time (s),force (N)")
+        )
+    for name, sizes in [("length_mm", length_mm), ("area_mm2", area_mm2)]:
+        for size in [] if sizes is None else np.ravel(sizes):
+            words.flag(name, size)
+    words.flags(flags)
+    path = place(words, out, "fitted.toml")
+    return Saved(run(words, False), path, words.scratch)
+
+
+@dataclass(frozen=True)
+class Print:
+    """A foam that was printed with its pads, and crushed."""
+
+    foam: Source
+    record: Source
+    """An array holds (mm, N)."""
+    mass_g: float | None = None
+    """With its pads. It fixes the wall offset."""
+
+
+def calibrate(
+    *prints: Print, out: File | None = None, progress: bool | None = None, **flags: Any
+) -> Saved:
+    """Fits a material to crushed prints.
+
+    Args:
+        prints: At least one, all of one material and printer.
+        out: The material's file.
+        progress: Whether to show a bar. By default, a terminal and a notebook do.
+        flags: Those of `foam-wgpu calibrate`, such as `material=` to start from.
+    """
+    words = Words("calibrate")
+    for own in prints:
+        if not isinstance(own, Print):
+            raise InputError("each print must be a foam_wgpu.Print(foam, record)")
+        words.flag("foam", words.foam("foam", own.foam, flags))
+        words.flag("record", words.table("record", own.record, CURVE))
+        words.flag("mass_g", own.mass_g)
+    words.flags(flags)
+    path = place(words, out, "calibrated.toml")
+    return Saved(run(words, progress), path, words.scratch)
+
+
+def train(
+    data: Source | None = None, *, out: File, progress: bool | None = None, **flags: Any
+) -> Saved:
+    """Trains a prior.
+
+    Args:
+        data: Foams as (count, rows, columns), or a file or a folder. With a `size=` of three sides, it holds volumes. Without it, the
+            foams are generated. To resume a run on an array, pass that again.
+        out: The folder for the model and its checkpoint.
+        progress: Whether to show a bar. By default, a terminal and a notebook do.
+        flags: Those of `foam-wgpu train`, such as `steps=` and `resume=`. `--from` is `from_=`.
+    """
+    words = Words("train")
+    words.flag("data", None if data is None else words.foam("data", data, flags))
+    words.flags(flags)
+    place(words, out, "")
+    result = run(words, progress)
+    return Saved(result, Path(result["model"]), words.scratch)
+
+
+def read_foam(file: File, **flags: Any) -> NDArray[np.float64]:
+    """Reads a picture, a scan or a mesh as densities.
+
+    Args:
+        file: In any format that the command reads.
+        flags: Those under "Reading foams" in its help, such as `invert=` and `crop=`.
+    """
+    words = Words()
+    words.last.append(words.foam("file", file, flags))
+    words.flags(flags)
+    foam, notes = _native.read_foam(words.all())
+    for line in notes:
+        note(line)
+    return unpacked(foam)
+
+
+def export(foam: Source, out: File, **flags: Any) -> Result:
+    """Writes a foam as a part to print, an outline to cut, or a mesh for another solver.
+
+    Args:
+        foam: Densities, a file or a design.
+        out: Its ending chooses the format: .stl, .3mf, .svg, .dxf, .inp, .vtu or .vti.
+        flags: Those of `foam-wgpu export`, such as `width_mm=`, `pads=` and `overwrite=`.
+    """
+    words = Words("export")
+    words.last.append(words.foam("foam", foam, flags))
+    words.flags({"out": out, **flags})
+    return Result(run(words, False))
