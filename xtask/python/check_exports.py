@@ -2,7 +2,6 @@
 
 import json
 import os
-import re
 import subprocess
 import sys
 import tempfile
@@ -16,8 +15,9 @@ import meshio
 import numpy as np
 import trimesh
 from numpy.typing import NDArray
+from tet_crush import curve
 from vtkmodules.util.numpy_support import vtk_to_numpy
-from vtkmodules.vtkIOXML import vtkXMLImageDataReader
+from vtkmodules.vtkIOXML import vtkXMLImageDataReader, vtkXMLUnstructuredGridReader
 
 Foam = NDArray[np.uint8]
 WIDTH_MM, DEPTH_MM = 30.0, 7.0
@@ -218,19 +218,12 @@ def check_crush(flags: str, strain: float = CHECKED_STRAIN) -> float:
     flags += f" --travel-mm {travel_mm}"
     run(f"export foam.npy --test compression {flags} --out crush.inp")
     subprocess.run(["ccx", "crush"], capture_output=True, check=True)
-    printed = Path("crush.dat").read_text()
-    travel, force = (
-        -np.array(re.findall(pattern, printed), float)
-        for pattern in [
-            r"displacements .*\n\s*\d+\s+\S+\s+(\S+)",
-            r"total force .*\n\s*\S+\s+(\S+)",
-        ]
-    )
+    travel, force = curve(Path("crush.dat").read_text())
     assert_near("CalculiX travel", travel[-1], travel_mm, 1e-4)
     ours = run(f"simulate compression foam.npy --fidelity part {flags}")
-    curve = np.interp(travel, ours["displacement_mm"], ours["force_n"])
-    error = float(np.abs(force - curve).max() / curve.max())
-    assert error <= 0.05, (force, curve)
+    own = np.interp(travel, ours["displacement_mm"], ours["force_n"])
+    error = float(np.abs(force - own).max() / own.max())
+    assert error <= 0.05, (force, own)
     return error
 
 
@@ -252,6 +245,53 @@ def check_cushions() -> None:
     print(f"half of it with free faces: CalculiX within {error:.1%}")
 
 
+def thinnest_mm(mesh: Any, margin_mm: float) -> float:
+    """The shortest ray from a facet straight through the solid, to one that faces it."""
+    origins, inward = mesh.triangles_center, -mesh.face_normals
+    hits, rays, facets = mesh.ray.intersects_location(origins + 1e-4 * inward, inward)
+    is_facing = np.sum(mesh.face_normals[facets] * inward[rays], axis=1) > 0.85
+    for ends in (origins[rays], hits):
+        low, high = mesh.bounds
+        is_facing &= np.minimum(ends - low, high - ends).min(1) >= margin_mm
+    return float(np.linalg.norm(hits - origins[rays], axis=1)[is_facing].min())
+
+
+def check_struts() -> None:
+    for flags, pads in [("--periodic", ""), ("--goal absorbed_j=0.05", "--pads")]:
+        size = "--size 16x16x16 --width-mm 15 --min-wall-mm 1.6"
+        run(f"sample {size} {flags} --seed 11 --out struts")
+        tiles = "" if pads else "--tile 2x2x2"
+        run(f"export struts/foam-000.npy {pads} {tiles} --out part.stl")
+        # The sides of a tiling cut through its pattern.
+        found = thinnest_mm(trimesh.load_mesh("part.stl"), 0.01 if tiles else -1)
+        print(f"struts of at least 1.6 mm, {pads}{tiles}: rays find {found:.2f} mm")
+        assert found >= 1.6
+
+
+def check_crushed_volume() -> None:
+    np.save("foam.npy", np.load("struts/foam-000.npy"))
+    check_package("--pads")
+    slicer = "prusa-slicer --export-gcode part.3mf --center 100,100 --output part.gcode"
+    solid = "--fill-density 100% --fill-pattern rectilinear"
+    subprocess.run(f"{slicer} {solid}".split(), capture_output=True, check=True)
+    used = Path("part.gcode").read_text().split("filament used [cm3] = ")[1].split()[0]
+    part = run("export foam.npy --pads --out part.stl")
+    assert_near("sliced volume", 1e3 * float(used), part["volume_mm3"], 0.1)
+    print(f"PrusaSlicer uses {used} cm3 for {part['volume_mm3']:.0f} mm3")
+    Path("solid.toml").write_text("young_mpa = 2\npoisson = 0.4\nfriction = 0.5")
+    error = check_crush("--material solid.toml", 0.08)
+    print(f"volume: CalculiX within {error:.1%}")
+    run("simulate compression foam.npy --out film")
+    reader, heights = vtkXMLUnstructuredGridReader(), []
+    for frame in ElementTree.parse("film/frames.pvd").iter("DataSet"):
+        reader.SetFileName(f"film/{frame.get('file')}")
+        reader.Update()
+        assert reader.GetOutput().GetPointData().HasArray("mises_mpa")
+        heights.append(reader.GetOutput().GetBounds()[3])
+    assert len(heights) == 26
+    assert_near("travel in the frames", heights[0] - heights[-1], 15, 0.01)
+
+
 def main() -> None:
     run("dataset --count 6 --seed 11 --out foams.npy")
     noise = (np.random.default_rng(0).random((24, 37)) < 0.5).astype(np.uint8)
@@ -266,6 +306,8 @@ def main() -> None:
     check_grids(noise)
     print("meshio reads every .vtu")
     check_volumes()
+    check_struts()
+    check_crushed_volume()
     check_cushions()
 
 

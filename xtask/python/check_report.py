@@ -1,4 +1,4 @@
-"""Turns the volumes of a report in a real browser: `cargo xtask check-report`."""
+"""Reads reports in a real browser: `cargo xtask check-report`."""
 
 import shutil
 import sys
@@ -48,7 +48,27 @@ def check_view(page: Page, view: Locator) -> None:
     assert settled(page, view) not in (first, dragged)
 
 
-def main(folder: Path) -> None:
+def check_layout(page: Page, folder: Path) -> None:
+    """The part leads, the history is folded, and nothing is wider than the screen."""
+    part, fold = page.locator("figure.part").first, page.locator("details").first
+    history = fold.locator("img").first
+    for width in (1200, 360):
+        page.set_viewport_size({"width": width, "height": 740})
+        page.evaluate("scrollTo(0, 0)")
+        box = part.bounding_box()
+        assert box and box["y"] < 400 and "mm wide" in part.inner_text()
+        assert not history.is_visible()
+        page.screenshot(path=folder / f"page-{width}.png", full_page=True)
+        fold.locator("summary").click()
+        assert history.is_visible()
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+        fold.locator("summary").click()
+    assert page.evaluate(
+        "[...document.images].every((image) => image.naturalWidth > 0)"
+    )
+
+
+def check(folder: Path, volumes: int) -> None:
     report = (folder / "report.html").resolve().as_uri()
     complaints: list[str] = []
     requests: list[str] = []
@@ -61,15 +81,16 @@ def main(folder: Path) -> None:
         page.on("request", lambda request: requests.append(request.url))
         page.goto(report)
         views = page.locator("canvas").all()
-        assert len(views) == 2
+        assert len(views) == volumes
         for view in views:
             check_view(page, view)
-        page.screenshot(path=folder / "page.png", full_page=True)
+        check_layout(page, folder)
     problems = [text for text in complaints if "willReadFrequently" not in text]
     assert not problems, problems
     assert [url for url in requests if not url.startswith("data:")] == [report]
-    print(f"Both views turn, with no network. See {folder / 'page.png'}")
+    print(f"The report holds with no network. See the screenshots in {folder}")
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    check(Path(sys.argv[1]) / "volumes", 2)
+    check(Path(sys.argv[1]) / "plane", 0)

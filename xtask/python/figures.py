@@ -17,6 +17,7 @@ from matplotlib.image import imread
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path as Shape
 from numpy.typing import NDArray
+from PIL import Image
 
 Foam = NDArray[np.uint8]
 CURVES = ["hyperelastic", "linear", "plateau", "buckling"]
@@ -167,16 +168,57 @@ def volume() -> Figure:
     return side_by_side([files("volume-conductivity", end)[0] for end in endings])
 
 
+def crushed_volume() -> Figure:
+    stem = "volume-cushion-0/foam-000"
+    figure = blank(12, 3)
+    *panels, plot = figure.subplots(1, 4, width_ratios=[1, 1, 1, 1.2])
+    with Image.open(f"{stem}-crush.gif") as film:
+        for axes, frame in zip(panels, [2, 13, 25]):
+            film.seek(frame)
+            axes.imshow(np.asarray(film.convert("RGB")))
+            axes.set_axis_off()
+    banded(plot, stem, "compression")
+    limit(plot, stem)
+    return figure
+
+
+def crushed_volumes() -> Figure:
+    figure = blank(12, 2.6)
+    plot, *panels = figure.subplots(1, 5)
+    for path in files("volume-curve", "-compression.csv"):
+        plot.plot(*np.loadtxt(path, delimiter=",", skiprows=1).T, linewidth=0.9)
+    target = np.loadtxt("voronoi-curve/compression.csv", delimiter=",", skiprows=1)
+    plot.plot(*target.T, "k--")
+    plot.set(xlabel="Displacement (mm)", ylabel="Force (N)")
+    pictures = files("volume-curve", ".png") + files("volume-fall", ".png")
+    for axes, path in zip(panels, pictures):
+        axes.imshow(imread(path))
+        axes.set_axis_off()
+    return figure
+
+
+def banded(plot: Axes, stem: str, test: str) -> None:
+    band = np.loadtxt(f"{stem}-{test}-band.csv", delimiter=",", skiprows=1)
+    plot.fill_between(*band.T, alpha=0.25, linewidth=0)
+    plot.plot(*np.loadtxt(f"{stem}-{test}.csv", delimiter=",", skiprows=1).T)
+    plot.set(xlabel="Displacement (mm)", ylabel="Force (N)")
+
+
+def limit(plot: Axes, stem: str) -> None:
+    design = json.loads(Path(f"{stem}.json").read_text())
+    plot.axhline(design["goals"][1]["goal"]["at_most"], color="k", linestyle="--")
+
+
 def cushions() -> Figure:
     limits = [35, 70, 100]
     figure = blank(11, 6.3)
-    for row, limit in zip(figure.subplots(3, 5), limits):
-        for path in files(f"cushion-{limit}", "-compression.csv"):
+    for row, limit_n in zip(figure.subplots(3, 5), limits):
+        for path in files(f"cushion-{limit_n}", "-compression.csv"):
             row[0].plot(*np.loadtxt(path, delimiter=",", skiprows=1).T, linewidth=0.9)
-        row[0].axhline(limit, color="k", linestyle="--")
+        row[0].axhline(limit_n, color="k", linestyle="--")
         row[0].set(xlabel="Displacement (mm)", ylabel="Force (N)")
         row[0].label_outer()
-        for index, foam in enumerate(foams(f"cushion-{limit}")):
+        for index, foam in enumerate(foams(f"cushion-{limit_n}")):
             show(row[1 + index], foam, f"C{index}")
     return figure
 
@@ -188,17 +230,13 @@ def tested(stem: str, picture: str, test: str) -> tuple[Figure, Axes]:
     show(left, np.load(f"{stem}.npy"))
     middle.imshow(imread(f"{stem}-{picture}.png"))
     middle.set_axis_off()
-    band = np.loadtxt(f"{stem}-{test}-band.csv", delimiter=",", skiprows=1)
-    plot.fill_between(*band.T, alpha=0.25, linewidth=0)
-    plot.plot(*np.loadtxt(f"{stem}-{test}.csv", delimiter=",", skiprows=1).T)
-    plot.set(xlabel="Displacement (mm)", ylabel="Force (N)")
+    banded(plot, stem, test)
     return figure, plot
 
 
 def under_limit(stem: str, picture: str = "stress") -> Figure:
     figure, plot = tested(stem, picture, "compression")
-    design = json.loads(Path(f"{stem}.json").read_text())
-    plot.axhline(design["goals"][1]["goal"]["at_most"], color="k", linestyle="--")
+    limit(plot, stem)
     return figure
 
 
@@ -273,6 +311,8 @@ FIGURES: list[Callable[[], Figure]] = [
     volume_prior,
     volumes,
     volume,
+    crushed_volume,
+    crushed_volumes,
     cushions,
     tutorial,
     shapes,

@@ -1,11 +1,12 @@
 //! Runs programs, and installs those that the machine lacks.
 
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
 
-pub const BUILD_TESTS: &str = "test --locked --workspace --exclude xtask --no-run";
+pub const BUILD_TESTS: &str = "test --locked --workspace --exclude xtask --exclude foam-wgpu-python --no-run";
 
 pub fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask is inside the project")
@@ -73,24 +74,34 @@ pub fn judges_python() -> Result<Command> {
     python_with("judge", &["numpy", "scipy", "triangle"])
 }
 
+fn interpreter_in(folder: &Path) -> PathBuf {
+    folder.join(if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" })
+}
+
+/// Makes a virtual environment, and gives its interpreter.
+pub fn new_environment(folder: &Path) -> Result<PathBuf> {
+    let system = if cfg!(windows) { "python" } else { "python3" };
+    if is_debian() && !succeeds(Command::new(system).args(["-c", "import ensurepip"])) {
+        install(&["python3-venv"])?;
+    }
+    run(Command::new(system).args(["-m", "venv"]).arg(folder))?;
+    Ok(interpreter_in(folder))
+}
+
+pub fn pip_install(python: &Path, packages: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Result<()> {
+    run(Command::new(python)
+        .args("-m pip install --quiet --no-compile --disable-pip-version-check".split(' '))
+        .args(packages))
+}
+
 /// The interpreter of a virtual environment in the build folder that has these packages.
 pub fn python_with(name: &str, packages: &[&str]) -> Result<Command> {
     let folder = target_dir()?.join("python").join(name);
-    let (python, receipt) = (
-        folder.join(if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" }),
-        folder.join("packages.txt"),
-    );
+    let receipt = folder.join("packages.txt");
     if std::fs::read_to_string(&receipt).ok() != Some(packages.join(" ")) {
-        let system = if cfg!(windows) { "python" } else { "python3" };
-        if is_debian() && !succeeds(Command::new(system).args(["-c", "import ensurepip"])) {
-            install(&["python3-venv"])?;
-        }
         eprintln!("Installing {} in {}.", packages.join(", "), folder.display());
-        run(Command::new(system).args(["-m", "venv"]).arg(&folder))?;
-        run(Command::new(&python)
-            .args(["-m", "pip", "install", "--quiet", "--disable-pip-version-check"])
-            .args(packages))?;
+        pip_install(&new_environment(&folder)?, packages)?;
         std::fs::write(receipt, packages.join(" "))?;
     }
-    Ok(Command::new(python))
+    Ok(Command::new(interpreter_in(&folder)))
 }

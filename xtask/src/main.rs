@@ -8,6 +8,7 @@ mod product;
 mod reproduce;
 mod slurm;
 mod validation;
+mod wheel;
 
 use std::io::IsTerminal;
 use std::num::NonZeroUsize;
@@ -20,8 +21,8 @@ use clap::Parser;
 use machine::{BUILD_TESTS, cargo, ensure_program, python_with, root, run, target_dir};
 use product::{Product, ensure_adapter};
 
-const EXPORT_CHECKERS: [&str; 8] =
-    ["lib3mf", "numpy", "scipy", "trimesh", "networkx", "meshio", "ezdxf", "vtk"];
+const EXPORT_CHECKERS: [&str; 9] =
+    ["lib3mf", "numpy", "scipy", "trimesh", "networkx", "rtree", "meshio", "ezdxf", "vtk"];
 
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
@@ -37,9 +38,11 @@ enum Task {
         #[arg(long)]
         validate: bool,
     },
-    /// Run rustfmt and clippy, and ruff and mypy on the Python helpers
+    /// Build the Python wheel, install it in a fresh environment, and run pytest and mypy there
+    TestPython,
+    /// Run rustfmt, clippy and ruff, and mypy on the Python helpers
     Lint,
-    /// Lint, check the shaders, then test
+    /// Lint, check the shaders, then test the crate and the wheel
     Ci,
     /// Measure speed and memory; keep the machine quiet meanwhile
     Bench(bench::Options),
@@ -54,11 +57,11 @@ enum Task {
         #[arg(long, value_name = "FILE")]
         judge: Option<PathBuf>,
     },
-    /// Check the exported files with trimesh, lib3mf, CalculiX, meshio, VTK and ezdxf, installing those
+    /// Check the exported files with trimesh, lib3mf, CalculiX, PrusaSlicer, meshio, VTK and ezdxf, installing those
     CheckExports,
-    /// Install from the packaged crate and from git, then design and export outside the checkout
+    /// Install from the packaged crate, from git and with pip, then use each outside the checkout
     CheckInstall,
-    /// Turn a volume in its report, in a headless Chromium, installing that
+    /// Read reports in a headless Chromium, on a desk and on a phone, installing that
     CheckReport,
     /// Run the manual's Slurm script on a one-node cluster in a temporary folder, installing Slurm
     CheckSlurm,
@@ -74,8 +77,12 @@ fn main() -> ExitCode {
     let outcome = std::env::set_current_dir(root()).map_err(Into::into).and_then(|()| match Task::parse() {
         Task::Demo => demo(),
         Task::Test { long, validate } => test(long, validate),
+        Task::TestPython => test_python(),
         Task::Lint => lint(),
-        Task::Ci => lint().and_then(|()| portability::shaders::check()).and_then(|()| test(false, false)),
+        Task::Ci => lint()
+            .and_then(|()| portability::shaders::check())
+            .and_then(|()| test(false, false))
+            .and_then(|()| test_python()),
         Task::Bench(options) => bench::run(&options),
         Task::Reproduce { studies, jobs, judge } => reproduce::run(&studies, jobs, judge),
         Task::CheckExports => check_exports(),
@@ -121,15 +128,21 @@ fn test(long: bool, validate: bool) -> Result<()> {
     if validate { validation::run(&mut tests) } else { run(&mut tests) }
 }
 
+fn test_python() -> Result<()> {
+    wheel::test(&wheel::build()?, &[])
+}
+
 fn lint() -> Result<()> {
     run(&mut cargo("fmt --all --check"))?;
     run(&mut cargo("clippy --locked --workspace --all-targets -- -D warnings"))?;
     // Alone, the crate lacks the feature that opens it to kernels-tests, which would hide dead code.
     run(&mut cargo("clippy --locked --package foam-wgpu -- -D warnings"))?;
     let cache = target_dir()?.join("mypy");
-    for tool in
-        ["ruff check --no-cache", "ruff format --no-cache --check", "mypy --strict --ignore-missing-imports"]
-    {
+    for tool in [
+        "ruff check --no-cache python",
+        "ruff format --no-cache --check python",
+        "mypy --strict --ignore-missing-imports",
+    ] {
         let mut python = python_with("lint", &["ruff", "mypy", "numpy"])?;
         run(python.arg("-m").args(tool.split(' ')).arg("xtask/python").env("MYPY_CACHE_DIR", &cache))?;
     }
@@ -139,12 +152,18 @@ fn lint() -> Result<()> {
 fn check_exports() -> Result<()> {
     let product = Product::build()?;
     ensure_program("ccx", "calculix-ccx")?;
+    ensure_program("prusa-slicer", "prusa-slicer")?;
     run(python_with("exports", &EXPORT_CHECKERS)?.arg("xtask/python/check_exports.py").arg(product.path()))
 }
 
 fn check_report() -> Result<()> {
     let (product, out) = (Product::build()?, target_dir()?.join("check-report"));
     ensure_program("chromium", "chromium")?;
-    run(product.command("sample --size 32x32x32 --periodic --count 2 --overwrite --out").arg(&out))?;
+    for (name, flags) in [
+        ("volumes", "--size 32x32x32 --periodic --count 2"),
+        ("plane", "--material pla --goal k_eff=0.06 --goal volume_fraction<=0.6 --count 3"),
+    ] {
+        run(product.command(&format!("sample {flags} --overwrite --out")).arg(out.join(name)))?;
+    }
     run(python_with("report", &["playwright"])?.arg("xtask/python/check_report.py").arg(out))
 }

@@ -16,7 +16,8 @@ use peers::Arena;
 const LAST_RELEASE: &str = "d241ca7";
 /// A design whose time turns on its seed is made with each of these, and the median counts.
 const SEEDS: [u32; 3] = [1, 2, 3];
-const PEERS: [&str; 4] = ["oracle", "judge", "muspectre", "taufactor"];
+const COMPARISONS: [&str; 6] =
+    ["oracle", "calculix", "crushed-volume-design", "judge", "muspectre", "taufactor"];
 const BY_SEED: [&str; 2] = ["curve-design", "cushion-design"];
 
 const DESIGNS: [(&str, &str); 9] = [
@@ -39,7 +40,7 @@ const DESIGNS: [(&str, &str); 9] = [
 
 #[derive(clap::Args)]
 pub struct Options {
-    /// Suites of `foam-wgpu bench`; the peers oracle, judge, muspectre and taufactor; or whole designs: thermal-, large-, cell-, energy-, curve-, cushion-, wide-cushion-, volume-conductivity- or volume-stiffness-design [default: all]
+    /// Suites of `foam-wgpu bench`; the peers oracle, judge, calculix, muspectre and taufactor; or whole designs: thermal-, large-, cell-, energy-, curve-, cushion-, wide-cushion-, crushed-volume-, volume-conductivity- or volume-stiffness-design [default: all]
     suites: Vec<String>,
     /// A float64 solver of pixels, run as `python FILE fracture FOAM.npy`
     #[arg(long, value_name = "FILE")]
@@ -57,8 +58,9 @@ pub fn run(Options { suites, oracle, judge }: &Options) -> Result<()> {
     let is_wanted = |name: &str| suites.is_empty() || is_named(name);
     let folder = target_dir()?.join("bench");
     let product = Product::build()?.copied_to(&folder)?;
-    let is_inner =
-        |suite: &&String| !PEERS.contains(&suite.as_str()) && DESIGNS.iter().all(|(name, _)| name != suite);
+    let is_inner = |suite: &&String| {
+        !COMPARISONS.contains(&suite.as_str()) && DESIGNS.iter().all(|(name, _)| name != suite)
+    };
     let inner: Vec<_> = suites.iter().filter(is_inner).collect();
     if suites.is_empty() || !inner.is_empty() {
         own_bench(&product, &inner)?;
@@ -67,6 +69,24 @@ pub fn run(Options { suites, oracle, judge }: &Options) -> Result<()> {
     let arena = Arena { product: &product, folder: &folder };
     oracle.iter().try_for_each(|script| arena.fracture(script))?;
     judge.iter().try_for_each(|script| arena.part(script))?;
+    if is_wanted("calculix") {
+        arena.volume_crush()?;
+    }
+    if is_wanted("crushed-volume-design") {
+        let design = |name: &str, flags: &str| {
+            let flags = format!("sample --goal absorbed_j=max {flags} --overwrite --out");
+            measure(product.command(&flags).arg(folder.join(name)))
+        };
+        let plane = design("plane-cushion", "--goal peak_force_n<=70")?;
+        let volume =
+            design("volume-cushion", "--size 32x32x32 --material tpu-soft --goal peak_force_n<=100")?;
+        show("crushed-volume-design_s", volume.seconds);
+        show("crushed-volume-design_over_plane_cushion", volume.seconds / plane.seconds);
+        volume
+            .peak_megabytes
+            .into_iter()
+            .for_each(|megabytes| show("crushed-volume-design_peak_mb", megabytes));
+    }
     if is_wanted("muspectre") {
         arena.stiffness()?;
     }

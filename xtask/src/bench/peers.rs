@@ -6,7 +6,7 @@ use anyhow::{Context, Result};
 use serde_json::Value;
 
 use super::cost::{Cost, measure, show};
-use crate::machine::{judges_python, python_with};
+use crate::machine::{ensure_program, judges_python, python_with};
 use crate::product::{Product, json, number, printed_json};
 
 const FOAM: &str = "data/examples/open.npy";
@@ -91,6 +91,52 @@ impl Arena<'_> {
         let theirs = Side { seconds, answer };
         compare("part_with_band", "judge", &simulate("")?, &theirs);
         compare("part_curve", "judge", &simulate("--set compression.search_element_pixels=6")?, &theirs);
+        Ok(())
+    }
+
+    /// An open-cell foam of 24 voxels with its pads, pressed by 15%. Ours includes its error band.
+    pub fn volume_crush(&self) -> Result<()> {
+        const SOLID: &str = "young_mpa = 2.0\npoisson = 0.4\ndensity_kg_per_m3 = 1100.0\nfriction = 0.5\n";
+        ensure_program("ccx", "calculix-ccx")?;
+        ensure_program("tetgen", "tetgen")?;
+        let [foam, part, solid] =
+            ["open-24.npy", "open-24.stl", "open-24.toml"].map(|name| self.folder.join(name));
+        std::fs::write(&solid, SOLID)?;
+        json(self.product.command("dataset --size 24x24x24 --count 1 --seed 31 --set dataset.min_fraction=0.22 --set dataset.max_fraction=0.22 --overwrite --out").arg(&foam))?;
+        json(
+            self.product
+                .command("export --pads --drop-islands --width-mm 24 --overwrite --out")
+                .args([&part, &foam]),
+        )?;
+        let simulate = |flags: &str| {
+            let flags =
+                format!("simulate compression --width-mm 24 --travel-mm 4.2 {flags} --json --material");
+            measure(self.product.command(&flags).args([&solid, &foam]).env("LP_NUM_THREADS", "0"))
+        };
+        simulate("--set compression.volume_crossings=10")?;
+        let Cost { seconds, printed, .. } = simulate("")?;
+        let mut python = python_with("tetrahedra", &["numpy", "trimesh"])?;
+        let peer = printed_json(
+            python
+                .arg("xtask/python/tet_crush.py")
+                .arg(part)
+                .args(["2", "0.4", "4.2"])
+                .env("OMP_NUM_THREADS", "1"),
+        )?;
+        let forces = numbers(&serde_json::from_str::<Value>(&printed)?["force_n"])?;
+        let at = |mm: f64| {
+            let (place, last) = (100.0 * mm / 4.2, forces.len() - 2);
+            let point = (place as usize).min(last);
+            forces[point] + (place - point as f64) * (forces[point + 1] - forces[point])
+        };
+        let ours = Side { seconds, answer: numbers(&peer["displacement_mm"])?.into_iter().map(at).collect() };
+        show("volume_crush_calculix_increments", ours.answer.len() as f64);
+        compare(
+            "volume_crush",
+            "calculix",
+            &ours,
+            &Side { seconds: number(&peer["seconds"])?, answer: numbers(&peer["force_n"])? },
+        );
         Ok(())
     }
 

@@ -2,6 +2,7 @@
 //! build folder, so a study that is stopped goes on where it was.
 
 mod cells;
+mod crushed_volumes;
 mod cushions;
 mod designs;
 mod falls;
@@ -42,6 +43,8 @@ pub enum Study {
     VolumePrior,
     /// Volumes that are designed to their tensors
     Volumes,
+    /// Volumes that are designed to a curve, a force limit and a fall
+    CrushedVolumes,
     /// The README's picture, and that of the two fidelities
     Cover,
     /// The tutorial's pictures
@@ -85,6 +88,7 @@ pub fn run(chosen: &[Study], jobs: Option<NonZeroUsize>, judge: Option<PathBuf>)
             Study::Cells => cells::cells(&lab)?,
             Study::VolumePrior => volumes::statistics(&lab)?,
             Study::Volumes => volumes::designs(&lab)?,
+            Study::CrushedVolumes => crushed_volumes::designs(&lab)?,
             Study::Cover => {
                 designs::cover(&lab)?;
                 continue;

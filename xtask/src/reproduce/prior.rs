@@ -22,12 +22,16 @@ const STATISTICS: [Statistic; 5] = [
     Statistic { pointer: "/morphology/connected", digits: 2 },
 ];
 
+const ROUNDNESS: Statistic = Statistic { pointer: "/morphology/roundness", digits: 2 };
+
 pub fn compared(sets: [(&str, Rows); 2]) -> Result<String> {
-    let mut table =
-        header(&["Mean (standard deviation)", "Fraction", "Interface", "Pores", "Specks", "Connected"]);
+    let has_struts = sets[0].1.column(ROUNDNESS.pointer).is_ok();
+    let columns =
+        ["Mean (standard deviation)", "Fraction", "Interface", "Pores", "Specks", "Connected", "Roundness"];
+    let mut table = header(&columns[..6 + usize::from(has_struts)]);
     for (name, foams) in sets {
         table += &format!("| {} {name} |", foams.0.len());
-        for Statistic { pointer, digits } in STATISTICS {
+        for Statistic { pointer, digits } in STATISTICS.into_iter().chain(has_struts.then_some(ROUNDNESS)) {
             let values = foams.column(pointer)?;
             table +=
                 &format!(" {:.digits$} ({:.digits$}) |", mean(&values), rms_from(mean(&values), &values));

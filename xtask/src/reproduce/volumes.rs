@@ -8,7 +8,7 @@ use super::prior::compared;
 use super::table::{header, listed, row};
 
 const SAMPLES: usize = 32;
-const DESIGNS: usize = 4;
+const DESIGNS: usize = 2;
 
 struct Case {
     test: &'static str,
@@ -36,7 +36,7 @@ const CASES: [Case; 2] = [
         fraction: 0.35,
         goals: &[("young_z_mpa", 0.15), ("young_x_mpa", 0.07)],
         digits: 4,
-        rechecked: 2,
+        rechecked: 1,
     },
 ];
 
@@ -88,6 +88,7 @@ pub fn designs(lab: &Lab) -> Result<String> {
             &listed(&designs.column("/volume_fraction")?, 3),
             "",
         ]);
+        table += &row(&["with a roundness of", &listed(&designs.column("/morphology/roundness")?, 2), ""]);
     }
     lab.figure("volumes")?;
     lab.figure("volume")?;
