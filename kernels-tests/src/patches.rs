@@ -64,7 +64,7 @@ impl<'a> Contacts<'a> {
         let [first, second] = [own.normal, other.normal].map(Vector::from);
         let way = Vector::from(own.at) - Vector::from(other.at);
         way.norm() < KIN * self.body.contact.reach
-            && !(first.dot(&second) < FACING && way.dot(&(second - first)) > 0.0)
+            && !(first.dot(&second) < FACING && way.dot(&second) > 0.0 && way.dot(&first) < 0.0)
     }
 
     pub fn search(&mut self, displacements: &[Vector]) {

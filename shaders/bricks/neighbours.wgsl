@@ -53,8 +53,9 @@ fn run(own: u32) {
         let facing = surface(2 * found + 1);
         let rest_way = rest - patches(3 * found + 2).xyz;
         let rest_facing = patches(3 * found + 1).xyz;
-        // Of those that were near at rest, only the ones across a slit belong to another surface.
-        let is_across_slit = dot(rest_normal, rest_facing) < FACING && dot(rest_way, rest_facing - rest_normal) > 0;
+        // Of those that were near at rest, only the ones across a slit belong to another surface. Each must lie before the
+        // other, or a crevice would start with an overlap.
+        let is_across_slit = dot(rest_normal, rest_facing) < FACING && dot(rest_way, rest_facing) > 0 && dot(rest_way, rest_normal) < 0;
         let is_own_strut = !is_across_slit && dot(rest_way, rest_way) < KIN * KIN * reach * reach;
         let square = dot(way, way);
         let nearness = 1 - square / (reach * reach);

@@ -116,6 +116,22 @@ fn a_block_keeps_the_plates_work_whether_it_stiffens_or_yields() {
     assert!(stiffening > 1.05 * plain && yielding < 0.5 * plain, "{plain} {stiffening} {yielding}");
 }
 
+#[test]
+fn no_crevice_pushes_a_foam_at_rest() {
+    let changes = [
+        ELASTIC,
+        "dataset.size_voxels=[10,10,10]",
+        "dataset.min_cell_pixels=6",
+        "dataset.max_cell_pixels=8",
+        "compression.travel_mm=0.15",
+    ];
+    for (index, element_voxels) in [1.0, 1.5, 2.0, 1.0, 1.5, 2.0].into_iter().enumerate() {
+        let film = run(&changes, &settings(&changes).dataset.generate(5, index), element_voxels, 30.0).film;
+        let end = film.deepest();
+        assert_close("energy", &[end.elastic_j + end.kinetic_j], &[end.plate_work_j], 0.1);
+    }
+}
+
 /// A round strut of this radius, from the ground to the plate, whose top lies further by `lean` along x and z.
 fn strut(radius: f64, height: usize, lean: [f64; 2], bow: f64) -> Surface {
     const AROUND: usize = 32;

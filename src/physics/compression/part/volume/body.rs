@@ -68,7 +68,10 @@ impl Volume {
         let spacing = (SPACING * clock.element_pixels).max(1.0);
         let plate_speed = bricks.extent[1] / 2.0 * clock.step_s / clock.duration_s;
         let mut volume = Self {
-            patches: patches(&bricks.surface, spacing),
+            patches: patches(&bricks.surface, spacing)
+                .into_iter()
+                .filter(|patch| bricks.carries(patch.vertex))
+                .collect(),
             masses: vec![0.0; bricks.nodes.len()],
             bricks,
             units: Units { clock, pixel_mm, stress_mpa, force_n: stress_mpa * pixel_mm * pixel_mm },
