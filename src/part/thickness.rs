@@ -27,8 +27,8 @@ pub struct Neck {
     /// The chord's middle in pixels, along the lattice's axes from its first corner.
     pub middle: [f64; 3],
     pub pixels: f64,
-    /// The axis of the lattice that the chord runs most nearly along.
-    pub axis: usize,
+    /// Of the chord, along the lattice's axes.
+    pub direction: Point,
 }
 
 /// A point of the part's surface. The y axis runs up.
@@ -129,7 +129,12 @@ impl Skin {
     }
 
     fn neck(&self, [from, to]: [Point; 2], pixels: f64) -> Option<Neck> {
-        Some(Neck { middle: self.place((from + to) / 2.0)?, pixels, axis: 2 - (to - from).iamax() })
+        let way = (to - from).normalize();
+        Some(Neck {
+            middle: self.place((from + to) / 2.0)?,
+            pixels,
+            direction: Point::new(way.z, -way.y, way.x),
+        })
     }
 
     /// The shortest chord from each point, if it is shorter than `reach`.

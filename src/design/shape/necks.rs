@@ -1,5 +1,7 @@
 //! Keeps the smooth part's walls and necks as thick as a printer needs them.
 
+use nalgebra::Vector3;
+
 use super::Shape;
 use crate::foam::{Lattice, Offset};
 use crate::part::{Neck, necks};
@@ -17,19 +19,18 @@ const HOLLOW: f64 = 0.6;
 /// side. So one that has no solid between it and the side counts as this much further.
 const PAST_THE_TIP: f64 = 5.0;
 
-/// The sites within `radius` of a neck's middle, each with its distance.
-fn around(lattice: Lattice, neck: &Neck, radius: f64) -> impl Iterator<Item = (usize, f64)> {
+/// The sites within `radius` of a neck's middle, each with the way to it.
+fn around(lattice: Lattice, neck: &Neck, radius: f64) -> impl Iterator<Item = (usize, Vector3<f64>)> {
     let (middle, reach) = (neck.middle, radius.ceil() as usize);
     let block = lattice.resized(|_| 2 * reach + 1);
     (0..block.sites()).filter_map(move |member| {
         let place: Offset = std::array::from_fn(|axis| {
             (middle[axis] as usize + block.position(member)[axis]) as isize - (block.sides[axis] / 2) as isize
         });
-        let distance =
-            (0..3).map(|axis| (place[axis] as f64 + 0.5 - middle[axis]).powi(2)).sum::<f64>().sqrt();
+        let way = Vector3::from_fn(|axis, _| place[axis] as f64 + 0.5 - middle[axis]);
         let exists =
             lattice.wraps || (0..3).all(|axis| (0..lattice.sides[axis] as isize).contains(&place[axis]));
-        (exists && distance <= radius).then(|| (lattice.folded(place), distance))
+        (exists && way.norm() <= radius).then(|| (lattice.folded(place), way))
     })
 }
 
@@ -44,8 +45,8 @@ impl Shape<'_> {
         necks
     }
 
-    fn is_past_tip(&self, &Neck { middle, pixels, axis }: &Neck, site: usize) -> bool {
-        let lattice = self.lattice();
+    fn is_past_tip(&self, &Neck { middle, pixels, direction }: &Neck, site: usize) -> bool {
+        let (lattice, axis) = (self.lattice(), direction.iamax());
         let is_open_toward = |(face, step): (usize, isize)| {
             let [next] =
                 lattice.around(site, [std::array::from_fn(|along| step * isize::from(along == axis))]);
@@ -70,8 +71,10 @@ impl Shape<'_> {
                 let gaps = around(lattice, &neck, radius)
                     .filter(|&(site, _)| !self.solid[site] && self.is_free(site) && solid_beside(site) > 0);
                 let best = gaps
-                    .map(|(site, distance)| {
-                        (site, distance + PAST_THE_TIP * f64::from(self.is_past_tip(&neck, site)))
+                    .map(|(site, way)| {
+                        // A voxel beside the chord would only widen a fin, until that closed a window between struts.
+                        let aside = if lattice.is_volume() { way.cross(&neck.direction).norm() } else { 0.0 };
+                        (site, way.norm() + aside + PAST_THE_TIP * f64::from(self.is_past_tip(&neck, site)))
                     })
                     .map(|(site, distance)| (site, distance - HOLLOW * solid_beside(site) as f64))
                     .min_by(|a, b| a.1.total_cmp(&b.1));
