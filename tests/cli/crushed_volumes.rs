@@ -78,7 +78,7 @@ fn a_volume_is_designed_to_a_force_beside_a_conductivity_and_printed_with_its_pa
     let (_, notes) = work.json_and_notes("export run/foam-000.npy --test compression --out pad.inp");
     let deck = work.text("pad.inp");
     assert!(
-        notes.contains("no contact") && deck.contains("C3D20R") && deck.contains("TOP, 2, 2, -5.0"),
+        notes.contains("no contact") && deck.contains("C3D20") && deck.contains("TOP, 2, 2, -5.0"),
         "{notes}"
     );
 }

@@ -18,6 +18,8 @@ const CORNERS: [[usize; 3]; 8] =
     [[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0], [0, 0, 1], [1, 0, 1], [1, 1, 1], [0, 1, 1]];
 const EDGES: [[usize; 2]; 12] =
     [[0, 1], [1, 2], [2, 3], [3, 0], [4, 5], [5, 6], [6, 7], [7, 4], [0, 4], [1, 5], [2, 6], [3, 7]];
+/// Gauss points of the third order lie this far from the middle. Those of the second would let a thin strut hourglass.
+const GAUSS: f64 = 0.774_596_669;
 /// No Gauss point may keep less of its volume. The corners of a brick where one would go back by the second share, at most so often.
 const LEAST_VOLUME: f64 = 0.1;
 const RETREAT: f64 = 0.25;
@@ -34,7 +36,7 @@ pub struct DeckVolume {
 fn least_volume(corners: [Point; 8]) -> f64 {
     let at_point = |point: [usize; 3]| {
         let share = |corner: usize, axis: usize| {
-            0.5 + (f64::from(CORNERS[corner][axis] == point[axis]) - 0.5) / 3_f64.sqrt()
+            0.5 + (f64::from(CORNERS[corner][axis] == point[axis]) - 0.5) * GAUSS
         };
         let slope = |corner: usize| {
             Point::from_fn(|axis, _| {
@@ -163,7 +165,7 @@ impl DeckSolid for DeckVolume {
             format!("{number}, {},\n{}\n", listed(&nodes[..15]), listed(&nodes[15..]))
         };
         let numbered = (copy * self.elements.len() + 1..).zip(&self.elements);
-        format!("*ELEMENT, TYPE=C3D20R, ELSET={set}\n{}", String::from_iter(numbered.map(lines)))
+        format!("*ELEMENT, TYPE=C3D20, ELSET={set}\n{}", String::from_iter(numbered.map(lines)))
     }
 
     fn thickness_mm(&self) -> Option<f64> {
