@@ -3,15 +3,11 @@
 
 use super::objective::Evaluation;
 use crate::goal::Goal;
+use crate::physics::plateau;
 use crate::physics::residuals::{Measure, Residuals};
 
 /// The plateau lies at this share of the bound, which leaves room for its ripples.
 const PLATEAU: f64 = 0.83;
-/// It is to be reached within this share of the curve.
-const RAMP: f64 = 0.2;
-/// Walls meet by chance toward the end, so over this last share of the curve the plateau sinks by the second.
-const TAIL: f64 = 0.25;
-const SINKING: f64 = 0.2;
 /// A part that stands this share of the bound above the plateau is pushed down as hard as the area pulls it up.
 const GIVE: f64 = 0.07;
 /// The peak is to stay under this share of the bound.
@@ -52,7 +48,7 @@ impl Ceiling {
 
     /// The level to aim at, this far along the curve.
     fn plateau(self, along: f64) -> f64 {
-        PLATEAU * self.bound * (1.0 - SINKING * (1.0 - (1.0 - along) / TAIL).max(0.0))
+        PLATEAU * self.bound * plateau::highest(along)
     }
 
     /// How far each part is above the plateau, or below the ramp to it if the area is wanted.
@@ -60,7 +56,7 @@ impl Ceiling {
         let miss = |(at, &part): (usize, &f32)| {
             let along = (at + 1) as f64 / parts.values.len() as f64;
             let level = self.plateau(along) + GIVE * self.bound;
-            let floor = if wants_area { level * (along / RAMP).min(1.0) } else { 0.0 };
+            let floor = if wants_area { level * plateau::reached(along) } else { 0.0 };
             (part - level as f32).max(0.0) + SHORTFALL as f32 * (part - floor as f32).min(0.0)
         };
         Residuals {

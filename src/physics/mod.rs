@@ -13,6 +13,7 @@ pub mod fracture;
 pub mod interface;
 pub mod linear;
 mod list;
+pub mod plateau;
 pub mod residuals;
 pub mod specimen;
 pub mod stiffness;

@@ -11,16 +11,13 @@ use crate::gpu::Gpu;
 use crate::physics::compression::part::{Crushed, crush};
 use crate::physics::compression::{CompressionSettings, Keep};
 use crate::physics::interface::{Reading, Use};
+use crate::physics::plateau;
 use crate::physics::residuals::{Measure, Residuals, SPANS, span_means};
 
 /// A good pad is crushed by about this much.
 pub const USUAL_STRAIN: f64 = 0.47;
-/// The level takes up the fall's energy within this share of that stroke. It is reached after the second share.
+/// The level takes up the fall's energy within this share of that stroke.
 const FILL: f64 = 0.78;
-const RAMP: f64 = 0.2;
-/// Over this last share of the stroke, where walls meet by chance, it sinks by the second.
-const TAIL: f64 = 0.25;
-const SINKING: f64 = 0.2;
 /// Finishing can raise a low force, but can hardly put off the meeting of walls. So a shortfall counts by this share.
 const SHORTFALL: f64 = 0.3;
 
@@ -43,9 +40,9 @@ fn reading(Crushed { curve, sensitivity, .. }: Crushed, fall: Fall) -> Reading {
     let level_n = 1e3 * fall.energy_j() / (FILL * curve.travel_mm()) + fall.weight_n();
     let miss = |(span, force_n): (usize, f32)| {
         let along = (span + 1) as f64 / SPANS as f64;
-        let ceiling_n = level_n * (1.0 - SINKING * (1.0 - (1.0 - along) / TAIL).max(0.0));
+        let ceiling_n = level_n * plateau::highest(along);
         let [over, under] =
-            [1.0, (along / RAMP).min(1.0)].map(|share| f64::from(force_n) - share * ceiling_n);
+            [1.0, plateau::reached(along)].map(|share| f64::from(force_n) - share * ceiling_n);
         ((over.max(0.0) + SHORTFALL * under.min(0.0)) / fall.weight_n()) as f32
     };
     let by_pixel = sensitivity.into_iter().flat_map(|sensitivity| sensitivity.0).flatten();
