@@ -127,7 +127,7 @@ def test_a_prior_is_trained_on_an_array_resumed_and_sampled():
     small = {"network.widths": [16, 32], "training.batch": 2, "training.sheet_steps": 0}
     assert fw.train(foams, out="prior", steps=2, settings=small)["steps"] == 2
     prior = fw.train(foams, out="prior", steps=3, resume=True)
-    assert fw.design(model=prior, settings={"sampling.steps": 5})[0].foam.shape == (
+    assert fw.design(model=prior, settings={"sampling.steps": 10})[0].foam.shape == (
         16,
         16,
     )

@@ -1,5 +1,6 @@
 import _thread
 import runpy
+import signal
 import threading
 from pathlib import Path
 
@@ -93,14 +94,24 @@ def test_a_wrong_goal_is_named(goals, name, words):
         fw.design(goals, objectives={name: height})
 
 
-def test_a_long_solve_lets_other_threads_run_shows_a_bar_and_stops_on_ctrl_c(capsys):
+@pytest.fixture
+def ctrl_c():
+    """A shell's background jobs ignore it."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+def test_a_long_solve_lets_other_threads_run_shows_a_bar_and_stops_on_ctrl_c(
+    capsys, ctrl_c
+):
     # It would take many minutes, and the timer could not fire if it held the GIL.
     threading.Timer(2, _thread.interrupt_main).start()
     with pytest.raises(KeyboardInterrupt):
         fw.simulate(
             "drop",
-            np.ones((16, 16, 16)),
-            drop_kg=1,
+            np.ones((32, 32, 32)),
+            drop_kg=100,
             drop_m=0.1,
             settings={"drop.courant": 0.01},
             progress=True,

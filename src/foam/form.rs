@@ -122,7 +122,7 @@ impl Form {
     pub fn follow(&mut self, roundness: &Roundness) {
         let in_parts = |share: f64| (share * roundness.voxels as f64 * SURPLUS_PARTS).round() as isize;
         self.tally.surplus = in_parts(roundness.surplus);
-        self.rounding = roundness.slopes.iter().copied().map(in_parts).collect();
+        self.rounding = roundness.slopes.iter().map(|&slope| in_parts(slope)).collect();
     }
 
     fn join(&mut self, place @ [_, row, column]: Offset, pore: usize) {

@@ -94,8 +94,8 @@ fn what_a_volume_cannot_do_is_refused_by_name() {
     let work = Workspace::new(&["volume.npy", "tiny.npy"]);
     work.write("k.txt", "30 0\n0 20");
     for (line, cause) in [
-        ("simulate fracture volume.npy", "conductivity, stiffness and thermal"),
-        ("simulate compression volume.npy", "--slice"),
+        ("simulate fracture volume.npy", "takes no volume"),
+        ("simulate fracture volume.npy", "--slice"),
         ("simulate stiffness volume.npy --resize 130x128x128", "128 x 128 x 128 voxels"),
         ("simulate stiffness volume.npy --resize 66x64x64 --fidelity part", "64 x 64 x 64"),
         ("simulate conductivity tiny.npy --gradient g.npy --of k_zz", "only a volume"),

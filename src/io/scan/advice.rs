@@ -7,9 +7,9 @@ use crate::foam::Foam;
 const MAX_PIXELS: usize = 1 << 24;
 const MANY_PIECES: usize = 4;
 
-/// A foam's solid is one piece and its pores are many. So the opposite suggests swapped phases.
+/// A foam's solid is one piece and its pores are many. So the opposite suggests swapped phases. Densities have no phases.
 pub fn advise_on_phases(foam: &Foam) -> Option<String> {
-    let mask = (foam.density().len() <= MAX_PIXELS).then(|| foam.mask())?;
+    let mask = (foam.density().len() <= MAX_PIXELS && foam.is_binary()).then(|| foam.mask())?;
     let pieces = |phase: bool| {
         let areas: Vec<usize> = foam.lattice().regions(&mask, phase).iter().map(Vec::len).collect();
         (areas.len(), areas.iter().copied().fold(0, usize::max) as f64 / areas.iter().sum::<usize>() as f64)

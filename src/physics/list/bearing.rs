@@ -123,7 +123,7 @@ mod tests {
         let design = sample("--material steel --goal bearing_n=2820").unwrap()["designs"][0].take();
         assert!(design["met"] == true && (design["volume_fraction"].as_f64().unwrap() - 0.6).abs() < 0.015);
         let report = std::fs::read_to_string(folder.path().join("report.html")).unwrap();
-        assert!(report.contains("bearing_n") && report.contains("What the foam bears"));
+        assert!(report.contains("Load borne") && report.contains("What the foam bears"));
         let simulated = run("simulate bearing", &folder.path().join("foam-000.npy")).unwrap();
         assert_eq!(simulated["bearing_n"], design["bearing_n"]);
     }

@@ -22,7 +22,7 @@ pub fn designs(lab: &Lab) -> Result<String> {
     let series =
         |name: &str, flags: &str, count| Series::new(name, &format!("--size 32x32x32 {flags}"), count);
     let [cushions, falls, curves] = lab.sample([
-        series("volume-cushion", &format!("--material tpu-soft --goal absorbed_j=max --goal peak_force_n<={LIMIT_N}"), 1),
+        series("volume-cushion", &format!("--material tpu-soft --min-wall-mm 1.2 --goal absorbed_j=max --goal peak_force_n<={LIMIT_N}"), 1),
         series("volume-fall", "--material tpu-soft --drop-kg 0.3 --drop-m 0.4 --goal peak_g=min --set finishing.cushion_draws=2", 1),
         series("volume-curve", "--goal curve=voronoi-curve/compression.csv", 3),
     ])?;

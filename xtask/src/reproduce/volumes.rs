@@ -61,7 +61,7 @@ pub fn designs(lab: &Lab) -> Result<String> {
         let goals: String = goals.iter().map(|(name, target)| format!(" --goal {name}={target}")).collect();
         Series::new(
             &format!("volume-{test}"),
-            &format!("--size 32x32x32 --volume-fraction {fraction}{goals}"),
+            &format!("--size 32x32x32 --min-wall-mm 1.2 --volume-fraction {fraction}{goals}"),
             DESIGNS,
         )
     });
