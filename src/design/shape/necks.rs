@@ -125,9 +125,10 @@ mod tests {
     #[test]
     fn a_volumes_struts_get_their_thickness_with_pads_without_and_as_a_cell() {
         let changes = ["dataset.size_voxels=[12,12,12]", "dataset.max_fraction=0.3"];
-        let dataset = Settings::changed("small", &changes).unwrap().dataset;
+        let mut dataset = Settings::changed("small", &changes).unwrap().dataset;
         for index in 0..12 {
             let (wraps, pad_rows) = [(false, 0), (false, 3), (true, 0)][index % 3];
+            dataset.periodic = wraps;
             let (foam, pixels) = (dataset.generate(6, index).periodic(wraps), 1.0 + 0.15 * index as f64);
             let canvas = Canvas {
                 least_wall_pixels: Some(pixels),
@@ -146,6 +147,17 @@ mod tests {
                 foam.volume_fraction()
             );
         }
+    }
+
+    #[test]
+    fn thickening_a_cells_struts_grows_no_sheets_between_them() {
+        let changes = ["dataset.size_voxels=[16,16,16]", "dataset.max_fraction=0.3", "dataset.periodic=true"];
+        let foam = Settings::changed("small", &changes).unwrap().dataset.generate(6, 5).periodic(true);
+        let canvas = Canvas { least_wall_pixels: Some(3.0), ..Canvas::with_walls(foam.lattice(), 3) };
+        let mut shape = Shape { canvas: &canvas, solid: foam.mask() };
+        shape.clean_up();
+        let gain = shape.foam().volume_fraction() - foam.volume_fraction();
+        assert!(thinnest_wall(&shape.foam()).unwrap() >= 3.0 && gain < 0.15, "{gain}");
     }
 
     proptest! {
