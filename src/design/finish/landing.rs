@@ -83,7 +83,10 @@ impl<'a> Lander<'a> {
             if own.is_cheap_constraint && own.uncertainty == 0.0 && !matches!(each.goal, Goal::Equal(_)) {
                 own.uncertainty = shift.uncertainty;
             }
-            own.leave_room(shift.uncertainty);
+            // In the plane, a wide bar comes from a snap that a step may mend. A volume's comes from its bricks, and stays.
+            if shape.lattice().is_volume() {
+                own.leave_room(shift.uncertainty);
+            }
             Some(own)
         };
         Ok(sloped.into_iter().enumerate().map(forecast).collect())
