@@ -171,9 +171,11 @@ def volume() -> Figure:
 def crushed_volume() -> Figure:
     stem = "volume-cushion-0/foam-000"
     figure = blank(12, 3)
-    *panels, plot = figure.subplots(1, 4, width_ratios=[1, 1, 1, 1.2])
+    first, *panels, plot = figure.subplots(1, 4, width_ratios=[1, 1, 1, 1.2])
+    first.imshow(imread(f"{stem}.png"))
+    first.set_axis_off()
     with Image.open(f"{stem}-crush.gif") as film:
-        for axes, frame in zip(panels, [2, 13, 25]):
+        for axes, frame in zip(panels, [10, 25]):
             film.seek(frame)
             axes.imshow(np.asarray(film.convert("RGB")))
             axes.set_axis_off()
