@@ -3,7 +3,7 @@
     pip install scikit-fem
     python natural_frequency.py
 
-The foam is a sheet of aluminium, 30 mm wide and clamped at the bottom.
+The foam is a sheet of aluminium, 30 mm wide, 2 mm thick and clamped at the bottom.
 """
 
 from typing import Any
@@ -54,7 +54,9 @@ def lowest_khz(density: NDArray[np.float64]) -> tuple[float, NDArray[np.float64]
 def design(khz: float, size: int) -> fw.Design:
     goals = {"lowest_khz": khz, "volume_fraction": 0.5}
     objectives = {"lowest_khz": lowest_khz}
-    return fw.design(goals, objectives=objectives, material="aluminium", size=size)[0]
+    return fw.design(
+        goals, objectives=objectives, material="aluminium", size=size, depth_mm=2
+    )[0]
 
 
 if __name__ == "__main__":
@@ -62,4 +64,4 @@ if __name__ == "__main__":
     print(
         f"{found['lowest_khz']:.2f} kHz at a fraction of {found['volume_fraction']:.3f}"
     )
-    found.export("resonator.3mf", depth_mm=2, overwrite=True)
+    found.export("resonator.3mf", overwrite=True)
