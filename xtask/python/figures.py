@@ -40,6 +40,11 @@ def show(axes: Axes, foam: Foam, colour: str = "0.6") -> None:
         spine.set(color=colour, linewidth=1.5)
 
 
+def show_picture(axes: Axes, picture: NDArray[Any]) -> None:
+    axes.imshow(picture, cmap="gray")
+    axes.set_axis_off()
+
+
 def sheet(figure: Figure | SubFigure, rows: dict[str, list[Foam]]) -> None:
     columns = max(map(len, rows.values()))
     grid = figure.add_gridspec(len(rows), columns)
@@ -99,8 +104,7 @@ def side_by_side(paths: list[Path]) -> Figure:
     figure = blank(3 * sum(widths), 3)
     panels = figure.subplots(1, len(paths), width_ratios=widths)
     for axes, picture in zip(panels, pictures):
-        axes.imshow(picture, cmap="gray")
-        axes.set_axis_off()
+        show_picture(axes, picture)
     return figure
 
 
@@ -148,8 +152,7 @@ def gallery(rows: list[list[Path]]) -> Figure:
     figure = blank(2.6 * len(rows[0]), 2.6 * len(rows))
     for panels, paths in zip(figure.subplots(len(rows), len(rows[0])), rows):
         for axes, path in zip(panels, paths):
-            axes.imshow(imread(path))
-            axes.set_axis_off()
+            show_picture(axes, imread(path))
     return figure
 
 
@@ -172,13 +175,11 @@ def crushed_volume() -> Figure:
     stem = "volume-cushion-0/foam-000"
     figure = blank(12, 3)
     first, *panels, plot = figure.subplots(1, 4, width_ratios=[1, 1, 1, 1.2])
-    first.imshow(imread(f"{stem}.png"))
-    first.set_axis_off()
+    show_picture(first, imread(f"{stem}.png"))
     with Image.open(f"{stem}-crush.gif") as film:
         for axes, frame in zip(panels, [10, 25]):
             film.seek(frame)
-            axes.imshow(np.asarray(film.convert("RGB")))
-            axes.set_axis_off()
+            show_picture(axes, np.asarray(film.convert("RGB")))
     banded(plot, stem, "compression")
     limit(plot, stem)
     return figure
@@ -194,8 +195,7 @@ def crushed_volumes() -> Figure:
     plot.set(xlabel="Displacement (mm)", ylabel="Force (N)")
     pictures = files("volume-curve", ".png") + files("volume-fall", ".png")
     for axes, path in zip(panels, pictures):
-        axes.imshow(imread(path))
-        axes.set_axis_off()
+        show_picture(axes, imread(path))
     return figure
 
 
@@ -230,8 +230,7 @@ def tested(stem: str, picture: str, test: str) -> tuple[Figure, Axes]:
     figure = blank(11, 3.2)
     left, middle, plot = figure.subplots(1, 3)
     show(left, np.load(f"{stem}.npy"))
-    middle.imshow(imread(f"{stem}-{picture}.png"))
-    middle.set_axis_off()
+    show_picture(middle, imread(f"{stem}-{picture}.png"))
     banded(plot, stem, test)
     return figure, plot
 
@@ -279,8 +278,7 @@ def fall() -> Figure:
     figure = blank(11, 3.2)
     left, middle, plot = figure.subplots(1, 3)
     show(left, foams("fall")[0])
-    middle.imshow(imread(files("fall", "-drop-stress.png")[0]))
-    middle.set_axis_off()
+    show_picture(middle, imread(files("fall", "-drop-stress.png")[0]))
     pulse(plot, files("fall", "-drop.csv")[0])
     return figure
 
